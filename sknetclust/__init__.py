@@ -1,0 +1,33 @@
+"""Find overlapping groups in a graph, and say what each group has in common."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that the command line answers before scikit-learn and Numba are imported.
+_HOMES = {
+    "Cluster": "estimators.cluster",
+    "DBCSC": "estimators.dbcsc",
+    "GAMer": "estimators.gamer",
+    "Graph": "graph",
+    "HSC": "estimators.hsc",
+    "IncompleteSearchWarning": "estimators.base",
+    "MiMAG": "estimators.mimag",
+    "MixedGraphSeeds": "estimators.mixed_graph_seeds",
+}
+_SUBPACKAGES = ("datasets", "io", "metrics", "model_selection", "plotting", "plugins")
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name in _SUBPACKAGES:
+        return import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_SUBPACKAGES]

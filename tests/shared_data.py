@@ -1,0 +1,18 @@
+"""Access to the public data sets kept beside the checkout, in ``../shared``."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def shared_path(*parts):
+    """A path inside the data folder. Without that folder the test skips, or fails in CI."""
+    if not SHARED.is_dir():
+        reason = "the data folder ../shared is absent"
+        if os.environ.get("CI") == "true":
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return SHARED.joinpath(*parts)
