@@ -1,0 +1,81 @@
+"""The public data sets kept beside the checkout, in ``../shared/data/clean``."""
+
+import json
+from dataclasses import dataclass
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+CLEAN = Path(__file__).resolve().parents[2] / "shared" / "data" / "clean"
+
+
+@dataclass(frozen=True)
+class Data:
+    """One data set. Whatever it lacks is None."""
+
+    name: str
+    X: Any
+    """Features, one row a vertex; a dict of one matrix a type where there are types; the
+    object-property matrix of a two-mode set."""
+    adjacency: sparse.csr_array | None
+    """The graph, or the union of its layers."""
+    layers: dict[str, sparse.csr_array] | None
+    types: np.ndarray | None
+    """Each vertex's type, by name."""
+    names: list[str] | None
+    feature_names: Any
+    """A list, or a dict of one list a type."""
+    truth: list | None
+    """Lists of vertex indices, or ``(vertices, dims)`` pairs where the dimensions are known."""
+
+
+def available() -> list[str]:
+    """The names that :func:`load` takes; none where the folder is absent."""
+    return sorted(folder.name for folder in CLEAN.glob("*") if folder.is_dir())
+
+
+def load(name: str) -> Data:
+    """Read the data set ``name``."""
+    folder = CLEAN / name
+    if not folder.is_dir():
+        raise FileNotFoundError(
+            f"There is no data set {name!r} in {CLEAN}, which holds: {available() or 'nothing'}."
+        )
+    X, adjacency = _matrix(folder, "features"), _matrix(folder, "adjacency")
+    names, feature_names = _lines(folder, "node_names"), _lines(folder, "feature_names")
+    layers = types = None
+
+    if layer_names := _lines(folder, "layer_names"):
+        layers = {layer: _matrix(folder, f"layer_{i:03d}") for i, layer in enumerate(layer_names)}
+        adjacency = reduce(lambda a, b: a + b, (m != 0 for m in layers.values())).astype(float)
+    if type_names := _lines(folder, "type_names"):
+        types = np.array(type_names)[_matrix(folder, "node_types")]
+        X = {t: m for t in type_names if (m := _matrix(folder, f"features_{t}")) is not None}
+        feature_names = {t: _lines(folder, f"feature_names_{t}") for t in X}
+    if (two_mode := _matrix(folder, "biadjacency")) is not None:
+        X, n_objects = two_mode, two_mode.shape[0]
+        names, feature_names = names[:n_objects], names[n_objects:]
+
+    truth = _json(folder, "truth")
+    if dims := _json(folder, "truth_dims"):
+        truth = list(zip(truth, dims, strict=True))
+    return Data(name, X, adjacency, layers, types, names, feature_names, truth)
+
+
+def _matrix(folder: Path, stem: str) -> Any:
+    if (path := folder / f"{stem}.npz").exists():
+        return sparse.csr_array(sparse.load_npz(path))
+    return np.load(path) if (path := folder / f"{stem}.npy").exists() else None
+
+
+def _lines(folder: Path, stem: str) -> Any:
+    path = folder / f"{stem}.txt"
+    return path.read_text("utf-8").removesuffix("\n").split("\n") if path.exists() else None
+
+
+def _json(folder: Path, stem: str) -> Any:
+    path = folder / f"{stem}.json"
+    return json.loads(path.read_text("utf-8")) if path.exists() else None
