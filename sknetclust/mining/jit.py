@@ -1,0 +1,55 @@
+"""How the package compiles: without the GIL, and with a disk cache that cannot go stale."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from numba import njit
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_MINING = Path(__file__).parent
+# Division by zero raises nowhere in the kernels, and checking for it costs a branch each time.
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+
+
+@cache
+def _folder_digest(folder: Path) -> str:
+    digest = hashlib.sha256()
+    for source in sorted(folder.glob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:6]
+
+
+def fingerprint(source: str) -> str:
+    """A digest of the code that a source file's kernels may call.
+
+    That is ``mining`` itself and, for a file in one of its subpackages, that subpackage. Kernels
+    elsewhere reach a subpackage through its records, whose types carry their own fingerprint.
+    """
+    folder = Path(source).parent
+    own = _folder_digest(folder) if folder.parent == _MINING else ""
+    return _folder_digest(_MINING) + own
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk where a folder is writable."""
+    # Numba watches only the function's own file, but names the cache files after the function.
+    function.__qualname__ += "_" + fingerprint(function.__code__.co_filename)
+    try:
+        return cast(Function, njit(cache=True, **OPTIONS)(function))
+    except RuntimeError:
+        return cast(Function, njit(**OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call. Calling it from Python is not possible."""
+    return cast(Function, njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """Like `inner`, for a function so small that a call would cost more than its body."""
+    compiler = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **OPTIONS)
+    return cast(Function, compiler(function))

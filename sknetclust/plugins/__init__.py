@@ -1,0 +1,16 @@
+"""Quality functions and pruning rules, built in and from third parties, on pluggy hooks."""
+
+from ..mining.strategies import PruningRule, QualityFunction, Selection
+from .hookspecs import hookimpl
+from .manager import available, register, select, unregister
+
+__all__ = [
+    "PruningRule",
+    "QualityFunction",
+    "Selection",
+    "available",
+    "hookimpl",
+    "register",
+    "select",
+    "unregister",
+]

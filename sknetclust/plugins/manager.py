@@ -1,0 +1,183 @@
+"""Finding plugins, and resolving an estimator's ``quality`` and ``pruning`` to what they offer.
+
+An estimator class names its built-in plugins in ``_builtin_plugins``: modules of this package,
+imported on first use. It names the defaults in ``_default_quality`` (a name) and
+``_default_pruning`` (names, in the order in which the rules run).
+"""
+
+import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
+from functools import cache
+from importlib import import_module
+from importlib.metadata import entry_points
+from typing import Any, NamedTuple
+
+import pluggy
+
+from ..mining.strategies import PruningRule, QualityFunction, Selection
+from . import hookspecs
+
+_registered: list[object] = []
+
+
+class Available(NamedTuple):
+    """The names that an estimator's ``quality`` and ``pruning`` parameters accept."""
+
+    quality: list[str]
+    pruning: list[str]
+
+
+def register(plugin: object) -> None:
+    """Offer a plugin to every estimator in this process. Worker processes do not see it."""
+    _check_plugin(plugin)
+    if not any(plugin is other for other in _registered):
+        _registered.append(plugin)
+
+
+def unregister(plugin: object) -> None:
+    """Withdraw a plugin that `register` added."""
+    if not any(plugin is other for other in _registered):
+        raise ValueError(
+            f"{plugin!r} is not registered. Pass the object that register() was given."
+        )
+    _registered[:] = [other for other in _registered if other is not plugin]
+
+
+def available(estimator: Any) -> Available:
+    """List the quality functions and pruning rules on offer to an estimator or its class."""
+    qualities, rules = _offers(estimator() if isinstance(estimator, type) else estimator)
+    return Available(list(qualities), list(rules))
+
+
+def select(estimator: Any) -> Selection:
+    """Call the hooks, and pick what the estimator's ``quality`` and ``pruning`` name."""
+    qualities, rules = _offers(estimator)
+    if not isinstance(estimator.quality, str):
+        raise TypeError(
+            f"quality must be a name, not {estimator.quality!r}. To use a function of your own, "
+            "offer it as a QualityFunction from a plugin in plugins=."
+        )
+    name = estimator._default_quality if estimator.quality == "default" else estimator.quality
+    quality = _look_up(name, qualities, "quality")
+    chosen: dict[str, PruningRule] = {}
+    names = _rule_names(estimator.pruning)
+    if names and all(name.startswith("-") for name in names):
+        names.insert(0, "default")
+    for name in sorted(names, key=lambda name: name.startswith("-")):
+        bare = name.removeprefix("-")
+        for each in estimator._default_pruning if bare == "default" else [bare]:
+            rule = _look_up(each, rules, "pruning")
+            if name.startswith("-"):
+                chosen.pop(each, None)
+            else:
+                chosen[each] = rule
+    return Selection(quality, tuple(chosen.values()))
+
+
+def _rule_names(pruning: Any) -> list[str]:
+    if pruning is None:
+        return []
+    if isinstance(pruning, str):
+        return [pruning]
+    if isinstance(pruning, list | tuple) and all(isinstance(name, str) for name in pruning):
+        return list(pruning)
+    raise TypeError(
+        f"pruning must be a name or a list of names, such as ['default', '-diameter'], not "
+        f"{pruning!r}. To use a rule of your own, offer it from a plugin in plugins=."
+    )
+
+
+def _look_up(name: str, offers: dict[str, Any], parameter: str) -> Any:
+    if name not in offers:
+        close = get_close_matches(name, offers, n=1)
+        raise ValueError(
+            f"Unknown name {name!r} in {parameter}. "
+            + (f"Did you mean {close[0]!r}? " if close else "")
+            + f"The known names are {['default', *offers]}. For a plugin's name, pass the plugin "
+            "in plugins= or install it with an entry point: worker processes (n_jobs in a search) "
+            "do not see plugins that were added with register()."
+        )
+    return offers[name]
+
+
+def _offers(estimator: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    given = estimator.plugins if estimator.plugins is not None else ()
+    if not isinstance(given, list | tuple):
+        raise TypeError(f"plugins must be a list of plugins, as in plugins=[{given!r}].")
+    for plugin in given:
+        _check_plugin(plugin)
+    qualities: dict[str, Any] = {}
+    rules: dict[str, Any] = {}
+    chosen = (*given, *_registered)
+    # A name keeps its first meaning, so installing a plugin changes no result.
+    for manager, is_installed in (
+        (_builtin_manager(estimator._builtin_plugins), False),
+        (_manager(chosen) if chosen else None, False),
+        (_manager(_installed()) if _installed() else None, True),
+    ):
+        if manager is None:
+            continue
+        for offers, hook, kind in (
+            (qualities, manager.hook.sknetclust_quality_functions, QualityFunction),
+            (rules, manager.hook.sknetclust_pruning_rules, PruningRule),
+        ):
+            for name, offer in _by_name(hook(estimator=estimator), kind).items():
+                if (name in offers or name == "default") and not is_installed:
+                    raise ValueError(
+                        f"A plugin offers the built-in name {name!r}. Give it another."
+                    )
+                offers.setdefault(name, offer)
+    return qualities, rules
+
+
+def _by_name(answers: list[Any], kind: type) -> dict[str, Any]:
+    offers: dict[str, Any] = {}
+    for answer in reversed(answers):  # pluggy calls the last plugin first
+        for offer in answer if isinstance(answer, Iterable) else [answer]:
+            if not isinstance(offer, kind):
+                raise TypeError(f"A hook must return a list of {kind.__name__}, not {offer!r}.")
+            offers.setdefault(offer.name, offer)
+    return offers
+
+
+def _manager(plugins: Iterable[object]) -> pluggy.PluginManager:
+    manager = pluggy.PluginManager("sknetclust")
+    manager.add_hookspecs(hookspecs)
+    for plugin in plugins:
+        if not manager.is_registered(plugin):
+            manager.register(plugin, name=f"{plugin!r} ({id(plugin)})")
+    manager.check_pending()
+    return manager
+
+
+@cache
+def _builtin_manager(modules: tuple[str, ...]) -> pluggy.PluginManager:
+    return _manager(import_module(f"{__package__}.{name}") for name in modules)
+
+
+@cache
+def _installed() -> tuple[object, ...]:
+    """The plugins of the entry-point group, read once a process. A broken one spoils no fit."""
+    plugins = []
+    for entry in entry_points(group="sknetclust"):
+        try:
+            plugin = entry.load()
+            plugin = plugin() if isinstance(plugin, type) else plugin
+            _manager([plugin])
+        except Exception as error:
+            message = f"The installed plugin {entry.name!r} is left out, as it failed: {error!r}"
+            warnings.warn(message, stacklevel=2)
+        else:
+            plugins.append(plugin)
+    return tuple(plugins)
+
+
+def _check_plugin(plugin: object) -> None:
+    if isinstance(plugin, type):
+        raise TypeError(f"plugins takes objects, not classes: pass {plugin.__name__}().")
+    if not _manager([plugin]).get_hookcallers(plugin):
+        raise TypeError(
+            f"{plugin!r} in plugins implements no hook. A plugin is an object or module with "
+            "sknetclust_pruning_rules or sknetclust_quality_functions, marked with @hookimpl."
+        )
