@@ -1,0 +1,198 @@
+"""Reading a graph from any accepted form."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .foreign import read_foreign
+from .kinds import is_frame, is_graph_object, is_igraph, is_layer_collection, is_networkx
+from .matrices import canonical, entry_rows, rounding_of, union
+from .messages import SLICED_GRAPH, some_of, warn
+from .names import as_index, as_names, informative, locate, match, unique_index
+from .structure import Structure, from_edge_list
+
+
+def read_structure(adjacency: Any) -> Structure:
+    """The canonical form of a matrix, a graph object, or a list or dict of them."""
+    structure = _read_layers(adjacency) if is_layer_collection(adjacency) else _read_one(adjacency)
+    if structure.was_directed:
+        warn(
+            "The graph is directed or its matrix is not symmetric. It was made undirected: two "
+            "vertices are adjacent if an edge runs either way."
+        )
+        structure = replace(structure, was_directed=False)
+    return structure
+
+
+def _read_one(adjacency: Any) -> Structure:
+    if sparse.issparse(adjacency):
+        return _read_matrix(adjacency)
+    if is_networkx(adjacency) or is_igraph(adjacency):
+        return read_foreign(adjacency)
+    if is_graph_object(adjacency):
+        return adjacency.structure
+    if is_frame(adjacency):
+        return _read_frame(adjacency)
+    return _read_matrix(adjacency)
+
+
+def _check_square(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError(
+            f"adjacency must be square, but its shape is {shape}. {SLICED_GRAPH} "
+            "If it is a list of edges, pass Graph.from_edges(edges) instead."
+        )
+
+
+def as_sparse(matrix: Any) -> Any:
+    """A numeric SciPy matrix from a sparse or dense matrix or a DataFrame of edge labels."""
+    if is_frame(matrix):
+        matrix = _frame_values(matrix)
+    if sparse.issparse(matrix):
+        if matrix.dtype.kind not in "biuf":
+            raise TypeError(f"adjacency must hold real numbers, not {matrix.dtype}.")
+        return matrix
+    dense = np.asarray(matrix)
+    if dense.dtype.kind == "O" and dense.ndim == 2:
+        try:
+            dense = dense.astype(np.float64)
+        except (TypeError, ValueError):
+            pass
+    if dense.ndim != 2 or dense.dtype.kind not in "biuf":
+        raise TypeError(
+            "adjacency must be a matrix of real numbers, a networkx or igraph graph, a Graph, or "
+            f"a list or dict of layers; got a {type(matrix).__name__} of shape {dense.shape} and "
+            f"type {dense.dtype}. For a list of edges, use Graph.from_edges(edges)."
+        )
+    if dense.dtype.kind == "f" and np.isnan(dense).any():
+        raise ValueError(
+            "adjacency holds NaN, which could mean an edge or none. Write 0 for no edge, for "
+            "instance with fillna(0) or numpy.nan_to_num."
+        )
+    # SciPy has no half-precision type.
+    return sparse.csr_array(dense.astype(np.float32) if dense.dtype == np.float16 else dense)
+
+
+def _frame_values(frame: Any) -> Any:
+    if frame.shape[1] and all(getattr(dtype, "fill_value", None) == 0 for dtype in frame.dtypes):
+        return frame.sparse.to_coo()
+    return frame.to_numpy()
+
+
+def _read_frame(frame: Any) -> Structure:
+    _check_square(frame.shape)
+    rows, columns = as_names(frame.index), as_names(frame.columns)
+    # A matrix read from CSV has text for its column names, whatever its index holds.
+    if not np.array_equal(rows, columns) and list(map(str, rows)) != list(map(str, columns)):
+        counted = informative(rows) is None, informative(columns) is None
+        if any(counted) and set(rows) != set(columns):
+            rows = columns if counted[0] else rows
+        else:
+            frame = frame.iloc[:, match(rows, "adjacency's index", columns, "its columns")]
+    unique_index(rows, "adjacency")
+    return replace(_read_matrix(frame), names=rows)
+
+
+def _read_matrix(given: Any) -> Structure:
+    if getattr(given, "ndim", 0) == 2:
+        _check_square(given.shape)
+    matrix = as_sparse(given)
+    _check_square(matrix.shape)
+    if matrix.format == "csc":
+        matrix = matrix.T
+    elif matrix.format not in ("csr", "coo"):
+        matrix = matrix.tocsr() if matrix.format in ("lil", "dok") else _without_padding(matrix)
+    if matrix.format == "csr" and _is_canonical(matrix):
+        return Structure({0: canonical(matrix)}, label_rounding=rounding_of(matrix.dtype))
+
+    # Entry by entry, because SciPy's conversions would add up the labels of a repeated edge.
+    if matrix.format == "csr":
+        rows, columns = entry_rows(matrix), matrix.indices
+    else:
+        rows, columns = matrix.row, matrix.col
+    is_edge = matrix.data != 0
+    n_stored_zeros = int(np.count_nonzero(~is_edge & (rows != columns)))
+    is_edge &= rows != columns
+    rows, columns, labels = rows[is_edge], columns[is_edge], matrix.data[is_edge]
+    unlabelled = (labels == 1).all()
+    structure = from_edge_list(rows, columns, matrix.shape[0], None if unlabelled else labels)
+    arcs = sparse.coo_array((np.ones(len(rows), dtype=bool), (rows, columns)), matrix.shape)
+    one_way = arcs.tocsr().nnz < structure.layers[0].nnz
+    uneven = structure.conflict is not None and _sums_differ(matrix)
+    return replace(structure, was_directed=one_way or uneven, n_stored_zeros=n_stored_zeros)
+
+
+def _without_padding(matrix: Any) -> Any:
+    """Block and diagonal formats store zeros that the user never wrote."""
+    matrix = matrix.tocsr(copy=True)
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _sums_differ(matrix: Any) -> bool:
+    summed = matrix.tocsr(copy=True)
+    return (summed != summed.T).nnz > 0
+
+
+def _is_canonical(matrix: Any) -> bool:
+    """Whether a CSR matrix can be used as it is, which is the common case."""
+    data = matrix.data
+    if not matrix.has_canonical_format or not data.all() or matrix.diagonal().any():
+        return False
+    if data.dtype.kind == "f" and np.isinf(data).any():
+        return False
+    transposed = matrix.tocsc()
+    return (
+        np.array_equal(transposed.indptr, matrix.indptr)
+        and np.array_equal(transposed.indices, matrix.indices)
+        and np.array_equal(transposed.data, data)
+    )
+
+
+def _read_layers(collection: Any) -> Structure:
+    items = collection.items() if isinstance(collection, Mapping) else enumerate(collection)
+    parts = {key: _read_one(layer) for key, layer in items}
+    if not parts:
+        raise ValueError("The collection of layers is empty. Pass at least one layer.")
+    names = _all_names(list(parts.values()))
+    if names is not None:
+        parts = {key: _spread_over(part, names) for key, part in parts.items()}
+    sizes = {part.n_vertices for part in parts.values()}
+    if len(sizes) > 1:
+        raise ValueError(
+            "Layers without vertex names must all have one size, with a row for every vertex, "
+            f"but the sizes are {some_of(sorted(sizes))}."
+        )
+    return Structure(
+        {key: _flattened(part) for key, part in parts.items()},
+        names,
+        label_rounding=max(part.label_rounding for part in parts.values()),
+        was_directed=any(part.was_directed for part in parts.values()),
+        n_stored_zeros=sum(part.n_stored_zeros for part in parts.values()),
+        conflict=next((part.conflict for part in parts.values() if part.conflict), None),
+    )
+
+
+def _all_names(parts: list[Structure]) -> np.ndarray | None:
+    """Every vertex that any layer names: in order of appearance, or ascending for integers."""
+    named = [part.names for part in parts if part.names is not None]
+    if not named:
+        return None
+    everyone = as_names(as_index(np.concatenate(named)).unique())
+    if everyone.dtype.kind == "i" and not all(np.array_equal(own, everyone) for own in named):
+        everyone.sort()
+    return everyone
+
+
+def _spread_over(part: Structure, names: np.ndarray) -> Structure:
+    if part.names is None:
+        return part
+    return part.renumbered(locate(part.names, names, "the layers"), names)
+
+
+def _flattened(part: Structure) -> sparse.csr_array:
+    layers = list(part.layers.values())
+    return layers[0] if len(layers) == 1 else union(layers)

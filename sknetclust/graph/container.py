@@ -1,0 +1,314 @@
+"""``Graph``: names, layers, features and vertex types in one immutable object."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+from scipy import sparse
+
+from .adjacency import read_structure
+from .alignment import vertices_of_rows
+from .edge_table import read_edge_table
+from .feature_table import as_table
+from .foreign import vertex_attributes
+from .kinds import is_frame, is_graph_object
+from .matrices import edge_array, read_only, union
+from .messages import SLICED_GRAPH
+from .names import as_index, as_names, informative, locate, row_names, unique_index
+from .structure import Structure
+from .vertex_types import is_by_type, read_types, split_type_column, types_from_tables
+
+
+class Graph:
+    """An undirected graph with its vertex names, layers, features and vertex types.
+
+    A ``Graph`` is immutable and keeps copies of what it is given. Every estimator takes one as
+    ``X`` or as ``adjacency``, and scikit-learn's searches pass it on whole.
+
+    Parameters
+    ----------
+    adjacency : matrix, graph, or list or dict of them
+        A SciPy sparse matrix, a dense array, a labelled square DataFrame, a networkx or igraph
+        graph or a ``Graph``; or several, as layers. Matrix values and ``weight`` attributes are
+        the edge labels, and a ``layer`` attribute splits a graph into layers.
+    features : array, sparse matrix, DataFrame or dict, optional
+        One row a vertex, or a dict with one such matrix a vertex type. A DataFrame is matched to
+        named vertices by its index. The default is the vertex attributes of a graph object.
+    names : sequence, optional
+        A unique name for each vertex. If they are the names that ``adjacency`` has already, they
+        set the order. The default is the names in ``adjacency``, or else in ``features``.
+    vertex_types : sequence, dict, Series or str, optional
+        One type a vertex, in order or by name, or the feature column that holds them.
+
+    Examples
+    --------
+    >>> from sknetclust import Graph
+    >>> graph = Graph.from_edges([("ann", "bob"), ("bob", "cy")])
+    >>> graph
+    Graph(3 vertices, 2 edges)
+    >>> graph.names.tolist()
+    ['ann', 'bob', 'cy']
+    """
+
+    _structure: Structure
+    _features: Any
+    _types: np.ndarray | None
+
+    def __init__(
+        self, adjacency: Any, *, features: Any = None, names: Any = None, vertex_types: Any = None
+    ) -> None:
+        structure = read_structure(adjacency)
+        if not is_graph_object(adjacency):
+            layers = {key: layer.copy() for key, layer in structure.layers.items()}
+            structure = replace(structure, layers=layers)
+        order = slice(None)
+        if names is not None:
+            structure, order = _named(structure, as_names(names))
+        if features is None or isinstance(vertex_types, str):
+            held = held_features(adjacency)
+            if features is None:
+                features = _relabelled(held, order, structure.names)
+            elif held is not None and vertex_types not in getattr(features, "columns", ()):
+                vertex_types = split_type_column(held, vertex_types)[1][order]
+        if vertex_types is None and (held_types := getattr(adjacency, "_types", None)) is not None:
+            vertex_types = held_types[order]
+        self._assemble(structure, features, vertex_types)
+
+    def _assemble(self, structure: Structure, features: Any, vertex_types: Any) -> None:
+        n_vertices = structure.n_vertices
+        if is_by_type(features):
+            features = {key: _own_copy(table) for key, table in features.items()}
+            if vertex_types is None:
+                vertex_types = types_from_tables(features, structure.names, n_vertices)
+        elif features is not None:
+            features = _own_copy(features)
+            vertices = vertices_of_rows(features, structure.names, n_vertices, "features")
+            if vertices is not None:
+                features = features.iloc[np.argsort(vertices)]
+            elif (index := informative(row_names(features))) is not None:
+                unique_index(index, "features")
+                structure = replace(structure, names=index)
+            elif is_frame(features) and structure.names is not None:
+                features.index = as_index(structure.names)
+        if isinstance(vertex_types, str):
+            features, vertex_types = split_type_column(features, vertex_types)
+        if vertex_types is not None:
+            vertex_types = read_types(vertex_types, structure.names, n_vertices).copy()
+        vars(self).update(_structure=structure, _features=features, _types=vertex_types)
+
+    @classmethod
+    def from_edges(
+        cls,
+        table: Any,
+        features: Any = None,
+        *,
+        source: Any = None,
+        target: Any = None,
+        layer: Any = None,
+        label: Any = None,
+        names: Any = None,
+        vertex_types: Any = None,
+    ) -> "Graph":
+        """Build a graph from a table with one row an edge.
+
+        Parameters
+        ----------
+        table : DataFrame, array or iterable of tuples
+            The edges. Their direction, loops and repeats are ignored.
+        features : DataFrame, array, sparse matrix or dict, optional
+            One row a vertex, indexed by name; the rows of an array are named 0, 1, ... It sets
+            the order of the vertices, and those without edges are kept.
+        source, target : column name, optional
+            The default is the columns called so, or else the first two.
+        layer : column name, optional
+            The column that splits the edges into layers. The default is ``layer``, if present.
+        label : column name, optional
+            The column of edge labels, in which 0 is a label like any other. The default is a
+            numeric ``weight`` or ``label``, or the third of three unnamed columns.
+        names : sequence, optional
+            All vertices, in order. With neither this nor ``features``, the vertices are those in
+            the table: ascending if they are integers, else as met in the sources, then the targets.
+        vertex_types : sequence, dict, Series or str, optional
+            As for ``Graph``.
+
+        Returns
+        -------
+        Graph
+        """
+        if names is not None:
+            names = as_names(names)
+            unique_index(names, "names")
+        elif features is not None and not is_by_type(features):
+            features = as_table(features)
+            names = row_names(features) if is_frame(features) else np.arange(features.shape[0])
+        structure = read_edge_table(
+            table, names, source=source, target=target, layer=layer, label=label
+        )
+        graph = cls.__new__(cls)
+        graph._assemble(structure, features, vertex_types)
+        return graph
+
+    @property
+    def structure(self) -> Structure:
+        """The internal form of the edges, which must not be changed.
+
+        :meta private:
+        """
+        return self._structure
+
+    @property
+    def n_vertices(self) -> int:
+        """The number of vertices."""
+        return self._structure.n_vertices
+
+    @property
+    def n_edges(self) -> int:
+        """The number of vertex pairs that are adjacent in any layer."""
+        return self._union.nnz // 2
+
+    @property
+    def shape(self) -> tuple[int]:
+        """``(n_vertices,)``, which makes scikit-learn count the vertices as samples."""
+        return (self.n_vertices,)
+
+    @property
+    def names(self) -> np.ndarray:
+        """The vertices' names: 0, 1, ... if none were given."""
+        names = self._structure.names
+        return read_only(np.arange(self.n_vertices) if names is None else names)
+
+    @property
+    def layers(self) -> Mapping[Any, sparse.csr_array]:
+        """Each layer's symmetric matrix of labels. A stored entry is an edge, even if it is 0."""
+        return {key: read_only(layer) for key, layer in self._structure.layers.items()}
+
+    @cached_property
+    def _union(self) -> sparse.csr_array:
+        return union(list(self._structure.layers.values()))
+
+    @property
+    def adjacency(self) -> sparse.csr_array:
+        """The symmetric matrix with a 1 wherever any layer has an edge."""
+        return read_only(self._union)
+
+    @property
+    def edges(self) -> np.ndarray:
+        """The edges of ``adjacency`` as rows ``(u, v)`` of vertex numbers, with ``u < v``."""
+        return edge_array(self._union)
+
+    @property
+    def features(self) -> Any:
+        """The features in vertex order, in the kind of table they came in, or None."""
+        if is_by_type(self._features):
+            return {key: _protected(table) for key, table in self._features.items()}
+        return _protected(self._features)
+
+    @property
+    def vertex_types(self) -> np.ndarray | None:
+        """Each vertex's type, or None."""
+        return _protected(self._types)
+
+    def without_edges(self, edges: Any) -> "Graph":
+        """The same graph less some edges, which leave every layer.
+
+        Parameters
+        ----------
+        edges : array of shape (n_edges, 2)
+            Pairs of vertex numbers, as in ``edges``.
+
+        Returns
+        -------
+        Graph
+        """
+        graph = type(self).__new__(type(self))
+        structure = self._structure.without(np.asarray(edges, dtype=np.int64).reshape(-1, 2))
+        vars(graph).update(_structure=structure, _features=self._features, _types=self._types)
+        return graph
+
+    def __len__(self) -> int:
+        return self.n_vertices
+
+    def __getitem__(self, key: Any) -> "Graph":
+        """The graph itself for an index that takes every row in order, as ``WholeGraph`` does."""
+        rows = key[0] if isinstance(key, tuple) and key else key
+        everyone = np.arange(self.n_vertices)
+        try:
+            if np.array_equal(everyone[rows], everyone):
+                return self
+        except IndexError:
+            pass
+        raise ValueError(f"A Graph cannot be indexed by only some of its vertices. {SLICED_GRAPH}")
+
+    def __iter__(self) -> NoReturn:
+        raise TypeError("A Graph is not iterable. Use its names, edges or layers.")
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> NoReturn:
+        raise TypeError(
+            "A Graph is not an array. To scale or select its features in a Pipeline, call "
+            "pipeline.fit(graph.features, <step name>__adjacency=graph)."
+        )
+
+    def __setattr__(self, name: str, value: Any) -> NoReturn:
+        raise AttributeError("A Graph is immutable. Build another: Graph(graph, features=...).")
+
+    def __sklearn_clone__(self) -> "Graph":
+        return self
+
+    def __repr__(self) -> str:
+        parts = [f"{self.n_vertices:,} vertices", f"{self.n_edges:,} edges"]
+        if len(self._structure.layers) > 1:
+            parts.append(f"{len(self._structure.layers):,} layers")
+        if self._features is not None and not is_by_type(self._features):
+            parts.append(f"{self._features.shape[1]:,} features")
+        if self._types is not None:
+            parts.append(f"{len(set(self._types.tolist())):,} vertex types")
+        return f"Graph({', '.join(parts)})"
+
+
+def held_features(graph: Any) -> Any:
+    """The features that a graph object holds, uncopied and in its own order, or None."""
+    if isinstance(graph, Graph):
+        return graph._features
+    return vertex_attributes(graph) if is_graph_object(graph) else None
+
+
+def _named(structure: Structure, names: np.ndarray) -> tuple[Structure, Any]:
+    """The structure under these names, and the old position of each vertex."""
+    if len(names) != structure.n_vertices:
+        raise ValueError(
+            f"names has {len(names):,} entries, but the graph has {structure.n_vertices:,} "
+            "vertices."
+        )
+    unique_index(names, "names")
+    if structure.names is not None:
+        new_index = locate(structure.names, names, "names")
+        if (new_index >= 0).all():
+            return structure.renumbered(new_index, names), np.argsort(new_index)
+    return replace(structure, names=names), slice(None)
+
+
+def _relabelled(table: Any, order: Any, names: np.ndarray | None) -> Any:
+    if table is None or is_by_type(table):
+        return table
+    if not is_frame(table):
+        return table[order]
+    return table if names is None else table.iloc[order].set_axis(as_index(names))
+
+
+def _own_copy(table: Any) -> Any:
+    if table is None:
+        return None
+    table = as_table(table)
+    if not sparse.issparse(table):
+        return table.copy()
+    rows = sparse.csr_array(table, copy=True)
+    rows.sum_duplicates()
+    return rows
+
+
+def _protected(table: Any) -> Any:
+    if table is None:
+        return None
+    return table.copy() if is_frame(table) else read_only(table)

@@ -1,0 +1,120 @@
+"""Reading a table with one row an edge."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .foreign import LABEL_KEYS, LAYER_KEY
+from .kinds import is_frame
+from .messages import plain, some_of
+from .names import as_names, locate, type_hint
+from .structure import Structure, from_edge_list
+
+
+def read_edge_table(
+    table: Any, names: np.ndarray | None, *, source: Any, target: Any, layer: Any, label: Any
+) -> Structure:
+    """The edges of the table, over ``names`` if given and else over the vertices it mentions."""
+    frame = _as_frame(table)
+    source, target, layer, label = _choose_columns(frame, source, target, layer, label)
+    ends, mentioned = _number_ends(frame[source], frame[target])
+    if names is None:
+        names = np.sort(mentioned) if mentioned.dtype.kind == "i" else mentioned
+    if names is not mentioned:
+        positions = locate(mentioned, names, "the features")
+        if (positions < 0).any():
+            unknown = mentioned[positions < 0]
+            raise ValueError(
+                f"The edges mention vertices that have no row in the features: {some_of(unknown)}."
+                f"{type_hint(unknown, names)} Index the features by vertex name (set_index), and "
+                "add a row of NaN for a vertex without any (reindex)."
+            )
+        ends = positions[ends]
+    labels = None if label is None else _labels(frame[label])
+    layers = None if layer is None else _layers(frame[layer])
+    structure = from_edge_list(ends[0], ends[1], len(names), labels, layers)
+    return replace(structure, names=names)
+
+
+def _as_frame(table: Any) -> Any:
+    import pandas as pd
+
+    if is_frame(table):
+        frame = table
+    else:
+        frame = pd.DataFrame(table if isinstance(table, (np.ndarray, dict)) else list(table))
+    if frame.shape == (0, 0):
+        return pd.DataFrame(columns=[0, 1])
+    if frame.shape[1] < 2:
+        raise ValueError(
+            f"An edge table needs two columns, a source and a target; got {list(frame.columns)}."
+        )
+    return frame
+
+
+def _choose_columns(frame: Any, source: Any, target: Any, layer: Any, label: Any) -> list[Any]:
+    columns = list(frame.columns)
+    chosen = {"source": source, "target": target, LAYER_KEY: layer, "label": label}
+    for role, column in chosen.items():
+        if column is not None and column not in columns:
+            raise ValueError(f"{role}={column!r} is not among the edge table's columns {columns}.")
+
+    def free() -> list[Any]:
+        return [column for column in columns if column not in chosen.values()]
+
+    def called(name: str) -> list[Any]:
+        return [column for column in free() if str(column).lower() == name]
+
+    for role in ("source", "target", LAYER_KEY):
+        if chosen[role] is None:
+            chosen[role] = next(iter(called(role)), None)
+    if chosen["label"] is None:
+        options = [column for key in LABEL_KEYS for column in called(key)]
+        if columns == [0, 1, 2] and 2 in free():
+            options = [2]
+        numeric = (column for column in options if frame[column].dtype.kind in "iuf")
+        chosen["label"] = next(numeric, None)
+    for role in ("source", "target"):
+        if chosen[role] is None:
+            if not free():
+                raise ValueError(f"No column of {columns} is left for the {role}. Pass {role}=.")
+            chosen[role] = free()[0]
+    return list(chosen.values())
+
+
+def _number_ends(sources: Any, targets: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The ends as a 2 x n_edges array of indices into the names that they mention."""
+    import pandas as pd
+
+    codes, mentioned = pd.factorize(pd.concat([sources, targets], ignore_index=True))
+    ends = codes.reshape(2, -1)
+    if (codes < 0).any():
+        rows = sources.index[(ends < 0).any(axis=0)]
+        raise ValueError(f"These rows of the edge table lack a source or target: {some_of(rows)}.")
+    # An array that holds the labels too has turned its integer ids into floats.
+    if mentioned.dtype.kind == "f" and (mentioned % 1 == 0).all():
+        mentioned = mentioned.astype(np.int64)
+    return ends, as_names(mentioned)
+
+
+def _labels(column: Any) -> np.ndarray:
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
+        return column.to_numpy()
+    try:
+        return column.to_numpy(dtype=np.float64, na_value=np.nan)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"The label column {column.name!r} must hold numbers ({error}). To split the edges by "
+            f"a text column, pass layer={column.name!r}."
+        ) from None
+
+
+def _layers(column: Any) -> dict[Any, np.ndarray]:
+    codes, names = column.factorize()
+    if (codes < 0).any():
+        raise ValueError(
+            f"These rows of the edge table lack a layer: {some_of(column.index[codes < 0])}."
+        )
+    parts = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    return {plain(name): part for name, part in zip(names, parts, strict=False)}

@@ -1,0 +1,77 @@
+"""The vertices' features in the form that the searches read."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .matrices import canonical, entry_rows
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """A validated feature matrix, one row a vertex.
+
+    Attributes
+    ----------
+    values : ndarray or csr_array of shape (n_vertices, n_dims)
+        float64, with NaN for a missing value. Dense values are C-ordered; sparse ones are
+        canonical and may store NaN. They may be the caller's own memory: never write to them.
+    absent : float
+        What an unstored entry of sparse values means: 0.0, or NaN under ``missing_values=0``.
+    rounding : ndarray of shape (n_dims,)
+        The relative rounding error of the type that each column came in.
+    given_names : tuple or None
+        The column names, if the input had any.
+    categories : dict
+        For each text or categorical column's number, its distinct values. The column holds their
+        positions, and its width is always 0.
+    blocks : dict
+        If the input had one matrix a vertex type, each type's slice of the columns.
+    """
+
+    values: np.ndarray | sparse.csr_array
+    absent: float
+    rounding: np.ndarray
+    given_names: tuple[Any, ...] | None = None
+    categories: dict[int, np.ndarray] = field(default_factory=dict)
+    blocks: dict[Any, slice] = field(default_factory=dict)
+
+    @property
+    def n_dims(self) -> int:
+        return self.values.shape[1]
+
+    @property
+    def names(self) -> tuple[Any, ...]:
+        """The column names, or the column numbers if there are none."""
+        return tuple(range(self.n_dims)) if self.given_names is None else self.given_names
+
+    @property
+    def is_sparse(self) -> bool:
+        return not isinstance(self.values, np.ndarray)
+
+    def take(self, rows: np.ndarray) -> "Features":
+        """The features of these vertices alone."""
+        values = self.values[rows]
+        return replace(self, values=canonical(values) if self.is_sparse else values)
+
+    def dense(self, rows: Any, dims: Any) -> np.ndarray:
+        """A block of the values as a new dense array, with NaN for whatever is missing."""
+        rows, dims = np.asarray(rows, dtype=np.intp), np.asarray(dims, dtype=np.intp)
+        if isinstance(self.values, np.ndarray):
+            return self.values[np.ix_(rows, dims)]
+        stored = self.values[rows][:, dims]
+        block = np.full(stored.shape, self.absent)
+        block[entry_rows(stored), stored.indices] = stored.data
+        return block
+
+    def has_values(self, rows: np.ndarray) -> np.ndarray:
+        """For each column, whether any of these vertices has a value in it."""
+        part = self.values[rows]
+        if isinstance(part, np.ndarray):
+            return ~np.isnan(part).all(axis=0)
+        missing = np.isnan(part.data)
+        if np.isnan(self.absent):
+            return np.bincount(part.indices[~missing], minlength=self.n_dims) > 0
+        return np.bincount(part.indices[missing], minlength=self.n_dims) < part.shape[0]

@@ -1,0 +1,50 @@
+"""Telling the kinds of input apart without importing the libraries that define them."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+
+def _is_a(value: Any, module: str, name: str) -> bool:
+    # An instance cannot exist before its module is imported.
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))
+
+
+def is_frame(value: Any) -> bool:
+    return _is_a(value, "pandas", "DataFrame")
+
+
+def is_series(value: Any) -> bool:
+    return _is_a(value, "pandas", "Series")
+
+
+def is_networkx(value: Any) -> bool:
+    return _is_a(value, "networkx", "Graph")
+
+
+def is_igraph(value: Any) -> bool:
+    return _is_a(value, "igraph", "Graph")
+
+
+def is_graph_object(value: Any) -> bool:
+    """Whether this is a ``Graph``, ours or another library's, rather than a matrix."""
+    ours = _is_a(value, f"{__package__}.container", "Graph")
+    return ours or is_networkx(value) or is_igraph(value)
+
+
+def is_layer_collection(value: Any) -> bool:
+    """Whether this holds several graphs, as opposed to the rows of one matrix."""
+    if isinstance(value, (list, tuple)):
+        return len(value) > 0 and _is_one_graph(value[0])
+    if isinstance(value, np.ndarray):
+        return value.ndim == 3
+    return isinstance(value, Mapping) and not sparse.issparse(value)
+
+
+def _is_one_graph(value: Any) -> bool:
+    if isinstance(value, (list, tuple)):
+        return len(value) > 0 and isinstance(value[0], (list, tuple, np.ndarray))
+    return is_graph_object(value) or getattr(value, "ndim", 0) == 2

@@ -1,0 +1,143 @@
+"""Canonical sparse matrices: CSR, sorted, without repeats, float64, writable."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+
+def rounding_of(dtype: np.dtype) -> float:
+    """The relative error that a value of this type may carry."""
+    if dtype.kind != "f":
+        return 0.0
+    # Doubles get room for a few operations, such as a scaler's, on top of their own half unit.
+    return {2: 2.0**-11, 4: 2.0**-24}.get(dtype.itemsize, 2.0**-51)
+
+
+def for_kernels(array: np.ndarray, dtype: Any) -> np.ndarray:
+    """The array in the one layout that kernels are compiled for, copied only if need be."""
+    flags = array.flags
+    if array.dtype == dtype and flags.c_contiguous and flags.writeable and flags.aligned:
+        return np.asarray(array)
+    return np.array(array, dtype=dtype, order="C")
+
+
+def csr(
+    data: np.ndarray, indices: np.ndarray, indptr: np.ndarray, shape: tuple[int, int]
+) -> sparse.csr_array:
+    """A float64 ``csr_array``, with 32-bit indices where they suffice."""
+    index_type = np.int32 if max(len(data), *shape) < 2**31 else np.int64
+    arrays = (
+        for_kernels(data, np.float64),
+        for_kernels(indices, index_type),
+        for_kernels(indptr, index_type),
+    )
+    return sparse.csr_array(arrays, shape=shape)
+
+
+def canonical(matrix: Any) -> sparse.csr_array:
+    """A sorted CSR matrix without repeats in kernel layout, sharing its arrays where it can."""
+    return csr(matrix.data, matrix.indices, matrix.indptr, matrix.shape)
+
+
+def entry_rows(matrix: Any) -> np.ndarray:
+    """The row of each stored entry of a CSR matrix."""
+    return np.repeat(np.arange(matrix.shape[0], dtype=matrix.indices.dtype), np.diff(matrix.indptr))
+
+
+def pattern(matrix: sparse.csr_array) -> sparse.csr_array:
+    """A 1 for each stored entry."""
+    if (matrix.data == 1).all():
+        return matrix
+    return csr(np.ones(matrix.nnz), matrix.indices, matrix.indptr, matrix.shape)
+
+
+def union(layers: list[sparse.csr_array]) -> sparse.csr_array:
+    """A 1 wherever any layer has an edge."""
+    if len(layers) == 1:
+        return pattern(layers[0])
+    half = len(layers) // 2
+    return pattern(canonical(union(layers[:half]) + union(layers[half:])))
+
+
+def edge_array(adjacency: sparse.csr_array) -> np.ndarray:
+    """Each edge once, as a row ``(u, v)`` with ``u < v``, in ascending order."""
+    rows = entry_rows(adjacency)
+    upper = rows < adjacency.indices
+    return np.column_stack((rows[upper], adjacency.indices[upper])).astype(np.intp)
+
+
+def moved(layer: sparse.csr_array, new_index: np.ndarray, n_vertices: int) -> sparse.csr_array:
+    """The layer with each vertex ``v`` renumbered to ``new_index[v]``."""
+    ends = (new_index[entry_rows(layer)], new_index[layer.indices])
+    return canonical(sparse.coo_array((layer.data, ends), (n_vertices, n_vertices)).tocsr())
+
+
+def without_pairs(layer: sparse.csr_array, pairs: np.ndarray) -> sparse.csr_array:
+    """The layer less the edges between these pairs. Labels of 0 stay."""
+    n_vertices = layer.shape[0]
+    removed = np.concatenate((pairs @ [n_vertices, 1], pairs @ [1, n_vertices]))
+    kept = ~np.isin(entry_rows(layer).astype(np.int64) * n_vertices + layer.indices, removed)
+    indptr = np.concatenate(([0], np.cumsum(kept)))[layer.indptr]
+    return csr(layer.data[kept], layer.indices[kept], indptr, layer.shape)
+
+
+def read_only(array: Any) -> Any:
+    """A view of a dense or CSR array that refuses writes."""
+    if sparse.issparse(array):
+        parts = (read_only(array.data), read_only(array.indices), read_only(array.indptr))
+        return sparse.csr_array(parts, shape=array.shape)
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """An edge that was given with two different labels."""
+
+    ends: tuple[Any, Any]
+    labels: tuple[float, float]
+
+
+def from_pairs(
+    sources: np.ndarray,
+    targets: np.ndarray,
+    labels: np.ndarray | None,
+    n_vertices: int,
+    rounding: float = 0.0,
+) -> tuple[sparse.csr_array, Conflict | None]:
+    """The symmetric layer with these edges, less loops and repeats.
+
+    An edge with several labels keeps the largest, and the first such edge is returned too.
+    """
+    proper = sources != targets
+    keys = np.minimum(sources, targets).astype(np.int64)
+    keys *= n_vertices
+    keys += np.maximum(sources, targets)
+    keys = keys[proper]
+    if labels is None:
+        keys.sort()
+    else:
+        order = np.argsort(keys)
+        keys, labels = keys[order], labels[proper][order].astype(np.float64, copy=False)
+    is_first = np.ones(len(keys), dtype=bool)
+    is_first[1:] = keys[1:] != keys[:-1]
+    index_type = np.int32 if n_vertices < 2**31 else np.int64
+    low, high = (end.astype(index_type) for end in np.divmod(keys[is_first], max(n_vertices, 1)))
+
+    conflict = None
+    if labels is not None and len(low) < len(keys):
+        starts = np.flatnonzero(is_first)
+        least, labels = np.fmin.reduceat(labels, starts), np.fmax.reduceat(labels, starts)
+        differing = np.flatnonzero(labels - least > max(4 * rounding, 1e-12) * np.abs(labels))
+        if len(differing):
+            at = differing[0]
+            ends = (int(low[at]), int(high[at]))
+            conflict = Conflict(ends, (float(least[at]), float(labels[at])))
+
+    # With the lower triangle first, the conversion's counting sort leaves every row sorted.
+    entries = (np.concatenate((high, low)), np.concatenate((low, high)))
+    data = np.ones(2 * len(low), dtype=bool) if labels is None else np.concatenate((labels, labels))
+    return canonical(sparse.coo_array((data, entries), (n_vertices, n_vertices)).tocsr()), conflict

@@ -1,0 +1,90 @@
+"""Vertex names, and matching two lists of them."""
+
+from typing import Any
+
+import numpy as np
+
+from .kinds import is_frame, is_series
+from .messages import SLICED_GRAPH, some_of
+
+
+def as_names(values: Any) -> np.ndarray:
+    """A new 1-D array: int64 if every name is an integer, else the objects themselves."""
+    if hasattr(values, "to_numpy"):
+        values = values.to_numpy(dtype=None if values.dtype.kind in "iu" else object)
+    if isinstance(values, np.ndarray) and values.ndim == 1:
+        if values.dtype.kind in "iu" and values.max(initial=0) < 2**63:
+            return values.astype(np.int64)
+        names = values.astype(object)
+    else:
+        names = np.fromiter(values, dtype=object)
+    if all(_is_small_integer(name) for name in names):
+        return names.astype(np.int64)
+    return names
+
+
+def _is_small_integer(name: Any) -> bool:
+    is_integer = type(name) is int or isinstance(name, np.integer)
+    return is_integer and abs(int(name)) < 2**63
+
+
+def are_row_numbers(names: np.ndarray) -> bool:
+    return names.dtype.kind == "i" and np.array_equal(names, np.arange(len(names)))
+
+
+def informative(names: np.ndarray | None) -> np.ndarray | None:
+    """The names, or None if they only count the rows."""
+    return None if names is None or are_row_numbers(names) else names
+
+
+def row_names(table: Any) -> np.ndarray | None:
+    """The index of a pandas object, or None for a table without one."""
+    return as_names(table.index) if is_frame(table) or is_series(table) else None
+
+
+def as_index(names: np.ndarray) -> Any:
+    import pandas as pd
+
+    return pd.Index(names, dtype=names.dtype, tupleize_cols=False)
+
+
+def unique_index(names: np.ndarray, owner: str) -> Any:
+    index = as_index(names)
+    if not index.is_unique:
+        repeated = index[index.duplicated()].unique()
+        raise ValueError(
+            f"Vertex names must be unique, but these repeat in {owner}: {some_of(repeated)}."
+        )
+    return index
+
+
+def locate(wanted: np.ndarray, known: np.ndarray, owner: str) -> np.ndarray:
+    """The position of each wanted name among the known ones of ``owner``, or -1."""
+    return unique_index(known, owner).get_indexer(as_index(wanted))
+
+
+def match(wanted: np.ndarray, wanted_in: str, known: np.ndarray, known_in: str) -> np.ndarray:
+    """The position in ``known`` of each wanted name. Both must list the same vertices."""
+    unique_index(wanted, wanted_in)
+    positions = locate(wanted, known, known_in)
+    only_wanted = wanted[positions < 0]
+    only_known = np.delete(known, positions[positions >= 0])
+    if not len(only_wanted) and not len(only_known):
+        return positions
+    message = f"The vertex names in {wanted_in} and in {known_in} do not match."
+    for owner, unmatched in ((wanted_in, only_wanted), (known_in, only_known)):
+        if len(unmatched):
+            message += f" Only in {owner}: {some_of(unmatched)}."
+    if len(only_wanted) and len(only_known):
+        raise ValueError(message + type_hint(only_wanted, only_known))
+    raise ValueError(
+        f"{message} Give both the same vertices; Graph.from_edges(edges, features) keeps those "
+        f"without edges. If they were the same when you passed them: {SLICED_GRAPH}"
+    )
+
+
+def type_hint(unmatched: np.ndarray, known: np.ndarray) -> str:
+    """Advice for names that differ only in being text or numbers."""
+    if len(known) and isinstance(unmatched[0], str) != isinstance(known[0], str):
+        return " One side has text and the other numbers: convert them to one type."
+    return ""

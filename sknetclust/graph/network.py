@@ -1,0 +1,186 @@
+"""``Network``: the validated input that a search receives."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .adjacency import read_structure
+from .alignment import guess_vertices_of_rows, vertices_of_rows
+from .container import Graph, held_features
+from .feature_table import as_table, read_features
+from .features import Features
+from .kinds import is_graph_object
+from .matrices import canonical, edge_array, union
+from .names import informative, row_names
+from .structure import Structure
+from .vertex_types import (
+    encode_types,
+    is_by_type,
+    read_types,
+    split_type_column,
+    stack_by_type,
+    types_from_tables,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A graph with its features and types, all in the order of the caller's rows.
+
+    Every matrix is a symmetric ``csr_array`` with sorted int32 indices, float64 values and no
+    loops. The arrays are C-ordered and writable, so that a kernel compiles once, but they may be
+    the caller's own memory: never write to them.
+
+    Attributes
+    ----------
+    adjacency : csr_array
+        A 1 wherever any layer has an edge.
+    layers : tuple of csr_array
+        Each layer's edge labels. A stored entry is an edge, even if it is 0 or NaN (missing).
+    layer_names : tuple
+    label_rounding : float
+        The relative rounding error of the type that the labels came in.
+    given_names : ndarray or None
+        The vertex names, if the input had any.
+    features : Features or None
+    vertex_types : ndarray of int32 or None
+        Each vertex's position in ``type_names``.
+    type_names : tuple
+        The distinct vertex types, sorted.
+    """
+
+    adjacency: sparse.csr_array
+    layers: tuple[sparse.csr_array, ...]
+    layer_names: tuple[Any, ...]
+    label_rounding: float = 0.0
+    given_names: np.ndarray | None = None
+    features: Features | None = None
+    vertex_types: np.ndarray | None = None
+    type_names: tuple[Any, ...] = ()
+
+    @property
+    def n_vertices(self) -> int:
+        return self.adjacency.shape[0]
+
+    @cached_property
+    def names(self) -> np.ndarray:
+        """The vertex names, or the row numbers if there are none."""
+        return np.arange(self.n_vertices) if self.given_names is None else self.given_names
+
+    @property
+    def edges(self) -> np.ndarray:
+        """Each edge of ``adjacency`` once, as a row ``(u, v)`` with ``u < v``."""
+        return edge_array(self.adjacency)
+
+    @cached_property
+    def type_dims(self) -> np.ndarray:
+        """Boolean types x dimensions: the columns that each type has any value in.
+
+        Without vertex types it has one row. Outside these columns a type has no values, whatever
+        an unstored entry of sparse features means elsewhere.
+        """
+        features = self.features
+        n_types = max(len(self.type_names), 1)
+        owned = np.zeros((n_types, features.n_dims if features else 0), dtype=bool)
+        if features is None:
+            return owned
+        codes = np.zeros(self.n_vertices) if self.vertex_types is None else self.vertex_types
+        for code in range(n_types):
+            block = slice(None)
+            if features.blocks:
+                block = features.blocks.get(self.type_names[code], slice(0))
+            owned[code, block] = features.has_values(np.flatnonzero(codes == code))[block]
+        return owned
+
+
+def build_network(
+    X: Any,
+    adjacency: Any,
+    vertex_types: Any = None,
+    *,
+    missing_values: Any = np.nan,
+    uses_labels: bool = False,
+) -> Network:
+    """Validate a graph and its features, and put them in one order.
+
+    Parameters
+    ----------
+    X : feature matrix, dict of one a type, or None
+        With None, the features are those that ``adjacency`` holds, if any.
+    adjacency : any form that ``Graph`` takes
+    vertex_types : sequence, dict, Series or str, optional
+        The default is the types that ``adjacency`` holds, if any.
+    missing_values : scalar, default=nan
+        A value that stands for a missing one, besides NaN, None and ``pd.NA``.
+    uses_labels : bool, default=False
+        Whether the model reads the edge labels, so that doubtful ones must be reported.
+    """
+    structure = read_structure(adjacency)
+    if uses_labels:
+        structure.check_labels()
+    held_types = adjacency.vertex_types if isinstance(adjacency, Graph) else None
+    if isinstance(vertex_types, str) and X is not None and is_graph_object(adjacency):
+        if vertex_types not in getattr(X, "columns", ()):
+            held_types = split_type_column(held_features(adjacency), vertex_types)[1]
+            vertex_types = None
+
+    if X is None:
+        X = held_features(adjacency)
+    elif not is_by_type(X):
+        X = as_table(X)
+        structure, order = _in_row_order(structure, X, adjacency)
+        if held_types is not None and order is not None:
+            held_types = held_types[order]
+    names, n_vertices = informative(structure.names), structure.n_vertices
+    if n_vertices == 0:
+        raise ValueError("The graph has no vertices: 0 sample(s), while 1 is the minimum.")
+
+    if isinstance(vertex_types, str):
+        X, types = split_type_column(X, vertex_types)
+    elif vertex_types is not None:
+        types = read_types(vertex_types, names, n_vertices)
+    elif held_types is None and is_by_type(X):
+        types = types_from_tables(X, names, n_vertices)
+    else:
+        types = held_types
+    codes, type_names = (None, ()) if types is None else encode_types(types)
+
+    features = None
+    if codes is not None and is_by_type(X):
+        features = stack_by_type(X, codes, type_names, names, missing_values)
+    elif X is not None:
+        features = read_features(X, missing_values)
+
+    layers = list(structure.layers.values())
+    if not all(layer.data.flags.writeable and layer.indices.flags.writeable for layer in layers):
+        layers = [canonical(layer) for layer in layers]  # joblib maps a large Graph read-only
+    return Network(
+        union(layers),
+        tuple(layers),
+        tuple(structure.layers),
+        structure.label_rounding,
+        names,
+        features,
+        codes,
+        type_names,
+    )
+
+
+def _in_row_order(
+    structure: Structure, table: Any, adjacency: Any
+) -> tuple[Structure, np.ndarray | None]:
+    """The structure in the order of the table's rows, and each row's vertex if that differs."""
+    names = structure.names
+    order = vertices_of_rows(table, names, structure.n_vertices, "X")
+    if order is None:
+        index = informative(row_names(table))
+        if index is not None:
+            return replace(structure, names=index), None
+        if names is not None and informative(names) is not None:
+            order = guess_vertices_of_rows(names, held_features(adjacency) is not None)
+    if order is None or names is None:
+        return structure, None
+    return structure.renumbered(np.argsort(order), names[order]), order

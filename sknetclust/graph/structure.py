@@ -1,0 +1,87 @@
+"""The edges of a graph in canonical form, with what was noticed while reading them."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .matrices import Conflict, from_pairs, moved, rounding_of, without_pairs
+from .messages import plain, warn
+
+
+@dataclass(frozen=True)
+class Structure:
+    """Layers over one set of vertices.
+
+    ``n_stored_zeros`` and ``conflict`` matter only to a model that reads the edge labels, so they
+    are kept until one asks.
+    """
+
+    layers: dict[Any, sparse.csr_array]
+    names: np.ndarray | None = None
+    label_rounding: float = 0.0
+    was_directed: bool = False
+    n_stored_zeros: int = 0
+    conflict: Conflict | None = None
+
+    @property
+    def n_vertices(self) -> int:
+        return next(iter(self.layers.values())).shape[0]
+
+    def renumbered(self, new_index: np.ndarray, names: np.ndarray) -> "Structure":
+        """With vertex ``v`` at ``new_index[v]`` among ``names``, which may list further ones."""
+        if len(names) == self.n_vertices and np.array_equal(new_index, np.arange(len(names))):
+            return replace(self, names=names)
+        layers = {key: moved(layer, new_index, len(names)) for key, layer in self.layers.items()}
+        conflict = self.conflict
+        if conflict is not None:
+            conflict = replace(conflict, ends=tuple(new_index[list(conflict.ends)]))
+        return replace(self, layers=layers, names=names, conflict=conflict)
+
+    def without(self, edges: np.ndarray) -> "Structure":
+        """With these pairs of vertices removed from every layer."""
+        layers = {key: without_pairs(layer, edges) for key, layer in self.layers.items()}
+        return replace(self, layers=layers)
+
+    def check_labels(self) -> None:
+        """Object to whatever makes the edge labels unreliable."""
+        if self.conflict is not None:
+            ends = self.conflict.ends
+            u, v = (plain(end if self.names is None else self.names[end]) for end in ends)
+            low, high = self.conflict.labels
+            raise ValueError(
+                f"The edge between {u!r} and {v!r} has differing labels in one layer, {low:g} and "
+                f"{high:g}. Give each edge one label, for instance with A.maximum(A.T), or put "
+                "the two in separate layers."
+            )
+        if self.n_stored_zeros:
+            warn(
+                f"The layers store {self.n_stored_zeros:,} zeros, and a zero in a matrix is not an "
+                "edge. To give an edge the label 0, pass an edge table (Graph.from_edges) or a "
+                "networkx graph."
+            )
+
+
+def from_edge_list(
+    sources: np.ndarray,
+    targets: np.ndarray,
+    n_vertices: int,
+    labels: np.ndarray | None = None,
+    layers: dict[Any, np.ndarray] | None = None,
+) -> Structure:
+    """The structure with these edges. ``layers`` selects each layer's part of the list."""
+    rounding = 0.0
+    if labels is not None:
+        if np.isinf(labels).any():
+            raise ValueError("An edge label is infinite. Use a finite number, or NaN for missing.")
+        rounding = rounding_of(labels.dtype)
+    matrices, conflict = {}, None
+    parts: dict[Any, Any] = layers or {0: slice(None)}
+    for name, part in parts.items():
+        part_labels = None if labels is None else labels[part]
+        matrices[name], found = from_pairs(
+            sources[part], targets[part], part_labels, n_vertices, rounding
+        )
+        conflict = conflict or found
+    return Structure(matrices, label_rounding=rounding, conflict=conflict)
