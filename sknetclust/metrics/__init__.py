@@ -1,0 +1,22 @@
+"""Scores for overlapping subspace clusterings, with a known answer and without one."""
+
+from .edge_prediction import (
+    EdgeAccuracy,
+    HeldOut,
+    edge_prediction_accuracy,
+    hold_out_edges,
+    sample_non_edges,
+)
+from .matching import ce_score, e4sc_score, f1_score, rnia_score
+
+__all__ = [
+    "EdgeAccuracy",
+    "HeldOut",
+    "ce_score",
+    "e4sc_score",
+    "edge_prediction_accuracy",
+    "f1_score",
+    "hold_out_edges",
+    "rnia_score",
+    "sample_non_edges",
+]
