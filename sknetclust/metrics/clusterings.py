@@ -48,7 +48,7 @@ def align(truth: Any, found: Any, *, with_dims: bool) -> tuple[Clustering, Clust
         if true_dims is None or found_dims is None:
             raise ValueError(
                 f"`{'truth' if true_dims is None else 'found'}` has no dimensions, which this "
-                "score compares. Pass (vertices, dims) pairs, or use f1_score to compare vertex sets."
+                "score compares. Pass (vertices, dims) pairs, or use f1_score on vertex sets."
             )
         dims = [_mark_empty(side) for side in _incidences(true_dims, found_dims, "dimensions")]
     return _drop_empty(vertices[0], dims[0]), _drop_empty(vertices[1], dims[1])

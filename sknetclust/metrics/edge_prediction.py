@@ -1,17 +1,14 @@
 """Judge a clustering without labels, by how well it tells held-out edges from non-edges."""
 
-from __future__ import annotations
-
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-if TYPE_CHECKING:
-    from ..graph import Graph
+from ..graph import Graph
 
 _PAIRS_PER_BLOCK = 1 << 14
 
@@ -86,8 +83,6 @@ def hold_out_edges(graph: Any, test_size: float = 0.05, random_state: Any = None
     >>> graph.n_edges - rest.n_edges, edges.shape, non_edges.shape
     (20, (20, 2), (20, 2))
     """
-    from ..graph import Graph
-
     graph = graph if isinstance(graph, Graph) else Graph(graph)
     if isinstance(test_size, bool) or not isinstance(test_size, Real) or not test_size > 0:
         raise ValueError(f"test_size must be a positive share or count; got {test_size!r}.")
