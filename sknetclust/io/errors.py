@@ -1,0 +1,42 @@
+"""What the readers raise and warn."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from itertools import islice
+
+PathLike = str | os.PathLike[str]
+
+
+class FileFormatError(ValueError):
+    """A file cannot be read. ``path`` and ``line`` (from 1, or None) say where."""
+
+    def __init__(self, path: PathLike, problem: str, line: int | None = None) -> None:
+        super().__init__(path, problem, line)
+        self.path, self.problem, self.line = os.fspath(path), problem, line
+
+    def __str__(self) -> str:
+        return _located(self.path, self.problem, self.line)
+
+
+class FileWarning(UserWarning):
+    """A file was read on an assumption that its owner should check."""
+
+
+def warn(path: PathLike, message: str, line: int | None = None) -> None:
+    warnings.warn(_located(os.fspath(path), message, line), FileWarning, stacklevel=2)
+
+
+def _located(path: str, message: str, line: int | None) -> str:
+    return f"{path}: {message}" if line is None else f"{path}, line {line}: {message}"
+
+
+def quoted(text: object) -> str:
+    """A piece of a file, short enough for a message."""
+    text = str(text)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def examples(names: Iterable[object], limit: int = 3) -> str:
+    shown = [quoted(name) for name in islice(names, limit + 1)]
+    return ", ".join(shown[:limit] + ["..."] * (len(shown) > limit))

@@ -1,0 +1,42 @@
+"""GML, parsed by networkx."""
+
+import re
+from typing import Any
+
+import networkx as nx
+
+from .attributes import AttributedGraph, Values
+from .parts import GraphParts
+from .source import Source, line_at
+
+GRAPH_START = re.compile(rb"(?<![^\s])graph\s*\[")
+
+
+def read_gml(source: Source) -> GraphParts:
+    data = source.data
+    start = GRAPH_START.search(data)
+    if start is None:
+        raise source.error("expected GML's 'graph [', found none.")
+    # Titles go but keep their lines. Declaring a multigraph lets edges repeat, as they often do.
+    line_ends = b"\n" * (line_at(data, start.end()) - 1)
+    body = re.sub(rb"(?<![^\s])multigraph[ \t]+[01]\b", b"", data[start.end() :], count=1)
+    try:
+        parsed = nx.parse_gml(
+            (line_ends + b"graph [ multigraph 1 " + body).decode().split("\n"), None
+        )
+    except (nx.NetworkXError, RecursionError, TypeError, AttributeError, IndexError) as error:
+        place = re.search(r" at \((\d+), \d+\)", str(error))
+        problem = str(error)[: place.start() if place else None][:200]
+        raise source.error(f"not valid GML: {problem}.", int(place[1]) if place else None) from None
+    graph = AttributedGraph(source)
+    for vertex, values in parsed.nodes(data=True):
+        graph.add_vertex(str(vertex), _scalars(values))
+        graph.text_attributes.update(k for k, value in values.items() if isinstance(value, str))
+    for u, v, values in parsed.edges(data=True):
+        graph.add_edge(str(u), str(v), _scalars(values))
+    return graph.parts()
+
+
+def _scalars(values: dict[str, Any]) -> Values:
+    """Nested blocks, such as ``graphics``, describe the drawing."""
+    return {key: value for key, value in values.items() if not isinstance(value, dict | list)}

@@ -1,0 +1,138 @@
+"""What every reader returns: a graph as plain arrays, before features join it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..graph import Graph
+from .options import MAX_VERTICES
+from .source import Source
+
+MODES = ("object", "property")
+"""The vertex types of a two-mode graph: a matrix's rows, and its columns."""
+UNKNOWN_TYPE = "unknown"
+
+_TYPE_COLUMNS = ("vertex_type", "node_type", "nodetype", "bipartite")
+
+
+@dataclass
+class GraphParts:
+    """Edges as positions in ``names``; ``layers`` are positions in ``layer_names``.
+
+    ``aliases`` are second names that a feature table may use. ``is_ordered`` says whether the
+    file sets the order of the vertices, so that unnamed rows can be matched to them.
+    """
+
+    names: pd.Index
+    sources: np.ndarray
+    targets: np.ndarray
+    labels: np.ndarray | None = None
+    layers: np.ndarray | None = None
+    layer_names: list[str] = field(default_factory=list)
+    features: Any = None
+    all_columns: list[str] = field(default_factory=list)
+    vertex_types: np.ndarray | None = None
+    aliases: pd.Index | None = None
+    is_ordered: bool = True
+
+    def reorder(self, names: pd.Index) -> None:
+        """Take on ``names``, which hold the present ones in any order, and perhaps more."""
+        if not names.equals(self.names):
+            moved = names.get_indexer(self.names).astype(np.int32)
+            self.sources, self.targets = moved[self.sources], moved[self.targets]
+            if self.vertex_types is not None:
+                types = np.full(len(names), UNKNOWN_TYPE, dtype=object)
+                types[moved] = self.vertex_types
+                self.vertex_types = types
+            self.names, self.aliases, self.features = names, None, None
+
+    def graph(self) -> Graph:
+        edges: dict[str, Any] = {"source": self.sources, "target": self.targets}
+        if self.labels is not None:
+            edges["label"] = self.labels
+        if self.layers is not None:
+            edges["layer"] = pd.Categorical.from_codes(self.layers, self.layer_names)
+        table = pd.DataFrame(edges, copy=False)
+        features = self.features
+        if isinstance(features, pd.DataFrame):
+            features = features.set_axis(self.names)
+        bare = Graph.from_edges(table, names=np.arange(len(self.names)))
+        return Graph(bare, names=self.names, features=features, vertex_types=self.vertex_types)
+
+
+def numbered(numbers: np.ndarray) -> pd.Index:
+    """Numbers as names. Every name that comes from a file is text."""
+    return pd.Index(list(map(str, numbers.tolist())), dtype=object)
+
+
+def check_vertex_count(source: Source, count: int, line: int | None = None) -> None:
+    if count > MAX_VERTICES:
+        raise source.error(f"{count:,} vertices are above the limit of {MAX_VERTICES:,}.", line)
+
+
+def two_mode(
+    objects: pd.Index,
+    properties: pd.Index,
+    sources: np.ndarray,
+    targets: np.ndarray,
+    labels: np.ndarray | None,
+) -> GraphParts:
+    """The graph that joins objects to their properties, which must not share a name."""
+    while properties.isin(objects).any():
+        properties = "property " + properties
+    types = np.repeat(MODES, [len(objects), len(properties)])
+    names = objects.append(properties).astype(object)
+    return GraphParts(names, sources, targets + len(objects), labels, vertex_types=types)
+
+
+def as_two_mode(parts: GraphParts) -> GraphParts:
+    """Read each edge as running from an object to a property."""
+    objects, sources = np.unique(parts.sources, return_inverse=True)
+    properties, targets = np.unique(parts.targets, return_inverse=True)
+    split = two_mode(parts.names[objects], parts.names[properties], sources, targets, parts.labels)
+    split.layers, split.layer_names = parts.layers, parts.layer_names
+    return split
+
+
+def stack_layers(files: Mapping[str, GraphParts]) -> GraphParts:
+    """One graph with each file as a layer. The features and types are the first file's."""
+    first, *others = files.values()
+    features, columns, own_names = first.features, first.all_columns, first.names
+    names = first.names.append([parts.names for parts in others]).unique().astype(object)
+    layers, layer_names = [], list[str]()
+    for title, parts in files.items():
+        parts.reorder(names)
+        own = np.zeros(len(parts.sources), int) if parts.layers is None else parts.layers
+        layers.append(own + len(layer_names))
+        layer_names += [f"{title}:{name}" for name in parts.layer_names] or [title]
+    labels = [np.ones(len(p.sources)) if p.labels is None else p.labels for p in files.values()]
+    return GraphParts(
+        names,
+        np.concatenate([parts.sources for parts in files.values()]),
+        np.concatenate([parts.targets for parts in files.values()]),
+        np.concatenate(labels),
+        np.concatenate(layers),
+        layer_names,
+        None if features is None else features.set_axis(own_names).reindex(names),
+        columns,
+        first.vertex_types,
+        is_ordered=all(parts.is_ordered for parts in files.values()),
+    )
+
+
+def type_column(
+    columns: Sequence[str], asked: str | bool | None, plain: bool = False
+) -> str | None:
+    """The column of vertex types. One called ``type`` is a feature unless ``plain`` or asked."""
+    if isinstance(asked, str):
+        return asked if asked in columns else None
+    usual = () if asked is False else _TYPE_COLUMNS + ("type", "kind") * bool(asked or plain)
+    found = (c for name in usual for c in columns if c.casefold().replace(" ", "_") == name)
+    return next(found, None)
+
+
+def as_types(cells: pd.Series) -> np.ndarray:
+    return np.array([str(cell).strip() or UNKNOWN_TYPE for cell in cells.fillna("")], dtype=object)

@@ -1,0 +1,180 @@
+"""The one place where bytes come in: size limit, decompression, encoding and line ends."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Any
+
+from .errors import FileFormatError, PathLike, quoted, warn
+from .options import ReadOptions
+
+_COMPRESSED_ENDINGS = (".gz", ".bz2", ".xz", ".zip")
+_DECOMPRESSORS: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY&SY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_SPREADSHEET = "this is a spreadsheet, not a text file. Save the sheet as CSV."
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's content, decompressed, with the options to read it by."""
+
+    path: Path
+    raw: bytes
+    options: ReadOptions
+
+    @classmethod
+    def open(cls, path: PathLike, options: ReadOptions) -> "Source":
+        path = Path(path).expanduser()
+        with path.open("rb") as file:
+            raw = _read_within_limit(path, file, options.max_bytes, os.fstat(file.fileno()).st_size)
+        try:
+            return cls(path, _unpacked(path, raw, options.max_bytes), options)
+        except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.error) as e:
+            raise FileFormatError(path, f"the compressed file is damaged ({e}).") from None
+
+    @property
+    def name(self) -> Path:
+        """The file's name without the ending of its compression."""
+        name = Path(self.path.name)
+        return name.with_suffix("") if name.suffix.lower() in _COMPRESSED_ENDINGS else name
+
+    @property
+    def is_numpy(self) -> bool:
+        return self.raw.startswith((b"PK\x03\x04", b"\x93NUMPY"))
+
+    @cached_property
+    def utf8(self) -> bytes:
+        """The text in UTF-8, with its line ends as they were."""
+        raw = self.raw
+        if raw.startswith(b"\xd0\xcf\x11\xe0"):
+            raise self.error(_SPREADSHEET)
+        encoding = self._marked_encoding()
+        if encoding is None and raw.isascii():
+            return raw
+        try:
+            text = raw.decode(encoding or "utf-8")
+        except LookupError:
+            raise self.error(f"the encoding {quoted(encoding)} is unknown.") from None
+        except UnicodeDecodeError as error:
+            text = self._legacy_text(encoding, error.start)
+        return text.replace("\ufeff", "").encode() if text[:1] == "\ufeff" else text.encode()
+
+    @cached_property
+    def data(self) -> bytes:
+        """The text in UTF-8, with a line feed between lines."""
+        data = self.utf8
+        if b"\0" in data:
+            data = data.rstrip(b"\0")
+            if b"\0" in data:
+                raise self.error("expected text, found binary data.", line_at(data, data.find(0)))
+        if b"\r" in data:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        return data.removesuffix(b"\x1a")
+
+    def lines(self, comment: str | tuple[str, ...]) -> list[tuple[int, str]]:
+        """The numbered, trimmed lines that are not comments."""
+        trimmed = (line.strip() for line in self.data.decode().split("\n"))
+        return [(n, line) for n, line in enumerate(trimmed, 1) if not line.startswith(comment)]
+
+    def error(self, problem: str, line: int | None = None) -> FileFormatError:
+        return FileFormatError(self.path, problem, line)
+
+    def warn(self, message: str, line: int | None = None) -> None:
+        warn(self.path, message, line)
+
+    def _marked_encoding(self) -> str | None:
+        for mark, encoding in _BYTE_ORDER_MARKS.items():
+            if self.raw.startswith(mark):
+                return encoding
+        if self.options.encoding:
+            return self.options.encoding
+        head = self.raw[:2000]
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if max(even, odd) > len(head) / 5 and min(even, odd) <= len(head) / 50:
+            return "utf-16-be" if even > odd else "utf-16-le"
+        declared = _XML_ENCODING.match(head)
+        # A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+        if declared and not declared[1].lower().startswith(b"utf"):
+            return declared[1].decode()
+        return None
+
+    def _legacy_text(self, encoding: str | None, position: int) -> str:
+        line = line_at(self.raw, position)
+        cure = "name the encoding with encoding= (--encoding), or save the file as UTF-8."
+        if encoding is None and b"\0" in self.raw:
+            raise self.error("expected text, found binary data.", line)
+        try:
+            text = self.raw.decode(encoding or "cp1252")
+        except UnicodeDecodeError:
+            raise self.error(f"the text is not {encoding or 'UTF-8'}: {cure}", line) from None
+        word = re.search(r"[^\s,;]*$", text[max(0, position - 30) : position])
+        rest = re.match(r"[^\s,;]*", text[position : position + 30])
+        assert word and rest
+        self.warn(
+            f"the text is not UTF-8 and was read as Windows-1252. If {quoted(word[0] + rest[0])} "
+            f"looks wrong, {cure}",
+            line,
+        )
+        return text
+
+
+def line_at(data: bytes, position: int) -> int:
+    return data.count(b"\n", 0, position) + 1
+
+
+def _check_size(path: Path, size: int, limit: int) -> None:
+    if size > limit:
+        raise FileFormatError(
+            path,
+            f"the content is larger than the limit of {limit:,} bytes. If memory allows, "
+            "raise the limit with max_bytes= (--max-bytes).",
+        )
+
+
+def _read_within_limit(path: Path, file: IO[bytes], limit: int, known_size: int = 0) -> bytes:
+    _check_size(path, known_size, limit)
+    chunks, size = [], 0
+    while chunk := file.read(max(known_size - size, min(2**24, limit + 1))):
+        chunks.append(chunk)
+        size += len(chunk)
+        _check_size(path, size, limit)
+    return b"".join(chunks)
+
+
+def _unpacked(path: Path, raw: bytes, limit: int) -> bytes:
+    for magic, decompress in _DECOMPRESSORS.items():
+        if re.match(magic, raw):
+            return _read_within_limit(path, decompress(io.BytesIO(raw)), limit)
+    if not raw.startswith(b"PK\x03\x04"):
+        return raw
+    archive = zipfile.ZipFile(io.BytesIO(raw))
+    _check_size(path, sum(member.file_size for member in archive.infolist()), limit)
+    names = [name for name in archive.namelist() if not re.search("^__MACOSX|/$", name)]
+    if all(name.endswith(".npy") for name in names):
+        return raw
+    if {"[Content_Types].xml", "mimetype"} & set(names):
+        raise FileFormatError(path, _SPREADSHEET)
+    if len(names) > 1:
+        raise FileFormatError(path, f"the archive holds {len(names)} files. Unpack it first.")
+    return archive.read(names[0])

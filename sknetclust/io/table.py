@@ -1,0 +1,322 @@
+"""Delimited text: find the separator and where the table starts, then let pandas parse it."""
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .errors import FileFormatError, examples, quoted
+from .options import Column
+from .source import Source
+from .values import decimal_mark, is_number
+
+Record = tuple[int, list[str]]
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "blanks"}
+_SAMPLE_ROWS = 200
+_LONGEST_TITLE = 10
+_EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;\t]*\n')
+_LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:[#%][^\n]*)?\n)*")
+_QUOTED_CELL = rb'(?<![^\n,;|\t ])"[^"]*(?:""[^"]*)*"'
+
+
+def simplified(name: str) -> str:
+    """A column's name without case, blanks and punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def records(data: bytes, separator: str) -> Iterator[Record]:
+    """The line number and the trimmed cells of each row that is not blank."""
+    lines: Iterator[str] = (line.decode() for line in io.BytesIO(data))
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            cells = [cell.strip() for cell in cells]
+            if any(cells):
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:  # An open quote ran past the longest cell: the row is reported as too short.
+        yield line, ['"']
+
+
+def without_comments(source: Source) -> tuple[bytes, str]:
+    """The text with its comments blanked, so that lines keep their numbers, and its separator."""
+    data, separator = source.data, source.options.separator
+    if hint := _EXCEL_HINT.match(data):
+        data, separator = data[hint.end() - 1 :], separator or hint[1].decode()
+    if b"#" not in data and b"%" not in data:
+        return data, separator or _find_separator(data)
+    leading = _LEADING_COMMENTS.match(data)
+    start = leading.end() if leading else 0
+    body = _blank(data, rb"^[ \t]*[#%][^\n]*", start)
+    sample = body if body.strip() else _blank(data, rb"^[ \t]*[#%]\W[^\n]*", 0)
+    separator = separator or _find_separator(_blank(sample[: 2**20], rb"[ \t]#[ \t][^\n]*", 0))
+    if data.find(b"#", start) >= 0 or not body.strip():
+        # Where hashtags are names, a comment needs a blank after its mark.
+        hashtag = rb"^#?[^\s#%][^\n]*?" + re.escape(separator.encode()) + rb"#(?!N/A|\w+[!?/])\w"
+        if re.search(hashtag, data[: 2**20], re.MULTILINE):
+            body = _blank(data, rb"^[ \t]*(?:%|#(?!\w))[^\n]*", 0)
+        if separator == " ":
+            body = _blank(body, rb"[ \t]#[ \t][^\n]*", 0)
+    return body, separator
+
+
+def _blank(data: bytes, comment: bytes, start: int) -> bytes:
+    """Remove all before ``start`` but its line ends, and every later comment outside quotes."""
+    head, rest = b"\n" * data.count(b"\n", 0, start), data[start:]
+    if b"#" in rest or b"%" in rest:
+        rest = re.sub(b"(" + _QUOTED_CELL + b")|" + comment, rb"\1", rest, flags=re.MULTILINE)
+    return head + rest
+
+
+def _sample(data: bytes, separator: str) -> list[Record]:
+    return list(islice(records(data, separator), _SAMPLE_ROWS))
+
+
+def _usual_width(sample: list[Record]) -> tuple[int, int]:
+    """The commonest number of cells above one, and how many rows have it."""
+    widths = Counter(len(cells) for _, cells in sample if len(cells) > 1)
+    return widths.most_common(1)[0] if widths else (1, 0)
+
+
+def _find_separator(data: bytes) -> str:
+    samples = {separator: _sample(data, separator) for separator in _SEPARATORS}
+
+    def share(separator: str) -> float:
+        rows = samples[separator]
+        split = sum(len(cells) > 1 for _, cells in rows)
+        # Blanks also occur inside names, so they must do clearly better than a real separator.
+        weight = 0.8 if separator == " " and not mixes_blanks else 1
+        return weight * (_usual_width(rows)[1] + split) / max(len(rows), 1)
+
+    widths = [_usual_width(samples[separator]) for separator in " \t"]
+    mixes_blanks = widths[0][0] == widths[1][0] and widths[0][1] > widths[1][1]
+    best = max(_SEPARATORS, key=share)
+    if best == "," and _usual_width(samples[" "])[0] > 2:
+        rows = [cells for _, cells in samples[" "]]
+        if all("," not in c or (i and is_number(c)) for row in rows for i, c in enumerate(row)):
+            return " "  # The commas are decimal commas.
+    return best
+
+
+class Table:
+    """A delimited file whose header is not yet decided.
+
+    ``is_header`` recognises a row that is certainly a header; all above it is a title.
+    """
+
+    def __init__(self, source: Source, is_header: Callable[[list[str]], bool]) -> None:
+        self.source = source
+        self.data, self.separator = without_comments(source)
+        sample = _sample(self.data, self.separator)
+        if not sample:
+            raise source.error("the file holds no rows.")
+        self.width = _usual_width(sample)[0]
+        start = self._find_start(sample, is_header)
+        self._title, self._sample = sample[:start], sample[start:]
+        self.first_line, self.first = self._sample[0]
+        self._offset = self._offset_of(self.first_line)
+        self.header: list[str] | None = None
+        if self._lacks_corner(self._sample):
+            self.first = ["", *self.first]
+        elif is_header(self.first):
+            self.width = len(self.first)
+        self.first = (self.first + [""] * self.width)[: max(self.width, len(self.first))]
+        self.below = [(cells + [""] * self.width)[: self.width] for _, cells in self._sample[1:]]
+
+    def _find_start(self, sample: list[Record], is_header: Callable[[list[str]], bool]) -> int:
+        for index, (_, cells) in enumerate(sample[:_LONGEST_TITLE]):
+            if is_header(cells):
+                return index
+            if len(cells) == self.width and all(map(is_number, cells)):
+                break
+        for index, (_, cells) in enumerate(sample[:_LONGEST_TITLE]):
+            filled = sum(map(bool, cells))
+            if len(cells) >= self.width and filled >= min(2, self.width):
+                if not any(cells[self.width :]) or self.separator != " ":
+                    return index
+            if self._lacks_corner(sample[index:]) or all(map(is_number, filter(None, cells))):
+                return index
+        return 0
+
+    def _lacks_corner(self, sample: list[Record]) -> bool:
+        """Whether the first row is a header with no cell above the row names, as R writes it."""
+        line, cells = sample[0]
+        if len(cells) != self.width - 1 or len(cells) < 2 or len(sample) < 2:
+            return False
+        if self.data.startswith(b'"', self._offset_of(line)):
+            return self.data.startswith(b'"', self._offset_of(sample[1][0]))
+        is_plain = self.separator != " " or self.width > 4
+        return is_plain and not any(map(is_number, cells)) and all(map(is_number, sample[1][1][1:]))
+
+    def _offset_of(self, line: int) -> int:
+        return sum(map(len, islice(io.BytesIO(self.data), line - 1)))
+
+    def has_words_above_numbers(self) -> bool:
+        """Whether some column holds numbers in every row but the first."""
+        for column, name in enumerate(self.first[: self.width]):
+            cells = [row[column] for row in self.below if row[column] not in ("", "NA")]
+            if re.search(r"[^\W\d]", name) and not is_number(name, or_missing=True):
+                if cells and sum(map(is_number, cells)) > 0.9 * len(cells):
+                    return True
+        return False
+
+    def recurs(self, cell: str) -> bool:
+        """Whether a cell of the first row is also a cell further down."""
+        text, start = cell.encode(), self._offset_of(self.first_line + 1)
+        if not text or self.data.find(text, start) < 0:
+            return False
+        edge = b'\\s"' + re.escape(self.separator.encode())
+        whole = re.escape(text) + b"(?![^%b])(?<![^%b].{%d})" % (edge, edge, len(text))
+        return re.compile(whole, re.DOTALL).search(self.data, start) is not None
+
+    def set_header(self, has_header: bool) -> None:
+        if has_header:
+            self.header = self.first[: self.width]
+            if any(self.first[self.width :]):
+                self.header, self.width = self.first, len(self.first)
+            end = self._offset_of(self.first_line + 1)
+            repeated = b"\n" + self.data[self._offset : end]
+            if self.data.find(repeated, end - 1) >= 0:  # Files that were joined end to end.
+                self.data = self.data[: end - 1] + self.data[end - 1 :].replace(repeated, b"\n\n")
+            self._offset = end
+        elif self._title:
+            line, cells = self._title[0]
+            title = quoted(self.separator.join(filter(None, cells)))
+            self.source.warn(f"{title} was taken for a title and skipped.", line)
+
+    @property
+    def sample(self) -> list[list[str]]:
+        """The first rows of data."""
+        return self.below if self.header else [self.first[: self.width], *self.below]
+
+    def column(self, wanted: Column, option: str) -> int:
+        """The position of a column that the caller gave by name, or by number from 1."""
+        for same in (str, simplified):
+            names = [same(name) for name in self.header or ()]
+            if isinstance(wanted, str) and same(wanted) in names:
+                return names.index(same(wanted))
+        if str(wanted).isdecimal() and 1 <= int(wanted) <= self.width:
+            return int(wanted) - 1
+        names_given = f"{examples(self.header, 20)}, or " if self.header else ""
+        raise self.source.error(
+            f"{option}={wanted!r} is no column. Give {names_given}a number from 1 to {self.width}."
+        )
+
+    def read(self, text: Collection[int], exact: bool = True) -> pd.DataFrame:
+        """The rows of data. Columns in ``text``, and those not plainly numeric, come as text."""
+        frame = self._parse(text, exact)
+        if frame is None:
+            return pd.DataFrame(list(self._checked_rows()), columns=range(self.width), dtype=object)
+        mixed = [c for c in frame if c not in text and frame[c].dtype.kind not in "iuf"]
+        if any(pd.api.types.infer_dtype(frame[column]) != "string" for column in mixed):
+            return self.read({*text, *mixed}, exact)
+        return frame
+
+    def _parse(self, text: Collection[int], exact: bool) -> pd.DataFrame | None:
+        """What pandas makes of the rows, or None where they must be checked one by one."""
+        stream = io.BytesIO(self.data)
+        stream.seek(self._offset)
+        options: dict[str, Any] = {"float_precision": "round_trip"} if exact else {}
+        try:
+            with warnings.catch_warnings(action="ignore"):  # Mixed types are dealt with by `read`.
+                frame = pd.read_csv(
+                    stream,
+                    sep=r"\s+" if self.separator == " " else self.separator,
+                    header=None,
+                    dtype=dict.fromkeys(text, object),
+                    na_filter=False,
+                    skipinitialspace=True,
+                    **options,
+                )
+        except (ValueError, OverflowError):
+            return None
+        if frame.shape[1] != self.width:
+            return None
+        last = frame[self.width - 1]
+        if last.dtype.kind in "iuf" or not (last.to_numpy() == "").any():
+            return frame
+        # pandas pads short rows, and keeps rows of empty cells.
+        n_separators = self.data.count(self.separator.encode(), self._offset)
+        if self.separator == " " or b'"' in self.data:
+            return None
+        is_whole = n_separators == len(frame) * (self.width - 1)
+        return frame if is_whole and not (frame[0].to_numpy() == "").any() else None
+
+    def _rows(self) -> Iterator[Record]:
+        first = self.first_line + (self.header is not None)
+        return (row for row in records(self.data, self.separator) if row[0] >= first)
+
+    def _checked_rows(self) -> Iterator[list[str]]:
+        needed = self.width
+        while needed > 1 and not self.first[needed - 1]:  # A separator ends the first line.
+            needed -= 1
+        for line, cells in self._rows():
+            if len(cells) < needed or any(cells[self.width :]):
+                between = _SEPARATORS.get(self.separator, repr(self.separator))
+                found = self.separator.join(cells)
+                hint = " A quote is not closed." if "\n" in found or found == '"' else ""
+                raise self.source.error(
+                    f"expected {needed} fields separated by {between}, found {len(cells)}: "
+                    f"{quoted(found)}.{hint}",
+                    line,
+                )
+            yield (cells + [""] * self.width)[: self.width]
+
+    def line(self, row: int) -> int | None:
+        return next((line for line, _ in islice(self._rows(), row, None)), None)
+
+    def error(self, problem: str, row: int) -> FileFormatError:
+        return self.source.error(problem, self.line(row))
+
+    def has_decimal_commas(self) -> bool:
+        """Whether ``1.234`` may mean a thousand here, so that pandas must not convert it."""
+        if self.source.options.decimal:
+            return self.source.options.decimal == ","
+        return decimal_mark(cell for row in self.sample for cell in row if "," in cell) == ","
+
+    def decimal(self) -> str | None:
+        """The decimal mark for a column that does not show its own."""
+        marked = (cell for row in self.sample for cell in row if "," in cell or "." in cell)
+        if self.source.options.decimal or self.has_decimal_commas():
+            return self.source.options.decimal or ","
+        return decimal_mark(marked)
+
+    def has_padded_integers(self) -> bool:
+        """Whether a cell starts like ``007`` or ``+7``, which parsing as a number would lose."""
+        data = np.frombuffer(self.data, np.uint8)[self._offset :]
+        if re.match(rb"\+|0\d", data[:2].tobytes()):
+            return True
+        has_plus = b"+" in self.data
+        for start in range(0, len(data), 2**18):  # In pieces that stay in the processor's cache.
+            piece = data[start : start + 2**18 + 2]
+            before, here, after = piece[:-2], piece[1:-1], piece[2:]
+            suspect = (here == ord("0")) | (here == ord("+")) if has_plus else here == ord("0")
+            suspect &= (before <= ord('"')) | (before == ord(self.separator))
+            if (suspect & (after - np.uint8(ord("0")) < 10)).any():
+                return True
+        return False
+
+    def names(self, cells: np.ndarray, what: str, per_row: int = 1) -> tuple[np.ndarray, pd.Index]:
+        """Number the names in ``cells`` by first appearance: the codes, and the trimmed names."""
+        codes, distinct = pd.factorize(cells)
+        trimmed = [str(name).strip() for name in distinct]
+        if "" in trimmed or "\n" in "".join(trimmed):
+            bad = next(code for code, name in enumerate(trimmed) if not name or "\n" in name)
+            found = "a quote that is not closed" if trimmed[bad] else "an empty field"
+            row = int(np.argmax(codes == bad)) // per_row
+            raise self.error(f"expected {what}, found {found}.", row)
+        if trimmed != distinct.tolist():
+            merged, distinct = pd.factorize(np.array(trimmed, dtype=object))
+            codes = merged[codes]
+        return codes, pd.Index(distinct, dtype=object)
