@@ -38,6 +38,7 @@ _COLUMN_WORDS = re.compile(
     r"|parent|child|citing|cited|follower|followee|start|end|left|right|v|x|col|column)"
     r"(?:id|name)?[12ab]?|[uvij]"
 )
+SCANNED_FROM = 2**24
 _MOST_GUESSED_LAYERS = 64
 _PLAIN_INTEGER = re.compile(r"0|[1-9]\d{0,17}", re.ASCII)
 _NETWORKX_DATA = re.compile(rb" \{(?:.*?'weight': (?:np\.\w+\()?([^,})]+))?.*\}$", re.MULTILINE)
@@ -49,6 +50,10 @@ class _Columns:
     target: int
     layer: int | None = None
     label: int | None = None
+
+    @property
+    def of_names(self) -> list[int]:
+        return [self.source, self.target] + ([] if self.layer is None else [self.layer])
 
 
 def read_edge_table(source: Source, known: Callable[[], Iterable[str]] = tuple) -> GraphParts:
@@ -67,17 +72,8 @@ def read_edge_table(source: Source, known: Callable[[], Iterable[str]] = tuple) 
         raise source.error(f"expected two vertices, found one field: {found}.", table.first_line)
     table.set_header(_has_header(table, known) if options.header is None else options.header)
     columns = _choose_columns(table)
-    frame, codes, names = _read_ends(table, columns)
-    parts = GraphParts(names, codes[:, 0], codes[:, 1], is_ordered=False)
-    if columns.layer is not None:
-        cells = frame[columns.layer].to_numpy()
-        parts.layers, layer_names = table.names(cells, "a layer's name")
-        parts.layer_names = layer_names.tolist()
-    if columns.label is not None:
-        name = table.header[columns.label] if table.header else str(columns.label + 1)
-        labels = to_values(frame[columns.label], name, table.error, table.decimal(), numeric=True)
-        parts.labels = np.asarray(labels)
-    return parts
+    is_large = len(table.data) > SCANNED_FROM and not table.has_decimal_commas()
+    return (_scanned(table, columns) if is_large else None) or _parsed(table, columns)
 
 
 def _without_networkx_data(source: Source) -> Source:
@@ -227,24 +223,51 @@ def _unnamed_layer(table: Table, cells: list[list[str]]) -> int | None:
     return 0
 
 
-def _read_ends(table: Table, columns: _Columns) -> tuple[pd.DataFrame, np.ndarray, pd.Index]:
-    """The rows, their ends as an array of two columns of codes, and the names of the codes."""
-    ends = [columns.source, columns.target]
-    text = set() if columns.layer is None else {columns.layer}
-    if columns.label is not None and table.has_decimal_commas():
-        text.add(columns.label)
-    # Parsing ids as integers is several times as fast, and safe if none is spelled like 007.
-    is_plain = all(_PLAIN_INTEGER.fullmatch(row[end]) for row in table.sample for end in ends)
-    if is_plain and table.sample and not table.has_padded_integers():
-        frame = table.read(text, exact=False)
-        if all(frame[end].dtype == np.int64 and frame[end].min() >= 0 for end in ends):
-            return frame, *_number_integers(frame[ends[0]].to_numpy(), frame[ends[1]].to_numpy())
-    frame = table.read({*text, *ends}, exact=False)
-    codes, names = table.names(frame[ends].to_numpy().ravel(), "two vertices", per_row=2)
-    if all(map(_PLAIN_INTEGER.fullmatch, names)):  # The same order as on the fast path.
+def _parsed(table: Table, columns: _Columns) -> GraphParts:
+    text = range(table.width) if table.has_decimal_commas() else columns.of_names
+    frame = table.read(text, exact=False)
+    ends = frame[columns.of_names[:2]].to_numpy().ravel()
+    parts = _edges(*table.names(ends, "two vertices", per_row=2))
+    if columns.layer is not None:
+        parts.layers, names = table.names(frame[columns.layer].to_numpy(), "a layer's name")
+        parts.layer_names = names.tolist()
+    if columns.label is not None:
+        name = table.header[columns.label] if table.header else str(columns.label + 1)
+        labels = to_values(frame[columns.label], name, table.error, table.decimal(), numeric=True)
+        parts.labels = np.asarray(labels, dtype=np.float64)
+    return parts
+
+
+def _scanned(table: Table, columns: _Columns) -> GraphParts | None:
+    from .scanning import scan  # Small files need not wait for Numba.
+
+    found = scan(
+        table.data, table.offset, table.separator, table.width, columns.of_names, columns.label
+    )
+    if found is None:
+        return None
+    if found.keys[:2].min() >= 0:
+        codes, names = _number_integers(found.keys[0], found.keys[1])
+        parts = GraphParts(names, codes[0], codes[1], is_ordered=False)
+    elif ends := found.names(slice(2)):
+        parts = _edges(*table.trimmed(*ends, what="two vertices", per_row=2))
+    else:
+        return None
+    if columns.layer is not None:
+        if not (layers := found.names(slice(2, 3))):
+            return None
+        parts.layers, names = table.trimmed(*layers, what="a layer's name")
+        parts.layer_names = names.tolist()
+    parts.labels = None if columns.label is None else found.labels
+    return parts
+
+
+def _edges(codes: np.ndarray, names: pd.Index) -> GraphParts:
+    """From each row's two codes. Integer ids ascend; other names stay as they appear."""
+    if all(map(_PLAIN_INTEGER.fullmatch, names)):
         order = np.argsort(names.to_numpy().astype(np.int64))
         codes, names = np.argsort(order)[codes], names[order]
-    return frame, codes.reshape(-1, 2), names
+    return GraphParts(names, codes[::2], codes[1::2], is_ordered=False)
 
 
 def _number_integers(sources: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, pd.Index]:
@@ -252,10 +275,10 @@ def _number_integers(sources: np.ndarray, targets: np.ndarray) -> tuple[np.ndarr
     largest = max(sources.max(), targets.max())
     if largest > 8 * len(sources):
         flat, ids = pd.factorize(np.concatenate([sources, targets]), sort=True)
-        return flat.reshape(2, -1).T, numbered(ids)
+        return flat.reshape(2, -1), numbered(ids)
     is_used = np.zeros(largest + 1, bool)
     is_used[sources] = is_used[targets] = True
     code_of = np.cumsum(is_used, dtype=np.int32) - 1
     np.take(code_of, sources, out=codes[0], mode="clip")
     np.take(code_of, targets, out=codes[1], mode="clip")
-    return codes.T, numbered(np.flatnonzero(is_used))
+    return codes, numbered(np.flatnonzero(is_used))

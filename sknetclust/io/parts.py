@@ -1,13 +1,14 @@
 """What every reader returns: a graph as plain arrays, before features join it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..graph import Graph
+from ..graph.structure import from_edge_list
 from .options import MAX_VERTICES
 from .source import Source
 
@@ -50,17 +51,20 @@ class GraphParts:
             self.names, self.aliases, self.features = names, None, None
 
     def graph(self) -> Graph:
-        edges: dict[str, Any] = {"source": self.sources, "target": self.targets}
-        if self.labels is not None:
-            edges["label"] = self.labels
+        layers = None
         if self.layers is not None:
-            edges["layer"] = pd.Categorical.from_codes(self.layers, self.layer_names)
-        table = pd.DataFrame(edges, copy=False)
+            codes = self.layers.astype(np.min_scalar_type(len(self.layer_names)))
+            ends = np.cumsum(np.bincount(codes, minlength=len(self.layer_names)))
+            rows = np.split(np.argsort(codes, kind="stable"), ends[:-1])
+            layers = dict(zip(self.layer_names, rows, strict=False))
+        edges = from_edge_list(self.sources, self.targets, len(self.names), self.labels, layers)
         features = self.features
         if isinstance(features, pd.DataFrame):
             features = features.set_axis(self.names)
-        bare = Graph.from_edges(table, names=np.arange(len(self.names)))
-        return Graph(bare, names=self.names, features=features, vertex_types=self.vertex_types)
+        # The names are known to be unique and the edges numbered; from_edges would redo both.
+        graph = Graph.__new__(Graph)
+        graph._assemble(replace(edges, names=self.names.to_numpy()), features, self.vertex_types)
+        return graph
 
 
 def numbered(numbers: np.ndarray) -> pd.Index:

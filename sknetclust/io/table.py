@@ -125,7 +125,7 @@ class Table:
         start = self._find_start(sample, is_header)
         self._title, self._sample = sample[:start], sample[start:]
         self.first_line, self.first = self._sample[0]
-        self._offset = self._offset_of(self.first_line)
+        self.offset = self._offset_of(self.first_line)
         self.header: list[str] | None = None
         if self._lacks_corner(self._sample):
             self.first = ["", *self.first]
@@ -186,10 +186,10 @@ class Table:
             if any(self.first[self.width :]):
                 self.header, self.width = self.first, len(self.first)
             end = self._offset_of(self.first_line + 1)
-            repeated = b"\n" + self.data[self._offset : end]
+            repeated = b"\n" + self.data[self.offset : end]
             if self.data.find(repeated, end - 1) >= 0:  # Files that were joined end to end.
                 self.data = self.data[: end - 1] + self.data[end - 1 :].replace(repeated, b"\n\n")
-            self._offset = end
+            self.offset = end
         elif self._title:
             line, cells = self._title[0]
             title = quoted(self.separator.join(filter(None, cells)))
@@ -226,7 +226,7 @@ class Table:
     def _parse(self, text: Collection[int], exact: bool) -> pd.DataFrame | None:
         """What pandas makes of the rows, or None where they must be checked one by one."""
         stream = io.BytesIO(self.data)
-        stream.seek(self._offset)
+        stream.seek(self.offset)
         options: dict[str, Any] = {"float_precision": "round_trip"} if exact else {}
         try:
             with warnings.catch_warnings(action="ignore"):  # Mixed types are dealt with by `read`.
@@ -247,7 +247,7 @@ class Table:
         if last.dtype.kind in "iuf" or not (last.to_numpy() == "").any():
             return frame
         # pandas pads short rows, and keeps rows of empty cells.
-        n_separators = self.data.count(self.separator.encode(), self._offset)
+        n_separators = self.data.count(self.separator.encode(), self.offset)
         if self.separator == " " or b'"' in self.data:
             return None
         is_whole = n_separators == len(frame) * (self.width - 1)
@@ -292,24 +292,13 @@ class Table:
             return self.source.options.decimal or ","
         return decimal_mark(marked)
 
-    def has_padded_integers(self) -> bool:
-        """Whether a cell starts like ``007`` or ``+7``, which parsing as a number would lose."""
-        data = np.frombuffer(self.data, np.uint8)[self._offset :]
-        if re.match(rb"\+|0\d", data[:2].tobytes()):
-            return True
-        has_plus = b"+" in self.data
-        for start in range(0, len(data), 2**18):  # In pieces that stay in the processor's cache.
-            piece = data[start : start + 2**18 + 2]
-            before, here, after = piece[:-2], piece[1:-1], piece[2:]
-            suspect = (here == ord("0")) | (here == ord("+")) if has_plus else here == ord("0")
-            suspect &= (before <= ord('"')) | (before == ord(self.separator))
-            if (suspect & (after - np.uint8(ord("0")) < 10)).any():
-                return True
-        return False
-
     def names(self, cells: np.ndarray, what: str, per_row: int = 1) -> tuple[np.ndarray, pd.Index]:
         """Number the names in ``cells`` by first appearance: the codes, and the trimmed names."""
-        codes, distinct = pd.factorize(cells)
+        return self.trimmed(*pd.factorize(cells), what=what, per_row=per_row)
+
+    def trimmed(
+        self, codes: np.ndarray, distinct: np.ndarray, what: str, per_row: int = 1
+    ) -> tuple[np.ndarray, pd.Index]:
         trimmed = [str(name).strip() for name in distinct]
         if "" in trimmed or "\n" in "".join(trimmed):
             bad = next(code for code, name in enumerate(trimmed) if not name or "\n" in name)
