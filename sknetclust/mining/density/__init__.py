@@ -1,0 +1,1 @@
+"""The search for density-based clusters that DBCSC and HSC share."""

@@ -1,0 +1,99 @@
+"""The clusters from which the subspace search starts, and with several types, its paths.
+
+If two clusters are linked, so are the larger ones that contain them in fewer dimensions. The
+clusters with one dimension or none therefore carry every path that any cluster carries. They are
+the backbone. Refining it until nothing changes gives what refining all clusters together would,
+and the others can then be searched against it, with pruning, like DBCSC's.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from .bags import DIMS, FREE_DIMS, VERTICES, Bag, chosen, firsts, joined, lengths, pack, unpack
+from .problem import Model, Problem, set_backbone
+from .tasks import SETTLE, SPLIT
+from .team import Team
+
+_SPLIT_TASKS = 32
+
+
+@dataclass
+class Layer:
+    """Clusters, each of which is dense by way of those in ``backbone`` that are linked to it."""
+
+    clusters: Bag
+    backbone: Bag
+    is_settled: bool  # then the two are the same
+
+
+def vertices_by_type(problem: Problem, clusters: Bag) -> list[np.ndarray]:
+    vertices = np.unique(unpack(clusters, VERTICES)[1])
+    return [vertices[problem.types[vertices] == own] for own in range(len(problem.n_hops))]
+
+
+def types_of(problem: Problem, clusters: Bag) -> np.ndarray:
+    return problem.types[firsts(clusters, VERTICES)]
+
+
+def whole_types(problem: Problem) -> Bag:
+    """One set a type."""
+    types = problem.types
+    return pack(*({VERTICES: np.flatnonzero(types == own)} for own in np.unique(types)))
+
+
+def allowed(problem: Problem, model: Model, clusters: Bag) -> Bag:
+    """Those clusters without dimensions that may be in the result."""
+    is_allowed = model.allows_empty[types_of(problem, clusters)] & (lengths(clusters, DIMS) == 0)
+    return chosen(clusters, is_allowed)
+
+
+def memberships(clusters: Bag, n_vertices: int) -> sparse.csr_array:
+    indptr, vertices = unpack(clusters, VERTICES)
+    shape = len(clusters.places), n_vertices
+    return sparse.csr_array((np.ones(len(vertices), bool), vertices, indptr), shape)
+
+
+def converge(team: Team, problem: Problem, adjacency: sparse.csr_array, clusters: Bag) -> Layer:
+    """Refine each set through the linked ones until nothing changes, or the budget runs out."""
+    layer = Layer(Bag(), Bag(), False)
+    n_vertices = len(problem.types)
+    is_due = np.ones(len(clusters.places), bool)
+    while True:
+        set_backbone(problem, clusters)
+        due = chosen(clusters, is_due)
+        if not team.run(SETTLE, due):
+            return layer
+        refined = joined(chosen(clusters, ~is_due), team.inbox)
+        layer = Layer(refined, clusters, False)
+        # A cluster has to be refined again only near a vertex that has left the bulk of its own.
+        owners = np.repeat(np.arange(len(due.places)), team.entries_by_task())
+        by_size = np.lexsort((-lengths(team.inbox, VERTICES), owners))
+        first = np.unique(owners[by_size], return_index=True)[1]
+        bulks = chosen(team.inbox, by_size[first])
+        held = np.bincount(unpack(due, VERTICES)[1], minlength=n_vertices)
+        is_near = held > np.bincount(unpack(bulks, VERTICES)[1], minlength=n_vertices)
+        if not problem.has_links or not is_near.any():
+            return Layer(refined, refined, True)
+        for _ in range(max(1, problem.n_hops.max() // 2)):
+            is_near, was_near = is_near | (adjacency @ is_near > 0), is_near
+            if (is_near == was_near).all():
+                break
+        clusters, is_due = refined, memberships(refined, n_vertices) @ is_near
+        team.spend(adjacency.nnz + 16 * len(refined.store))
+
+
+def split(team: Team, model: Model, roots: list[np.ndarray]) -> tuple[Bag, bool]:
+    """Each type's clusters in each single dimension, and whether they were all found."""
+    found = []
+    for vertices, owns_dim in zip(roots, model.owns_dim, strict=True):
+        dims = np.flatnonzero(owns_dim)
+        if len(vertices) and len(dims):
+            team.round.root = vertices
+            batches = np.array_split(dims, min(len(dims), _SPLIT_TASKS))
+            is_done = team.run(SPLIT, pack(*({FREE_DIMS: batch} for batch in batches)))
+            found.append(joined(team.inbox))
+            if not is_done:
+                return Bag(), False
+    return joined(*found), True

@@ -1,0 +1,137 @@
+"""The children of one node, and what each child's siblings tell about its descendants.
+
+A cluster in a subspace lies within a cluster in each smaller one. So a descendant of a child that
+adds some dimension lies within a sibling in that dimension.
+"""
+
+import numpy as np
+
+from ..jit import inner, kernel
+from ..records import Ints, Longs, Record, append, resize
+from .bags import DIMS, VERTICES, Bag, part
+from .node import DensityNode, add_dim, show
+
+
+class Family(Record):
+    children: Bag  # each with the one dimension that it adds
+    local: Ints  # numbers the parent's members from 0
+    n_members: int
+    # The dimensions that have a child, those with the fewest vertices first: a child adds only
+    # later ones, so the large children, which are dear to search, have the fewest to add.
+    order: Ints
+    rank: Ints  # for each child, its dimension's place in `order`
+    # For each member, the children that hold it.
+    holders_start: Longs
+    holders: Ints
+    sort_keys: Longs
+    rank_of_dim: Ints  # zero between calls
+
+
+class Tally(Record):
+    """Scratch space for reading a family, which threads may share."""
+
+    hits: Ints  # for each sibling, the vertices shared with it; zero between calls
+    touched: Ints
+
+
+def make_family(children: Bag, local: np.ndarray, n_dims: int) -> Family:
+    return Family(children=children, local=local, rank_of_dim=np.zeros(n_dims))
+
+
+@inner
+def sort(keys: np.ndarray) -> None:
+    """Shell sort: as quick as Numba's on short lists, and it compiles in a tenth of the time."""
+    gap = 1
+    while gap < len(keys) // 3:
+        gap = 3 * gap + 1
+    while gap:
+        for index in range(gap, len(keys)):
+            key = keys[index]
+            while index >= gap and keys[index - gap] > key:
+                keys[index] = keys[index - gap]
+                index -= gap
+            keys[index] = key
+        gap //= 3
+
+
+@kernel
+def index_family(family: Family, n_members: int) -> None:
+    children, by_dim = family.children, family.rank_of_dim
+    n_children = len(children.places)
+    family.n_members = n_members
+    resize(family, "order", 0)
+    resize(family, "holders_start", n_members + 2)
+    starts = family.holders_start
+    starts[:] = 0
+    for child in range(n_children):
+        dim, vertices = part(children, child, DIMS)[0], part(children, child, VERTICES)
+        if by_dim[dim] == 0:
+            append(family, "order", dim)
+        by_dim[dim] += len(vertices)
+        for vertex in vertices:
+            starts[family.local[vertex] + 2] += 1
+    for member in range(n_members):
+        starts[member + 2] += starts[member + 1]
+
+    resize(family, "sort_keys", len(family.order))
+    for rank, dim in enumerate(family.order):
+        family.sort_keys[rank] = np.int64(by_dim[dim]) << 32 | dim
+    sort(family.sort_keys)
+    for rank, key in enumerate(family.sort_keys):
+        family.order[rank] = key & 0xFFFFFFFF
+        by_dim[key & 0xFFFFFFFF] = rank
+
+    resize(family, "rank", n_children)
+    resize(family, "holders", starts[-1])
+    for child in range(n_children):
+        family.rank[child] = by_dim[part(children, child, DIMS)[0]]
+        for vertex in part(children, child, VERTICES):
+            member = family.local[vertex]
+            family.holders[starts[member + 1]] = child
+            starts[member + 1] += 1
+    for dim in family.order:
+        by_dim[dim] = 0
+
+
+@inner
+def show_child(
+    node: DensityNode, family: Family, tally: Tally, child: int, dims: np.ndarray, adds_any: bool
+) -> None:
+    """Make the node a child of the cluster in ``dims``.
+
+    It may add the dimensions after its own or, with ``adds_any``, all of its siblings'.
+    """
+    vertices, own = part(family.children, child, VERTICES), family.rank[child]
+    first = 0 if adds_any else own + 1
+    show(node, vertices, dims, family.order[first:])
+    add_dim(node, family.order[own])
+    resize(tally, "hits", len(family.rank))
+    resize(tally, "touched", len(family.rank))
+    hits, touched, rank, starts = tally.hits, tally.touched, family.rank, family.holders_start
+    n_touched = steps = 0
+    for vertex in vertices:
+        member = family.local[vertex]
+        steps += 2 * (starts[member + 1] - starts[member])
+        for holder in family.holders[starts[member] : starts[member + 1]]:
+            sibling = np.uint32(holder)
+            if rank[sibling] >= first and sibling != child:
+                if hits[sibling] == 0:
+                    touched[n_touched] = sibling
+                    n_touched += 1
+                hits[sibling] += 1
+    for index, vertex in enumerate(vertices):
+        member, depth = family.local[vertex], 0
+        for holder in family.holders[starts[member] : starts[member + 1]]:
+            depth += hits[np.uint32(holder)] >= node.min_samples
+        node.depth[index] = depth
+    support = node.support
+    support[:] = 0
+    for holder in touched[:n_touched]:
+        support[rank[holder] - first] = max(support[rank[holder] - first], hits[holder])
+        hits[holder] = 0
+    if adds_any:
+        last = len(support) - 1
+        node.free_dims[own], support[own] = node.free_dims[last], support[last]
+        resize(node, "free_dims", last)
+        resize(node, "support", last)
+    node.clock.steps += steps

@@ -1,0 +1,161 @@
+"""The clusters within a set of vertices, in one subspace.
+
+Vertices with too few neighbours go, the rest split into components, and each is refined again on
+its own, since paths may not leave it. No step removes a vertex of a cluster, so what stops
+changing is maximal. With several types, each set's paths also use the backbone clusters that are
+linked to it, and these are worked out anew whenever it shrinks.
+"""
+
+import numpy as np
+
+from ..jit import inline, inner
+from ..records import Ints, Longs, Record, resize
+from .bags import DIMS, VERTICES, Bag, copy_into, empty, part, put
+from .problem import Clock, Problem, is_over
+from .refine_large import refine_large
+from .refine_small import refine_small
+from .region import (
+    CARRIER,
+    Region,
+    found_cluster,
+    is_small,
+    load_graph,
+    load_subspace,
+    make_region,
+    take_members,
+)
+
+
+class Refiner(Record):
+    """The space in which one thread refines sets from scratch."""
+
+    problem: Problem
+    region: Region
+    pair: Region  # for one side of a link
+    border: Ints
+    verdicts: Longs  # for each backbone cluster: `test` if it is linked, and minus that if not
+    test: int
+    pieces: Bag
+
+
+def make_refiner(problem: Problem, clock: Clock) -> Refiner:
+    region = make_region(problem, clock)
+    pair = make_region(problem, clock) if problem.has_links else region
+    return Refiner(problem=problem, region=region, pair=pair, pieces=Bag())
+
+
+@inner
+def refine(region: Region, most: int) -> None:
+    """Find up to ``most`` clusters among a region's items. If time runs out, some are missing."""
+    resize(region, "found", 0)
+    resize(region, "found_ends", 0)
+    if len(region.items) < region.min_samples:
+        return
+    if is_small(region):
+        refine_small(region, most)
+    else:
+        refine_large(region, most)
+
+
+@inner
+def _holds_cluster(region: Region, dims: np.ndarray, most: int) -> bool:
+    load_subspace(region, dims)
+    take_members(region)
+    refine(region, most)
+    return len(region.found_ends) > 0
+
+
+@inner
+def are_linked(
+    refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, others: Bag, other: int
+) -> bool:
+    """Whether two clusters each hold a dense subset by way of the other, without its own edges."""
+    small, small_dims = vertices, dims
+    large, large_dims = part(others, other, VERTICES), part(others, other, DIMS)
+    if len(small) > len(large):
+        small, small_dims, large, large_dims = large, large_dims, small, small_dims
+    pair, problem = refiner.pair, refiner.problem
+    for is_second_side in (False, True):
+        load_graph(pair, small, large, np.bool_(False), np.int64(1))
+        if not is_second_side:
+            # Of the larger cluster, only the vertices next to the smaller one can have neighbours.
+            if pair.n_bordering < problem.min_samples[problem.types[large[0]]]:
+                return False
+            resize(refiner, "border", pair.n_bordering)
+            copy_into(refiner.border, 0, pair.vertices[len(small) : len(small) + pair.n_bordering])
+        if not _holds_cluster(pair, small_dims, np.int64(1)):
+            return False
+        small, small_dims, large = refiner.border, large_dims, small
+    return True
+
+
+@inline
+def load_with_backbone(region: Region, vertices: np.ndarray, radius: int) -> None:
+    """Load some vertices, with every backbone vertex of another type as a carrier."""
+    problem = region.problem
+    carriers = part(problem.carriers, problem.types[vertices[0]], VERTICES)
+    load_graph(region, vertices, carriers, np.bool_(True), np.int64(radius))
+
+
+@inner
+def close_unlinked(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray) -> None:
+    """Keep paths off the region's carriers that are in no backbone cluster linked to this one."""
+    region, backbone = refiner.region, refiner.problem.backbone
+    resize(refiner, "verdicts", len(backbone.bag.places))
+    verdicts = refiner.verdicts
+    refiner.test += 1
+    for carrier in range(region.n_members, len(region.vertices)):
+        link, is_open = backbone.first[region.vertices[carrier]], False
+        while link >= 0 and not is_open:
+            other = np.int64(backbone.cluster[link])
+            if abs(verdicts[other]) != refiner.test and not is_over(region.clock):
+                is_linked = are_linked(refiner, vertices, dims, backbone.bag, other)
+                verdicts[other] = refiner.test if is_linked else -refiner.test
+            is_open = verdicts[other] == refiner.test
+            link = backbone.following[link]
+            region.clock.steps += 2
+        region.group[carrier] = CARRIER if is_open else 0
+
+
+@inner
+def load_cluster(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray) -> None:
+    """Load a set of vertices, with the carriers that its paths may use."""
+    load_with_backbone(refiner.region, vertices, 0)
+    close_unlinked(refiner, vertices, dims)
+
+
+@inner
+def settle(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, clusters: Bag) -> None:
+    """Add the clusters among some sorted vertices, in a subspace, to a bag."""
+    region, pieces = refiner.region, refiner.pieces
+    empty(pieces)
+    put(pieces, 0.0, 0, vertices, dims[:0])
+    next_piece = 0
+    while next_piece < len(pieces.places) and not is_over(region.clock):
+        piece = part(pieces, next_piece, VERTICES)
+        next_piece += 1
+        load_cluster(refiner, piece, dims)
+        _holds_cluster(region, dims, len(piece))
+        for index in range(0 if is_over(region.clock) else len(region.found_ends)):
+            cluster = found_cluster(region, index)
+            if len(cluster) == len(piece) or not refiner.problem.has_links:
+                put(clusters, 0.0, 0, cluster, dims)
+            else:
+                put(pieces, 0.0, 0, cluster, dims[:0])
+
+
+@inner
+def density_of(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray) -> float:
+    """A cluster's smallest degree among itself and its carriers, over the most that it could be."""
+    load_cluster(refiner, vertices, dims)
+    region = refiner.region
+    size = region.n_members
+    for carrier in range(region.n_members, len(region.vertices)):
+        size += region.group[carrier] == CARRIER
+    smallest = size
+    for member in range(region.n_members):
+        degree = 0
+        for other in region.adjacent[region.indptr[member] : region.indptr[member + 1]]:
+            degree += other < region.n_members or region.group[other] == CARRIER
+        smallest = min(smallest, degree)
+    return smallest / max(1, size - 1)

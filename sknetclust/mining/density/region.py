@@ -1,0 +1,351 @@
+"""A working copy of part of the graph, with its values in a subspace.
+
+Local numbers go first to the members, in the order given, and then to the carriers: vertices of
+other types that paths may use.
+"""
+
+import math
+
+import numpy as np
+
+from ..agreement import lower_end, upper_end
+from ..bitsets import NONE, bit
+from ..jit import inline, inner
+from ..records import Bits, Flags, Floats, Ints, Longs, Record, append, resize
+from .bags import copy_into, holds
+from .problem import Clock, Problem
+
+CARRIER = 2**62  # in `Region.group`: open to the paths of every group
+SMALL = 64  # a region of at most this many vertices is refined with one word a set
+_LACKING = 2**31 - 1  # a dimension in which a member with a missing value differs from all
+
+
+class Region(Record):
+    problem: Problem
+    clock: Clock
+    vertex_type: int
+    n_hops: int
+    min_samples: int
+
+    vertices: Ints
+    local: Ints  # the inverse of `vertices`, and -1 elsewhere
+    n_members: int
+    n_bordering: int  # the carriers that are adjacent to a member, which come first
+    indptr: Longs
+    adjacent: Ints
+    # Paths may use a vertex whose group is at least `current`, the set being refined.
+    group: Longs
+    current: int
+
+    # Each member's stored values in those dimensions of the subspace in which some members differ.
+    row_start: Longs
+    row_dim: Ints
+    row_low: Floats
+    row_high: Floats
+    row_meets_absent: Flags
+
+    # The stored values in the dimensions that may be added, by column.
+    column_start: Longs
+    column_member: Ints
+    column_value: Floats
+    # The members to refine, with their values in the dimension being added.
+    items: Ints
+    value: Floats
+    eps: float
+    rounding: float
+
+    # For a small region, as bits: adjacent vertices, members that agree in the subspace, those
+    # that agree in the added dimension too, and neighbours.
+    adjacent_bits: Bits
+    alike_bits: Bits
+    close_bits: Bits
+    neighbour_bits: Bits
+    pending_bits: Bits
+
+    # The clusters that the last refinement found, one after another, in the caller's indices.
+    found: Ints
+    found_ends: Longs
+
+    # Scratch space.
+    slot: Ints  # for each dimension, its position among those being loaded, or -1
+    highest_low: Floats
+    lowest_high: Floats
+    counts: Longs
+    seen: Longs
+    tick: int
+    queue: Ints
+    parent: Ints
+    main: int
+    label: Ints
+    todo: Ints
+    pending: Ints
+    pending_ends: Longs
+
+
+def make_region(problem: Problem, clock: Clock) -> Region:
+    words = {name: np.zeros(SMALL) for name in vars(Region) if name.endswith("_bits")}
+    return Region(
+        problem=problem,
+        clock=clock,
+        local=np.full(len(problem.types), -1, np.int32),
+        slot=np.full(problem.features.n_dims, -1, np.int32),
+        **words,
+    )
+
+
+@inline
+def is_small(region: Region) -> bool:
+    return len(region.vertices) <= SMALL
+
+
+@inline
+def found_cluster(region: Region, index: int) -> np.ndarray:
+    return region.found[region.found_ends[index - 1] if index else 0 : region.found_ends[index]]
+
+
+@inner
+def load_graph(
+    region: Region, members: np.ndarray, carriers: np.ndarray, inner_edges: bool, radius: int
+) -> None:
+    """Copy the members, the sorted ``carriers`` within reach of them, and the edges among all.
+
+    Carriers are loaded as far as a path between members can stray, and at least up to ``radius``.
+    """
+    problem, local = region.problem, region.local
+    for vertex in region.vertices:
+        local[vertex] = -1
+    region.vertex_type = problem.types[members[0]]
+    region.n_hops = problem.n_hops[region.vertex_type]
+    region.min_samples = problem.min_samples[region.vertex_type]
+    region.n_members = n_members = len(members)
+    resize(region, "vertices", n_members)
+    copy_into(region.vertices, 0, members)
+    for index in range(n_members):
+        local[members[index]] = index
+
+    indptr, indices = problem.indptr, problem.indices
+    first = steps = region.n_bordering = 0
+    for hop in range(max(radius, region.n_hops // 2) if len(carriers) else 0):
+        last = len(region.vertices)
+        for vertex in region.vertices[first:last]:
+            steps += 4 * (indptr[vertex + 1] - indptr[vertex])
+            for other in indices[indptr[vertex] : indptr[vertex + 1]]:
+                if local[other] < 0 and holds(carriers, other):
+                    local[other] = len(region.vertices)
+                    append(region, "vertices", other)
+        first = last
+        if hop == 0:
+            region.n_bordering = len(region.vertices) - n_members
+        if first == len(region.vertices):
+            break
+
+    size = len(region.vertices)
+    resize(region, "indptr", size + 1)
+    end = region.indptr[0] = 0
+    for index, vertex in enumerate(region.vertices):
+        steps += 8 + indptr[vertex + 1] - indptr[vertex]
+        resize(region, "adjacent", end + indptr[vertex + 1] - indptr[vertex])
+        adjacent = region.adjacent
+        lowest = 0 if inner_edges or index >= n_members else n_members
+        for other in indices[indptr[vertex] : indptr[vertex + 1]]:
+            adjacent[np.uint64(end)] = local[np.uint32(other)]
+            end += local[np.uint32(other)] >= lowest
+        region.indptr[index + 1] = end
+    region.clock.steps += steps
+    _make_room(region, size)
+
+
+@inner
+def _make_room(region: Region, size: int) -> None:
+    resize(region, "group", size)
+    resize(region, "value", size)
+    resize(region, "seen", size)
+    resize(region, "queue", size)
+    resize(region, "parent", size)
+    resize(region, "label", size)
+    for index in range(size):
+        region.group[index] = 0 if index < region.n_members else CARRIER
+        region.value[index] = 0.0
+    for index in range(size if is_small(region) else 0):
+        word = NONE
+        for other in region.adjacent[region.indptr[index] : region.indptr[index + 1]]:
+            word |= bit(other)
+        region.adjacent_bits[index] = word
+
+
+@inner
+def load_subspace(region: Region, dims: np.ndarray) -> None:
+    """Note the members' values in some sorted dimensions, for `are_alike`."""
+    table, slot = region.problem.features, region.slot
+    eps = region.problem.eps[region.vertex_type]
+    resize(region, "highest_low", len(dims))
+    resize(region, "lowest_high", len(dims))
+    resize(region, "counts", len(dims))
+    highest_low, lowest_high, counts = region.highest_low, region.lowest_high, region.counts
+    for index, dim in enumerate(dims):
+        slot[dim], counts[index] = index, 0
+        highest_low[index], lowest_high[index] = -math.inf, math.inf
+    steps = 2 * len(dims)
+    for vertex in region.vertices[: region.n_members if len(dims) else 0]:
+        steps += 2 * (table.indptr[vertex + 1] - table.indptr[vertex])
+        for entry in range(table.indptr[vertex], table.indptr[vertex + 1]):
+            dim, value = np.uint32(table.indices[entry]), table.data[entry]
+            index = slot[dim]
+            if index >= 0 and not math.isnan(value):
+                counts[index] += 1
+                rounding = table.rounding[dim]
+                highest_low[index] = max(highest_low[index], lower_end(value, rounding))
+                lowest_high[index] = min(lowest_high[index], upper_end(value, rounding, eps[dim]))
+    for index, dim in enumerate(dims):
+        if counts[index] < region.n_members and table.absent == 0:
+            highest_low[index] = max(highest_low[index], 0.0)
+            lowest_high[index] = min(lowest_high[index], upper_end(0.0, 0.0, eps[dim]))
+
+    resize(region, "row_start", region.n_members + 1)
+    resize(region, "row_dim", 0)
+    resize(region, "row_low", 0)
+    resize(region, "row_high", 0)
+    resize(region, "row_meets_absent", 0)
+    region.row_start[0] = 0
+    for member in range(region.n_members):
+        vertex, n_stored, is_lacking = region.vertices[member], 0, False
+        for entry in range(table.indptr[vertex], table.indptr[vertex + 1] if len(dims) else 0):
+            dim, value = np.uint32(table.indices[entry]), table.data[entry]
+            index = slot[dim]
+            if index < 0:
+                continue
+            n_stored += 1
+            is_lacking |= math.isnan(value)
+            if highest_low[index] > lowest_high[index]:
+                low = lower_end(value, table.rounding[dim])
+                high = upper_end(value, table.rounding[dim], eps[dim])
+                meets = low <= upper_end(table.absent, 0.0, eps[dim]) and table.absent <= high
+                _add_to_row(region, dim, low, high, meets)
+        if is_lacking or (n_stored < len(dims) and math.isnan(table.absent)):
+            _add_to_row(region, _LACKING, math.nan, math.nan, False)
+        region.row_start[member + 1] = len(region.row_dim)
+    for dim in dims:
+        slot[dim] = -1
+    region.clock.steps += steps
+    if is_small(region):
+        _compare_all(region)
+
+
+@inline
+def _add_to_row(region: Region, dim: int, low: float, high: float, meets_absent: bool) -> None:
+    append(region, "row_dim", dim)
+    append(region, "row_low", low)
+    append(region, "row_high", high)
+    append(region, "row_meets_absent", meets_absent)
+
+
+@inner
+def _compare_all(region: Region) -> None:
+    alike = region.alike_bits
+    for member in range(region.n_members):
+        alike[member] = bit(member)
+        for other in range(member):
+            if are_alike(region, member, other):
+                alike[member] |= bit(other)
+                alike[other] |= bit(member)
+
+
+@inline
+def are_alike(region: Region, member: int, other: int) -> bool:
+    """Whether two members agree in every dimension of the subspace."""
+    dims, low, high = region.row_dim, region.row_low, region.row_high
+    one = np.uint64(1)
+    first, first_end = np.uint64(region.row_start[member]), np.uint64(region.row_start[member + 1])
+    second, second_end = np.uint64(region.row_start[other]), np.uint64(region.row_start[other + 1])
+    agrees, steps = True, 1
+    while agrees and (first < first_end or second < second_end):
+        steps += 1
+        if second == second_end or (first < first_end and dims[first] < dims[second]):
+            agrees = region.row_meets_absent[first]
+            first += one
+        elif first == first_end or dims[second] < dims[first]:
+            agrees = region.row_meets_absent[second]
+            second += one
+        else:
+            agrees = (low[first] <= high[second]) & (low[second] <= high[first])
+            first += one
+            second += one
+    region.clock.steps += steps
+    return agrees
+
+
+@inner
+def load_columns(region: Region, dims: np.ndarray) -> None:
+    """Gather the members' stored values in each of some dimensions."""
+    table, slot = region.problem.features, region.slot
+    resize(region, "column_start", len(dims) + 2)
+    starts = region.column_start
+    starts[:] = 0
+    for index, dim in enumerate(dims):
+        slot[dim] = index
+    steps = 2 * len(dims)
+    for vertex in region.vertices[: region.n_members]:
+        steps += 2 * (table.indptr[vertex + 1] - table.indptr[vertex])
+        for dim in table.indices[table.indptr[vertex] : table.indptr[vertex + 1]]:
+            if slot[np.uint32(dim)] >= 0:
+                starts[slot[np.uint32(dim)] + 2] += 1
+    for index in range(len(dims)):
+        starts[index + 2] += starts[index + 1]
+    resize(region, "column_member", starts[-1])
+    resize(region, "column_value", starts[-1])
+    for member in range(region.n_members):
+        vertex = region.vertices[member]
+        for entry in range(table.indptr[vertex], table.indptr[vertex + 1]):
+            index = slot[np.uint32(table.indices[entry])]
+            if index >= 0:
+                place = np.uint64(starts[index + 1])
+                region.column_member[place], region.column_value[place] = member, table.data[entry]
+                starts[index + 1] += 1
+    for dim in dims:
+        slot[dim] = -1
+    region.clock.steps += steps
+
+
+@inner
+def is_uniform(region: Region, column: int, dim: int) -> bool:
+    """Whether all members agree in a loaded column."""
+    table = region.problem.features
+    values = region.column_value[region.column_start[column] : region.column_start[column + 1]]
+    low = high = table.absent if len(values) < region.n_members else values[0]
+    for value in values:
+        if math.isnan(value) or math.isnan(low):
+            return False
+        low, high = min(low, value), max(high, value)
+    rounding, eps = table.rounding[dim], region.problem.eps[region.vertex_type, dim]
+    return lower_end(high, rounding) <= upper_end(low, rounding, eps)
+
+
+@inner
+def take_column(region: Region, column: int, dim: int) -> None:
+    """Make the members that have a value in a loaded column the items to refine."""
+    table, value = region.problem.features, region.value
+    region.eps, region.rounding = region.problem.eps[region.vertex_type, dim], table.rounding[dim]
+    entries = range(region.column_start[column], region.column_start[column + 1])
+    takes_all = region.min_samples == 1  # then a missing value leaves a vertex alone in a cluster
+    takes_absent = takes_all or table.absent == 0
+    resize(region, "items", 0)
+    if takes_absent and len(entries) < region.n_members:
+        value[: region.n_members] = table.absent
+    for entry in entries:
+        member = region.column_member[entry]
+        value[member] = region.column_value[entry]
+        if not takes_absent and not math.isnan(value[member]):
+            append(region, "items", member)
+    for member in range(region.n_members if takes_absent else 0):
+        if takes_all or not math.isnan(value[member]):
+            append(region, "items", member)
+    region.clock.steps += 8 + len(entries) + len(region.items)
+
+
+@inner
+def take_members(region: Region) -> None:
+    """Make all members the items to refine, with no dimension added."""
+    region.eps = region.rounding = 0.0
+    resize(region, "items", region.n_members)
+    for member in range(region.n_members):
+        region.items[member], region.value[member] = member, 0.0

@@ -1,0 +1,272 @@
+"""The whole search: the backbone, the subspaces best first, and a survey if that is cut short."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
+
+from ..budget import ABORT, HURRY, LATE, UNLIMITED, Budget, Control, thread_team
+from ..found import Found
+from ..node import cuts_by_rule, plugged_in
+from ..strategies import Selection, blaming
+from .agenda import advance, conclude, file, make_agenda, tidy
+from .backbone import Layer, allowed, converge, split, types_of, vertices_by_type, whole_types
+from .bags import (
+    DIMS,
+    EXTRA,
+    FREE_DIMS,
+    VERTICES,
+    Bag,
+    chosen,
+    firsts,
+    joined,
+    lengths,
+    pack,
+    shelf_of,
+    unpack,
+)
+from .family import index_family, make_family
+from .node import DensityNode
+from .problem import STEPS_PER_NODE, Clock, Model, Problem, make_problem, set_backbone, sparse_rows
+from .tasks import EXPAND, JUDGE, LINK, MEASURE, SPAWN, SURVEY
+from .team import Team
+from .tree import make_worker
+
+if TYPE_CHECKING:
+    from ...graph import Network
+
+AUTO_NODES = 12_000_000
+_STEPS_PER_VALUE = 64  # for each edge at each stored value: enough for a few passes over the graph
+_MIN_COVERING_STEPS = 200_000_000
+_STEPS_PER_CALL = 1 << 24  # between two looks at the clock, while clusters are decided
+_MIN_TASKS, _MAX_TASKS = 16, 4096
+
+
+@dataclass
+class FoundWithLinks(Found):
+    """Adds the pairs of linked clusters, and the clusters whose vertices carried the paths."""
+
+    links: np.ndarray | None = None
+    backbone: tuple[np.ndarray, np.ndarray] | None = None  # a bag's store and places
+
+
+def search(
+    name: str,
+    network: "Network",
+    types: np.ndarray,
+    model: Model,
+    selection: Selection,
+    budget: Budget,
+    has_foreign_rules: bool,
+) -> FoundWithLinks:
+    adjacency = network.adjacency
+    features = sparse_rows(network.features, network.n_vertices)
+    problem = make_problem(adjacency, features, types, model)
+    for rule in selection.rules:
+        if rule.prepare is not None:
+            with blaming(rule):
+                rule.prepare(problem)
+    size = (np.diff(features.indptr) + 4) @ (np.diff(adjacency.indptr).astype(np.int64) + 1)
+    pass_steps = _STEPS_PER_VALUE * int(size)
+
+    def run(control: Control) -> FoundWithLinks:
+        result = shelf_of(Bag(), network.n_vertices)
+        workers = [make_worker(n, problem, result, control) for n in range(budget.n_threads)]
+        for worker in workers:
+            worker.has_foreign_rules = has_foreign_rules
+        nodes = [worker.node for worker in workers]
+        judge = DensityNode(problem=problem, clock=Clock(), result=result)
+        with plugged_in(nodes, selection), thread_team(len(workers)) as run_all:
+            team = Team(workers, run_all, control)
+            found = _Search(problem, model, adjacency, team, judge, pass_steps).run()
+        found.stats["cuts"] = cuts_by_rule(nodes, selection)
+        return found
+
+    return budget.run(name, run, max(AUTO_NODES, pass_steps // STEPS_PER_NODE))
+
+
+class _Search:
+    def __init__(
+        self,
+        problem: Problem,
+        model: Model,
+        adjacency: sparse.csr_array,
+        team: Team,
+        judge: DensityNode,
+        pass_steps: int,
+    ) -> None:
+        self.problem, self.model, self.adjacency, self.team = problem, model, adjacency, team
+        self.control = team.control
+        self.result = judge.result.bag
+        # Any cluster can pass its links to one of the first, so those need the whole search.
+        self.agenda = make_agenda(
+            judge, UNLIMITED if problem.has_links else self.control.max_clusters
+        )
+        self.max_steps = min(self.control.max_nodes * STEPS_PER_NODE, UNLIMITED)
+        # What each stage that no result can do without may take, however small the budget is.
+        self.covering_steps = max(_MIN_COVERING_STEPS, pass_steps, self.max_steps // 4)
+        if self.max_steps == UNLIMITED:
+            self.covering_steps = UNLIMITED
+        self.backbone = Bag()
+
+    def run(self) -> FoundWithLinks:
+        team, problem = self.team, self.problem
+        team.allow(self.covering_steps, ABORT)
+        networks = self._network_clusters()
+        if problem.has_links:
+            roots = vertices_by_type(problem, networks.clusters)
+        else:
+            roots = [np.arange(len(problem.types), dtype=np.int32)]
+
+        before = team.steps
+        team.allow(self.max_steps, HURRY)
+        is_exact = self._start(networks, roots) and self._search_subspaces()
+        searched = min(team.steps - before, self.max_steps)
+        if not is_exact:
+            self._survey(roots)
+            self._conclude()
+        kept = chosen(self.result, slice(self.control.max_clusters))
+        links, has_all_links = self._links() if problem.has_links else (None, True)
+
+        team.allow(UNLIMITED, ABORT)
+        team.run(MEASURE, kept)
+        stats = {
+            "nodes": math.ceil(searched / STEPS_PER_NODE),
+            "other_nodes": (team.steps - searched) // STEPS_PER_NODE,
+            "network_clusters": np.bincount(
+                types_of(problem, networks.clusters), minlength=len(roots)
+            ).tolist(),
+        }
+        return FoundWithLinks(
+            *unpack(kept, VERTICES),
+            *unpack(kept, DIMS),
+            quality=kept.keys.copy(),
+            density=team.inbox.keys.copy(),
+            is_exact=is_exact and has_all_links,
+            stats=stats,
+            links=links if links is None else links[(links < len(kept.places)).all(axis=1)],
+            backbone=(self.backbone.store.copy(), self.backbone.places.copy()),
+        )
+
+    def _network_clusters(self) -> Layer:
+        if not self.problem.has_links and not self.model.allows_empty.any():
+            return Layer(Bag(), Bag(), True)
+        return converge(self.team, self.problem, self.adjacency, whole_types(self.problem))
+
+    def _start(self, networks: Layer, roots: list[np.ndarray]) -> bool:
+        """Fix the backbone, and offer its clusters. Return whether that was done in full."""
+        team, problem, model = self.team, self.problem, self.model
+        self._use(networks.backbone)
+        singles, is_done = split(team, model, roots) if networks.is_settled else (Bag(), False)
+        layer = networks
+        if is_done and problem.has_links:
+            start = joined(allowed(problem, model, networks.clusters), singles)
+            layer = converge(team, problem, self.adjacency, start)
+            is_done = layer.is_settled
+            layer = layer if is_done else networks
+            singles = chosen(layer.clusters, lengths(layer.clusters, DIMS) > 0)
+            self._use(layer.backbone)
+
+        steps_left = team.steps_left
+        team.allow(self.covering_steps, ABORT)
+        before = team.steps
+        is_done &= self._run(JUDGE, allowed(problem, model, layer.clusters))
+        team.allow(steps_left - (team.steps - before), HURRY)
+        everyone = np.arange(len(problem.types), dtype=np.int32)
+        for own in range(len(roots)):
+            children = chosen(singles, types_of(problem, singles) == own)
+            team.round.family = make_family(children, everyone, problem.features.n_dims)
+            index_family(team.round.family, len(everyone))
+            is_done = is_done and self._run(SPAWN, children)
+        return is_done
+
+    def _use(self, backbone: Bag) -> None:
+        if self.problem.has_links:
+            self.backbone = backbone
+            set_backbone(self.problem, backbone)
+
+    def _run(self, action: int, tasks: Bag) -> bool:
+        is_done = self.team.run(action, tasks, keeps_partial=action == SURVEY)
+        agenda = self.agenda
+        file(agenda, self.team.inbox, agenda.surveyed if action == SURVEY else agenda.clusters)
+        return is_done
+
+    def _search_subspaces(self) -> bool:
+        """Expand the nodes with the highest bounds, in rounds. Return whether none is left."""
+        team, agenda, tasks, n_expanded = self.team, self.agenda, Bag(), 0
+        while not agenda.is_full:
+            has_nodes = len(agenda.nodes.keys) or len(agenda.deferred.keys)
+            if not has_nodes and not len(agenda.clusters.keys):
+                break
+            if team.is_over and (has_nodes or self.control.signal >= HURRY):
+                return False
+            # A round's later nodes miss what its first would add to the result, so it starts small.
+            n_tasks = min(max(_MIN_TASKS, n_expanded // 16), _MAX_TASKS)
+            team.spend(advance(agenda, tasks, n_tasks, _STEPS_PER_CALL))
+            self.control.n_clusters = len(self.result.keys)
+            if len(tasks.keys) and not self._run(EXPAND, tasks):
+                return False
+            n_expanded += len(tasks.keys)
+            tidy(agenda)
+        return True
+
+    def _survey(self, roots: list[np.ndarray]) -> None:
+        """Dive from the whole graph, and then from the best nodes left, while there is time."""
+        team, agenda = self.team, self.agenda
+
+        team.allow(self.covering_steps, ABORT)
+        dims = [np.flatnonzero(owns_dim) for owns_dim in self.model.owns_dim]
+        pairs = [pair for pair in zip(roots, dims, strict=True) if all(map(len, pair))]
+        self._dive(pack(*({VERTICES: root, FREE_DIMS: free} for root, free in pairs)), True)
+        team.allow(min(team.steps_left, self.max_steps // 4), LATE)
+        first = 0
+        while first < len(agenda.nodes.keys) and not team.is_over:
+            end = first + min(max(_MIN_TASKS // 4, first // 4), _MAX_TASKS)
+            self._dive(chosen(agenda.nodes, slice(first, end)), False)
+            first = end
+
+    def _dive(self, tasks: Bag, is_first: bool) -> None:
+        level = 0
+        while len(tasks.keys) and not self.team.is_over:
+            self.agenda.dives = Bag()
+            self._run(SURVEY, tasks)
+            tasks, level = self.agenda.dives, level + 1
+            if is_first and level >= self.model.min_dims:  # there is something to show by now
+                self.team.hurry_at(LATE)
+
+    def _conclude(self) -> None:
+        """Decide the survey's clusters, and as many of the search's best as a little time allows."""
+        team, agenda = self.team, self.agenda
+        last_final = self.result.keys[-1] if len(self.result.keys) else math.nan
+        for steps, signal in (self.max_steps // 32, LATE), (self.covering_steps, ABORT):
+            team.allow(steps, signal)
+            while len(agenda.clusters.keys) + len(agenda.surveyed.keys):
+                if team.is_over or agenda.is_full:
+                    break
+                team.spend(conclude(agenda, last_final, min(team.steps_left, _STEPS_PER_CALL)))
+            agenda.clusters = Bag()
+
+    def _links(self) -> tuple[np.ndarray, bool]:
+        """The linked pairs of the result, and whether there was time to find them all."""
+        team, witnesses, n_kept = self.team, self.agenda.witnesses, len(self.result.keys)
+        heirs = np.concatenate([np.arange(n_kept), firsts(witnesses, EXTRA)])
+        linkable = joined(self.result, witnesses)
+        pairs, is_done = [np.empty((0, 2), np.int64)], True
+        # The kept clusters' own links come first, in case there is no time for the inherited ones.
+        for n_linkable, signal in (n_kept, ABORT), (len(heirs), LATE):
+            if not is_done or (signal == LATE and n_linkable == n_kept):
+                break
+            # Large clusters come first on the shelf: once one is linked, its heir's others can go.
+            order = np.argsort(lengths(linkable, VERTICES)[:n_linkable], kind="stable")
+            team.round.linkable = shelf_of(chosen(linkable, order), len(self.problem.types))
+            team.round.heirs = heirs[order]
+            by_heir = np.argsort(heirs[order], kind="stable")
+            groups = np.split(by_heir, np.bincount(heirs[order]).cumsum()[:-1]) if n_kept else []
+            team.allow(self.covering_steps, signal)
+            is_done = team.run(LINK, pack(*({EXTRA: group[::-1]} for group in groups)), True)
+            indptr, others = unpack(team.inbox, VERTICES)
+            owners = np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
+            pairs.append(np.column_stack([owners, others]))
+        return np.unique(np.concatenate(pairs), axis=0), is_done
