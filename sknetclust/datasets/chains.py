@@ -21,7 +21,7 @@ def make_density_graph(
     cluster_size: int | tuple[int, int] = 15,
     n_dims: int = 20,
     cluster_dims: int | tuple[int, int] = 5,
-    eps: float = 0.01,
+    eps: float = 0.001,
     n_hops: int = 2,
     min_samples: int = 4,
     extra_degree: float = 1.0,
@@ -43,7 +43,7 @@ def make_density_graph(
     n_dims : int, default=20
     cluster_dims : int or (int, int), default=5
         The relevant dimensions of a cluster. Its other values are uniform in [0, 1].
-    eps : float, default=0.01
+    eps : float, default=0.001
         ``min_samples`` vertices in a row of the chain differ by at most this in those dimensions.
     n_hops : int, default=2
         They are joined by paths of at most this many edges.
@@ -95,7 +95,7 @@ def make_heterogeneous_graph(
     n_dims: Sequence[int] = (10, 10),
     cluster_size: int | tuple[int, int] = 15,
     cluster_dims: int | tuple[int, int] = 3,
-    eps: float = 0.01,
+    eps: float = 0.001,
     min_samples: int = 4,
     extra_links: float = 0.25,
     extra_degree: float = 1.0,
@@ -119,7 +119,7 @@ def make_heterogeneous_graph(
         The vertices in a cluster. A pair is a range, here and below, drawn from uniformly.
     cluster_dims : int or (int, int), default=3
         The relevant dimensions of a cluster, as far as its type has that many.
-    eps : float, default=0.01
+    eps : float, default=0.001
         ``min_samples`` vertices in a row of a cluster's chain differ by at most this in those
         dimensions, and share a neighbour in each linked cluster.
     min_samples : int, default=4

@@ -24,7 +24,7 @@ def test_planted_links_make_both_clusters_dense():
         3, n_dims=(4, 0, 2), cluster_size=(5, 14), extra_links=0.9, random_state=1
     )
     types, adjacency = planted.vertex_types, planted.adjacency.toarray()
-    definition = Definition(adjacency, planted.X, 0.01, 2, 4)
+    definition = Definition(adjacency, planted.X, 0.001, 2, 4)
     clusters = [tuple(map(frozenset, cluster)) for cluster in planted.truth]
     assert [len(dims) for _, dims in clusters] == [3] * 3 + [0] * 3 + [2] * 3
     assert len(planted.links) > 6

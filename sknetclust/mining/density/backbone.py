@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .bags import DIMS, FREE_DIMS, VERTICES, Bag, chosen, firsts, joined, lengths, pack, unpack
 from .problem import Model, Problem, set_backbone
-from .tasks import SETTLE, SPLIT
+from .tasks import refine_anew, split_by_dim
 from .team import Team
 
 _SPLIT_TASKS = 32
@@ -63,7 +63,7 @@ def converge(team: Team, problem: Problem, adjacency: sparse.csr_array, clusters
     while True:
         set_backbone(problem, clusters)
         due = chosen(clusters, is_due)
-        if not team.run(SETTLE, due):
+        if not team.run(refine_anew, due):
             return layer
         refined = joined(chosen(clusters, ~is_due), team.inbox)
         layer = Layer(refined, clusters, False)
@@ -92,8 +92,8 @@ def split(team: Team, model: Model, roots: list[np.ndarray]) -> tuple[Bag, bool]
         if len(vertices) and len(dims):
             team.round.root = vertices
             batches = np.array_split(dims, min(len(dims), _SPLIT_TASKS))
-            is_done = team.run(SPLIT, pack(*({FREE_DIMS: batch} for batch in batches)))
-            found.append(joined(team.inbox))
+            is_done = team.run(split_by_dim, pack(*({FREE_DIMS: batch} for batch in batches)))
             if not is_done:
                 return Bag(), False
+            found.append(joined(team.inbox))
     return joined(*found), True

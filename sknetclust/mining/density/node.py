@@ -88,7 +88,7 @@ class DensityNode(Node):
 
 @inline
 def bound_at(node: DensityNode, size: int, n_dims: int) -> float:
-    """The most that a cluster of this node's type can score with so many vertices and dimensions."""
+    """The most that a cluster of this node's type can score, at such a size and dimension."""
     scales = node.problem.quality_scale
     scale = scales[node.vertex_type] if len(scales) else 1.0
     return scale * bound_of(node, np.int64(size), np.int64(n_dims), 1.0)

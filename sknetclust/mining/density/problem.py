@@ -61,6 +61,13 @@ class Problem(Record):
     backbone: Shelf
     carriers: Bag
 
+    # Numba optimises a function anew within each of its callers, and theirs. Calling the largest
+    # through pointers halves the time that the search takes to compile.
+    refine_pointer: Longs
+    settle_pointer: Longs
+    density_pointer: Longs
+    link_pointer: Longs
+
 
 class Clock(Record):
     """The steps that one task has taken. A task that finds `is_over` gives up."""

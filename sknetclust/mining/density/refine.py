@@ -7,8 +7,10 @@ linked to it, and these are worked out anew whenever it shrinks.
 """
 
 import numpy as np
+from numba import types
 
-from ..jit import inline, inner
+from ..function_pointers import compiled_pointer, load
+from ..jit import inline, inner, kernel
 from ..records import Ints, Longs, Record, resize
 from .bags import DIMS, VERTICES, Bag, copy_into, empty, part, put
 from .problem import Clock, Problem, is_over
@@ -39,37 +41,75 @@ class Refiner(Record):
 
 
 def make_refiner(problem: Problem, clock: Clock) -> Refiner:
-    region = make_region(problem, clock)
-    pair = make_region(problem, clock) if problem.has_links else region
+    region = pair = make_region(problem, clock)
+    cluster = Refiner.numba_type, types.int32[::1], types.int32[::1]
+    problem.refine_pointer = compiled_pointer(_refine, types.int64(Region.numba_type, types.int64))
+    problem.settle_pointer = compiled_pointer(_settle, types.int64(*cluster, Bag.numba_type))
+    problem.density_pointer = compiled_pointer(_density_of, types.float64(*cluster))
+    if problem.has_links:
+        pair = make_region(problem, clock)
+        signature = types.boolean(*cluster, Bag.numba_type, types.int64)
+        problem.link_pointer = compiled_pointer(_are_linked, signature)
     return Refiner(problem=problem, region=region, pair=pair, pieces=Bag())
 
 
-@inner
-def refine(region: Region, most: int) -> None:
-    """Find up to ``most`` clusters among a region's items. If time runs out, some are missing."""
-    resize(region, "found", 0)
-    resize(region, "found_ends", 0)
-    if len(region.items) < region.min_samples:
-        return
-    if is_small(region):
-        refine_small(region, most)
-    else:
-        refine_large(region, most)
+@inline
+def refine(region: Region, most: int) -> int:
+    """Find up to ``most`` clusters among a region's items, and count them.
+
+    If time runs out, some are missing.
+    """
+    arguments = region, np.int64(most)
+    return load(region.problem.refine_pointer, np.int64(0), arguments)(*arguments)
 
 
-@inner
-def _holds_cluster(region: Region, dims: np.ndarray, most: int) -> bool:
-    load_subspace(region, dims)
-    take_members(region)
-    refine(region, most)
-    return len(region.found_ends) > 0
-
-
-@inner
+@inline
 def are_linked(
     refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, others: Bag, other: int
 ) -> bool:
     """Whether two clusters each hold a dense subset by way of the other, without its own edges."""
+    arguments = refiner, vertices, dims, others, other
+    return load(refiner.problem.link_pointer, False, arguments)(*arguments)
+
+
+@inline
+def settle(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, clusters: Bag) -> int:
+    """Add the clusters among some sorted vertices, in a subspace, to a bag. Return its length."""
+    arguments = refiner, vertices, dims, clusters
+    return load(refiner.problem.settle_pointer, np.int64(0), arguments)(*arguments)
+
+
+@inline
+def density_of(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray) -> float:
+    """A cluster's smallest degree among itself and its carriers, over the most that it could be."""
+    arguments = refiner, vertices, dims
+    return load(refiner.problem.density_pointer, 0.0, arguments)(*arguments)
+
+
+@kernel
+def _refine(region: Region, most: int) -> int:
+    resize(region, "found", 0)
+    resize(region, "found_ends", 0)
+    if len(region.items) < region.min_samples:
+        return 0
+    if is_small(region):
+        refine_small(region, most)
+    else:
+        refine_large(region, most)
+    return len(region.found_ends)
+
+
+@inline
+def _refine_members(region: Region, dims: np.ndarray, most: int) -> int:
+    load_subspace(region, dims)
+    take_members(region)
+    return refine(region, most)
+
+
+@kernel
+def _are_linked(
+    refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, others: Bag, other: int
+) -> bool:
     small, small_dims = vertices, dims
     large, large_dims = part(others, other, VERTICES), part(others, other, DIMS)
     if len(small) > len(large):
@@ -83,7 +123,7 @@ def are_linked(
                 return False
             resize(refiner, "border", pair.n_bordering)
             copy_into(refiner.border, 0, pair.vertices[len(small) : len(small) + pair.n_bordering])
-        if not _holds_cluster(pair, small_dims, np.int64(1)):
+        if not _refine_members(pair, small_dims, np.int64(1)):
             return False
         small, small_dims, large = refiner.border, large_dims, small
     return True
@@ -117,16 +157,15 @@ def close_unlinked(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray) -> 
         region.group[carrier] = CARRIER if is_open else 0
 
 
-@inner
-def load_cluster(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray) -> None:
+@inline
+def _load_cluster(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray) -> None:
     """Load a set of vertices, with the carriers that its paths may use."""
     load_with_backbone(refiner.region, vertices, 0)
     close_unlinked(refiner, vertices, dims)
 
 
-@inner
-def settle(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, clusters: Bag) -> None:
-    """Add the clusters among some sorted vertices, in a subspace, to a bag."""
+@kernel
+def _settle(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, clusters: Bag) -> int:
     region, pieces = refiner.region, refiner.pieces
     empty(pieces)
     put(pieces, 0.0, 0, vertices, dims[:0])
@@ -134,20 +173,20 @@ def settle(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, clusters: B
     while next_piece < len(pieces.places) and not is_over(region.clock):
         piece = part(pieces, next_piece, VERTICES)
         next_piece += 1
-        load_cluster(refiner, piece, dims)
-        _holds_cluster(region, dims, len(piece))
+        _load_cluster(refiner, piece, dims)
+        _refine_members(region, dims, len(piece))
         for index in range(0 if is_over(region.clock) else len(region.found_ends)):
             cluster = found_cluster(region, index)
             if len(cluster) == len(piece) or not refiner.problem.has_links:
                 put(clusters, 0.0, 0, cluster, dims)
             else:
                 put(pieces, 0.0, 0, cluster, dims[:0])
+    return len(clusters.places)
 
 
-@inner
-def density_of(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray) -> float:
-    """A cluster's smallest degree among itself and its carriers, over the most that it could be."""
-    load_cluster(refiner, vertices, dims)
+@kernel
+def _density_of(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray) -> float:
+    _load_cluster(refiner, vertices, dims)
     region = refiner.region
     size = region.n_members
     for carrier in range(region.n_members, len(region.vertices)):

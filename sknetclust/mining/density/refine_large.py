@@ -89,14 +89,14 @@ def _peel(region: Region) -> None:
     """Take items out of the current group until all the rest have enough neighbours."""
     group, seen, queue = region.group, region.seen, region.queue
     resize(region, "todo", len(region.items))
-    todo, n_todo = region.todo, len(region.items)
+    todo, n_todo, enough = region.todo, len(region.items), region.min_samples
     copy_into(todo, 0, region.items)
     while n_todo:
         n_removed = 0
         for member in todo[:n_todo]:
             if is_over(region.clock):
                 return
-            if count_neighbours(region, member, region.min_samples, False) < region.min_samples:
+            if count_neighbours(region, member, enough, np.bool_(False)) < enough:
                 group[member] = 0
                 todo[n_removed] = member
                 n_removed += 1
@@ -133,7 +133,7 @@ def _label_components(region: Region) -> int:
         region.parent[member], label[member] = member, 0
     for member in items:
         if not is_over(region.clock):
-            count_neighbours(region, member, max(3, region.min_samples), True)
+            count_neighbours(region, member, max(3, region.min_samples), np.bool_(True))
     main = items[0]
     for member in items:
         root = _root(region, member)
@@ -143,7 +143,7 @@ def _label_components(region: Region) -> int:
     region.main = main
     for member in items:
         if _root(region, member) != main and not is_over(region.clock):
-            count_neighbours(region, member, len(items), True)
+            count_neighbours(region, member, len(items), np.bool_(True))
     n_labels = 0
     for member in items:
         if region.parent[member] == member:

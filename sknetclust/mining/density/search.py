@@ -30,7 +30,8 @@ from .bags import (
 from .family import index_family, make_family
 from .node import DensityNode
 from .problem import STEPS_PER_NODE, Clock, Model, Problem, make_problem, set_backbone, sparse_rows
-from .tasks import EXPAND, JUDGE, LINK, MEASURE, SPAWN, SURVEY
+from .survey import survey
+from .tasks import Action, expand, find_links, judge_alone, measure
 from .team import Team
 from .tree import make_worker
 
@@ -131,7 +132,7 @@ class _Search:
         links, has_all_links = self._links() if problem.has_links else (None, True)
 
         team.allow(UNLIMITED, ABORT)
-        team.run(MEASURE, kept)
+        team.run(measure, kept)
         stats = {
             "nodes": math.ceil(searched / STEPS_PER_NODE),
             "other_nodes": (team.steps - searched) // STEPS_PER_NODE,
@@ -172,14 +173,14 @@ class _Search:
         steps_left = team.steps_left
         team.allow(self.covering_steps, ABORT)
         before = team.steps
-        is_done &= self._run(JUDGE, allowed(problem, model, layer.clusters))
+        is_done &= self._run(judge_alone, allowed(problem, model, layer.clusters))
         team.allow(steps_left - (team.steps - before), HURRY)
         everyone = np.arange(len(problem.types), dtype=np.int32)
         for own in range(len(roots)):
             children = chosen(singles, types_of(problem, singles) == own)
             team.round.family = make_family(children, everyone, problem.features.n_dims)
             index_family(team.round.family, len(everyone))
-            is_done = is_done and self._run(SPAWN, children)
+            is_done = is_done and self._run(expand, children)
         return is_done
 
     def _use(self, backbone: Bag) -> None:
@@ -187,10 +188,10 @@ class _Search:
             self.backbone = backbone
             set_backbone(self.problem, backbone)
 
-    def _run(self, action: int, tasks: Bag) -> bool:
-        is_done = self.team.run(action, tasks, keeps_partial=action == SURVEY)
+    def _run(self, action: Action, tasks: Bag) -> bool:
+        is_done = self.team.run(action, tasks, keeps_partial=action is survey)
         agenda = self.agenda
-        file(agenda, self.team.inbox, agenda.surveyed if action == SURVEY else agenda.clusters)
+        file(agenda, self.team.inbox, agenda.surveyed if action is survey else agenda.clusters)
         return is_done
 
     def _search_subspaces(self) -> bool:
@@ -206,7 +207,7 @@ class _Search:
             n_tasks = min(max(_MIN_TASKS, n_expanded // 16), _MAX_TASKS)
             team.spend(advance(agenda, tasks, n_tasks, _STEPS_PER_CALL))
             self.control.n_clusters = len(self.result.keys)
-            if len(tasks.keys) and not self._run(EXPAND, tasks):
+            if len(tasks.keys) and not self._run(expand, tasks):
                 return False
             n_expanded += len(tasks.keys)
             tidy(agenda)
@@ -231,13 +232,13 @@ class _Search:
         level = 0
         while len(tasks.keys) and not self.team.is_over:
             self.agenda.dives = Bag()
-            self._run(SURVEY, tasks)
+            self._run(survey, tasks)
             tasks, level = self.agenda.dives, level + 1
             if is_first and level >= self.model.min_dims:  # there is something to show by now
                 self.team.hurry_at(LATE)
 
     def _conclude(self) -> None:
-        """Decide the survey's clusters, and as many of the search's best as a little time allows."""
+        """Decide the survey's clusters, and as many of the search's best as there is time for."""
         team, agenda = self.team, self.agenda
         last_final = self.result.keys[-1] if len(self.result.keys) else math.nan
         for steps, signal in (self.max_steps // 32, LATE), (self.covering_steps, ABORT):
@@ -265,7 +266,7 @@ class _Search:
             by_heir = np.argsort(heirs[order], kind="stable")
             groups = np.split(by_heir, np.bincount(heirs[order]).cumsum()[:-1]) if n_kept else []
             team.allow(self.covering_steps, signal)
-            is_done = team.run(LINK, pack(*({EXTRA: group[::-1]} for group in groups)), True)
+            is_done = team.run(find_links, pack(*({EXTRA: group[::-1]} for group in groups)), True)
             indptr, others = unpack(team.inbox, VERTICES)
             owners = np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
             pairs.append(np.column_stack([owners, others]))

@@ -6,7 +6,7 @@ in those children, so each level of a dive costs about as much as its first.
 
 import numpy as np
 
-from ..jit import inner
+from ..jit import inner, kernel
 from ..records import append, resize
 from .bags import DIMS, EXTRA, FREE_DIMS, VERTICES, Bag, empty, holds, kind_of, part, put_lists
 from .family import index_family, show_child, sort
@@ -14,6 +14,7 @@ from .node import show
 from .problem import is_over
 from .refine import settle
 from .region import is_uniform
+from .tasks import Round
 from .tree import (
     DIVE,
     IS_WHOLE,
@@ -97,8 +98,10 @@ def _jump(worker: Worker, tasks: Bag, task: int, served: np.ndarray) -> bool:
     return has_jumped
 
 
-@inner
-def dive(worker: Worker, tasks: Bag, task: int) -> None:
+@kernel
+def survey(worker: Worker, round: Round, task: int) -> None:
+    """Dive one level."""
+    tasks = round.tasks
     vertices, dims = part(tasks, task, VERTICES), part(tasks, task, DIMS)
     free_dims, family, problem = part(tasks, task, FREE_DIMS), worker.family, worker.problem
     served = part(tasks, task, EXTRA) if kind_of(tasks, task) & DIVE else vertices

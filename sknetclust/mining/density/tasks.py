@@ -1,35 +1,39 @@
 """What a thread does with each task of a round."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+from numba import types
 
-from ..jit import inner, kernel
-from ..records import Ints, LongRows, Record, append, fetch_add, resize
-from .bags import DIMS, EXTRA, FREE_DIMS, VERTICES, Bag, Shelf, copy_entry, empty, part, put
-from .family import Family
+from ..function_pointers import compiled_pointer, load
+from ..jit import kernel
+from ..records import Ints, LongRows, Longs, Record, append, fetch_add, resize
+from .bags import (
+    DIMS,
+    EXTRA,
+    FREE_DIMS,
+    VERTICES,
+    Bag,
+    Shelf,
+    copy_entry,
+    empty,
+    kind_of,
+    part,
+    put,
+)
+from .family import Family, show_child
 from .node import show
 from .problem import is_over, start
 from .refine import are_linked, density_of, load_with_backbone, settle
-from .survey import dive
-from .tree import Worker, find_children, judge, load_parent, offer_child, revisit
-
-# What a round does with each task.
-SPLIT = 0  # hand in the clusters among `Round.root` in each of its free dimensions
-SETTLE = 1  # hand in the clusters among its vertices
-JUDGE = 2  # judge it as a cluster without descendants
-SPAWN = 3  # offer that child of `Round.family`
-EXPAND = 4  # offer its children
-SURVEY = 5  # dive one level
-MEASURE = 6  # hand in its density, as a key
-LINK = 7  # hand in the heirs of `Round.linkable` that are linked to those that it lists
+from .tree import STEPS_PER_ITEM, Worker, find_children, judge, load_parent, offer, revisit
 
 # The columns of `Round.log`.
 WORKER, FIRST, END, STEPS = range(4)
 
 
 class Round(Record):
-    action: int
+    action: Longs  # points to the function that runs a task
     tasks: Bag
     allowance: int
     stop_signal: int
@@ -45,9 +49,69 @@ class Round(Record):
     log: LongRows
 
 
-@inner
-def _find_links(worker: Worker, round: Round, task: int) -> None:
-    """Test the clusters that have one heir against those of later types next to them."""
+Action = Callable[[Worker, Round, int], None]
+_ACTION = types.none(Worker.numba_type, Round.numba_type, types.int64)
+
+
+def pointer_to(action: Action) -> np.ndarray:
+    return compiled_pointer(action, _ACTION)
+
+
+@kernel
+def split_by_dim(worker: Worker, round: Round, task: int) -> None:
+    """Hand in the clusters among ``round.root`` in each of the task's free dimensions."""
+    dims, free_dims = part(round.tasks, task, DIMS), part(round.tasks, task, FREE_DIMS)
+    load_parent(worker, round.root, dims, free_dims)
+    find_children(worker, dims, free_dims, np.bool_(False), np.bool_(False))
+    children = worker.family.children
+    worker.clock.steps += 4 * STEPS_PER_ITEM * len(children.store)  # they are copied a few times
+    for child in range(0 if is_over(worker.clock) else len(children.places)):
+        copy_entry(worker.outbox, children, child)
+
+
+@kernel
+def refine_anew(worker: Worker, round: Round, task: int) -> None:
+    """Hand in the clusters among the task's vertices."""
+    vertices, dims = part(round.tasks, task, VERTICES), part(round.tasks, task, DIMS)
+    settle(worker.refiner, vertices, dims, worker.outbox)
+
+
+@kernel
+def judge_alone(worker: Worker, round: Round, task: int) -> None:
+    """Judge a cluster that has no descendants."""
+    dims = part(round.tasks, task, DIMS)
+    show(worker.node, part(round.tasks, task, VERTICES), dims, dims[:0])
+    judge(worker)
+
+
+@kernel
+def expand(worker: Worker, round: Round, task: int) -> None:
+    """Offer a node's children. At the top of the tree, offer one child of ``round.family``."""
+    family, first, end, bound = round.family, task, task + 1, math.inf
+    dims = part(round.tasks, task, DIMS)
+    if not kind_of(round.tasks, task):
+        dims = dims[:0]
+    elif revisit(worker, round.tasks, task):
+        family, first, end, bound = worker.family, 0, len(worker.family.rank), worker.node.bound
+    else:
+        return
+    for child in range(first, end):
+        if not is_over(worker.clock):
+            show_child(worker.node, family, worker.tally, child, dims, np.bool_(False))
+            worker.node.bound = bound
+            offer(worker)
+
+
+@kernel
+def measure(worker: Worker, round: Round, task: int) -> None:
+    """Hand in a cluster's density, as a key."""
+    vertices, dims = part(round.tasks, task, VERTICES), part(round.tasks, task, DIMS)
+    put(worker.outbox, density_of(worker.refiner, vertices, dims), 0, dims[:0], dims[:0])
+
+
+@kernel
+def find_links(worker: Worker, round: Round, task: int) -> None:
+    """Hand in the heirs, of later types, of the clusters linked to those that the task lists."""
     linkable, heirs, problem, region = round.linkable, round.heirs, worker.problem, worker.region
     resize(worker, "marks", len(heirs))
     resize(worker.tally, "hits", len(heirs))
@@ -80,40 +144,6 @@ def _find_links(worker: Worker, round: Round, task: int) -> None:
     put(worker.outbox, 0.0, 0, worker.items, worker.items[:0])
 
 
-@inner
-def _run(worker: Worker, round: Round, task: int) -> None:
-    tasks, action = round.tasks, round.action
-    vertices, dims = part(tasks, task, VERTICES), part(tasks, task, DIMS)
-    if action == EXPAND or action == SPAWN:
-        family, first, end, bound = round.family, task, task + 1, math.inf
-        if action == SPAWN:
-            dims = dims[:0]
-        elif revisit(worker, tasks, task):
-            family, first, end = worker.family, 0, len(worker.family.rank)
-            bound = worker.node.bound
-        else:
-            return
-        for child in range(first, end):
-            if not is_over(worker.clock):
-                offer_child(worker, family, child, dims, bound)
-    elif action == SPLIT:
-        load_parent(worker, round.root, dims, part(tasks, task, FREE_DIMS))
-        find_children(worker, dims, part(tasks, task, FREE_DIMS), np.bool_(False), np.bool_(False))
-        for child in range(len(worker.family.children.places)):
-            copy_entry(worker.outbox, worker.family.children, child)
-    elif action == SETTLE:
-        settle(worker.refiner, vertices, dims, worker.outbox)
-    elif action == JUDGE:
-        show(worker.node, vertices, dims, dims[:0])
-        judge(worker)
-    elif action == SURVEY:
-        dive(worker, tasks, task)
-    elif action == MEASURE:
-        put(worker.outbox, density_of(worker.refiner, vertices, dims), 0, dims[:0], dims[:0])
-    else:
-        _find_links(worker, round, task)
-
-
 @kernel
 def work(worker: Worker, round: Round) -> None:
     """Run tasks until none is left, or the allowance is spent."""
@@ -126,7 +156,7 @@ def work(worker: Worker, round: Round) -> None:
         start(clock, round.allowance, round.stop_signal)
         first = len(outbox.places)
         if not is_over(clock):
-            _run(worker, round, task)
+            load(round.action, None, (worker, round, task))(worker, round, task)
         log = round.log[task]
         log[WORKER], log[FIRST], log[END] = worker.number, first, len(outbox.places)
         log[STEPS] = -1 if clock.has_stopped else clock.steps

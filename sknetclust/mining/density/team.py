@@ -14,7 +14,7 @@ from ..jit import kernel
 from ..records import resize
 from .bags import Bag, copy_into, empty, length_of
 from .problem import STEPS_PER_NODE
-from .tasks import END, FIRST, STEPS, WORKER, Round, work
+from .tasks import END, FIRST, STEPS, WORKER, Action, Round, pointer_to, work
 from .tree import Worker
 
 
@@ -69,7 +69,6 @@ class Team:
     ) -> None:
         self.round = Round()
         self.inbox = Bag()  # what the last round handed in; the next one overwrites it
-        self.n_finished = 0  # the last round's tasks that ran to their end
         self.steps = 0
         self.control = control
         self._workers, self._run_all = workers, run_all
@@ -96,26 +95,28 @@ class Team:
         self.steps += steps
         self.control.nodes = self.steps // STEPS_PER_NODE
 
-    def run(self, action: int, tasks: Bag, keeps_partial: bool = False) -> bool:
+    def run(self, action: Action, tasks: Bag, keeps_partial: bool = False) -> bool:
         """Run a round into ``inbox``, and return whether every task was finished.
 
         With ``keeps_partial``, what the first unfinished task handed in counts too.
         """
         round, n_tasks = self.round, len(tasks.places)
-        round.action, round.tasks, round.next_task, round.spent = action, tasks, 0, 0
+        round.tasks, round.next_task, round.spent = tasks, 0, 0
+        if n_tasks:  # an action is compiled when it is first needed
+            round.action = pointer_to(action)
         round.allowance, round.stop_signal = max(0, self.steps_left), self._stop_signal
         round.log = np.empty((n_tasks, 4), np.int64)
         workers = self._workers[: max(1, n_tasks)]
         self._run_all(lambda worker: work(worker, round), workers)
         if self.control.signal == ABORT:
             raise Aborted
-        steps, self.n_finished = _close(round, self.inbox, keeps_partial)
+        steps, n_finished = _close(round, self.inbox, keeps_partial)
         for worker in workers:
             _gather(round, worker, self.inbox)
-        if self.n_finished < n_tasks and self.control.signal >= self._stop_signal:
+        if n_finished < n_tasks and self.control.signal >= self._stop_signal:
             steps = min(steps, round.spent)  # stopped by the time, not by the allowance
         self.spend(steps)
-        return self.n_finished == n_tasks
+        return n_finished == n_tasks
 
     def entries_by_task(self) -> np.ndarray:
         """How many entries each task of the last round handed in."""

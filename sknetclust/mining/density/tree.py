@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..budget import Control
-from ..jit import inline, inner
+from ..jit import inner
 from ..node import apply_rules, clear_verdict, quality_of
 from ..records import Ints, Longs, Record, append, resize
 from ..redundancy import is_better
@@ -20,7 +20,7 @@ from .bags import (
     put,
     put_lists,
 )
-from .family import Family, Tally, index_family, make_family, show_child, sort
+from .family import Family, Tally, index_family, make_family, sort
 from .node import (
     DensityNode,
     bound_at,
@@ -52,7 +52,7 @@ IS_WHOLE = 32  # its vertices are a cluster in its dimensions
 IS_OFFERED = 64  # and no rule skipped that cluster
 
 # Storing an item is charged as this many steps, so that the budget bounds memory as well as time.
-_STEPS_PER_ITEM = 16
+STEPS_PER_ITEM = 16
 
 
 class Worker(Record):
@@ -99,7 +99,7 @@ def make_worker(number: int, problem: Problem, result: Shelf, control: Control) 
 def emit(worker: Worker, key: float, kind: int, lists: tuple[np.ndarray, ...]) -> None:
     before = len(worker.outbox.store)
     put_lists(worker.outbox, key, kind, lists)
-    worker.clock.steps += _STEPS_PER_ITEM * (len(worker.outbox.store) - before)
+    worker.clock.steps += STEPS_PER_ITEM * (len(worker.outbox.store) - before)
 
 
 @inner
@@ -135,7 +135,7 @@ def pass_links(node: DensityNode, heir: int, witnesses: Bag) -> None:
         put_lists(
             witnesses, 0.0, np.int64(WITNESS), (node.members, node.dims, none, node.scratch, none)
         )
-        node.clock.steps += _STEPS_PER_ITEM * (len(node.members) + len(node.dims))
+        node.clock.steps += STEPS_PER_ITEM * (len(node.members) + len(node.dims))
 
 
 @inner
@@ -220,8 +220,8 @@ def look_ahead(worker: Worker) -> bool:
         part(saved, 0, FREE_DIMS),
     )
     empty(worker.settled)
-    settle(worker.refiner, members, merged(worker, dims, free_dims), worker.settled)
-    if len(worker.settled.places) != 1 or len(part(worker.settled, 0, VERTICES)) < len(members):
+    n_found = settle(worker.refiner, members, merged(worker, dims, free_dims), worker.settled)
+    if n_found != 1 or len(part(worker.settled, 0, VERTICES)) < len(members):
         return False
     if not may_jump(worker, members, dims, free_dims, len(free_dims)):
         return False
@@ -287,8 +287,7 @@ def find_children(
             put(children, 0.0, 0, region.vertices[: region.n_members], added)
         else:
             take_column(region, column, added[0])
-            refine(region, region.n_members)
-            for index in range(len(region.found_ends)):
+            for index in range(refine(region, region.n_members)):
                 if not settles:
                     put(children, 0.0, 0, found_cluster(region, index), added)
                     continue
@@ -298,13 +297,6 @@ def find_children(
                 for piece in range(len(worker.settled.places)):
                     put(children, 0.0, 0, part(worker.settled, piece, VERTICES), added)
         worker.clock.steps += 8 * (len(children.store) - before)
-
-
-@inline
-def offer_child(worker: Worker, family: Family, child: int, dims: np.ndarray, bound: float) -> None:
-    show_child(worker.node, family, worker.tally, child, dims, np.bool_(False))
-    worker.node.bound = bound
-    offer(worker)
 
 
 @inner
