@@ -1,6 +1,20 @@
-"""Reading graphs from files, and writing results."""
+"""Reading graphs from files, and writing results and reports."""
 
 from .errors import FileFormatError, FileWarning
+from .memberships import read_clusters
 from .reading import read_features, read_graph
+from .result import NamedCluster, Result, read_result
+from .writing import write_report, write_result
 
-__all__ = ["FileFormatError", "FileWarning", "read_features", "read_graph"]
+__all__ = [
+    "FileFormatError",
+    "FileWarning",
+    "NamedCluster",
+    "Result",
+    "read_clusters",
+    "read_features",
+    "read_graph",
+    "read_result",
+    "write_report",
+    "write_result",
+]

@@ -1,0 +1,70 @@
+"""The graph with its clusters as GraphML, for Gephi and Cytoscape."""
+
+import io
+from itertools import count
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+
+from ..estimators.view import ResultView
+from .graphml import escape
+
+_MOST_CLUSTER_COLUMNS = 50
+_OWN_COLUMNS = ("label", "cluster", "clusters", "n_clusters", "vertex_type")
+
+
+def graphml(view: ResultView) -> bytes:
+    network = view.network
+    names = [escape(str(name)) for name in view.names]
+    if len(set(names)) < len(names):  # The names 1 and "1" are one id.
+        names = [escape(repr(name)) for name in view.names]
+    memberships: list[list[int]] = [[] for _ in names]
+    for index, cluster in enumerate(view.clusters):
+        for vertex in cluster.vertices:
+            memberships[vertex].append(index)
+    has_layers = len(network.layers) > 1
+    graph = nx.MultiGraph() if has_layers else nx.Graph()
+    flagged = range(min(len(view.clusters), _MOST_CLUSTER_COLUMNS))
+    for name, own in zip(names, memberships, strict=True):
+        flags = {f"in_cluster_{index}": index in own for index in flagged}
+        listed = " ".join(map(str, own))
+        best = own[0] if own else -1
+        graph.add_node(name, label=name, cluster=best, clusters=listed, n_clusters=len(own), **flags)
+    if network.vertex_types is not None:
+        for name, code in zip(names, network.vertex_types, strict=True):
+            graph.nodes[name]["vertex_type"] = escape(str(network.type_names[code]))
+    if network.features is not None and view.kind != "property":
+        _add_features(graph, names, network.features)
+    edge_ids = count()
+    for layer, title in zip(network.layers, network.layer_names, strict=True):
+        entries = sparse.coo_array(layer)
+        for u, v, label in zip(entries.row, entries.col, entries.data.tolist(), strict=True):
+            if u < v:
+                values: dict[str, Any] = {"weight": label}
+                if has_layers:  # networkx writes the key as the edge's id, which must be unique.
+                    values.update(layer=escape(str(title)), key=f"e{next(edge_ids)}")
+                graph.add_edge(names[u], names[v], **values)
+    content = io.BytesIO()
+    nx.write_graphml_xml(graph, content)
+    return content.getvalue()
+
+
+def _add_features(graph: nx.Graph, names: list[str], features: Any) -> None:
+    """Sparse features give only what they store."""
+    titles = [escape(str(name)) for name in features.names]
+    for dim, title in enumerate(titles):
+        if title in _OWN_COLUMNS or title.startswith("in_cluster_"):
+            titles[dim] = f"feature {title}"
+    if features.is_sparse:
+        stored = features.values.tocoo()
+        rows, dims, values = stored.row, stored.col, stored.data
+    else:
+        rows, dims = np.nonzero(~np.isnan(features.values))
+        values = features.values[rows, dims]
+    for row, dim, value in zip(rows.tolist(), dims.tolist(), values.tolist(), strict=True):
+        if not np.isnan(value):
+            categories = features.categories.get(dim)
+            text = None if categories is None else escape(str(categories[int(value)]))
+            graph.nodes[names[row]][titles[dim]] = value if text is None else text

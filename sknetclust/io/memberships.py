@@ -1,0 +1,143 @@
+"""Clusters as text: our table of memberships, and the forms in which known answers come."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from .errors import PathLike, quoted
+from .feature_table import ID_WORDS
+from .options import ReadOptions
+from .result import NamedCluster, Result, load_json, result_from
+from .source import Source
+from .table import Table, records, simplified, without_comments
+from .values import is_number
+
+_HEADER = ["vertex", "cluster", "quality", "density", "dims"]
+_GROUP_WORDS = ("cluster", "community", "group", "class", "label", "complex", "module")
+_NO_CLUSTER = ("", "-1", "NA", "NaN", "nan")
+# A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r']")
+_NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
+_DIM = re.compile(r"((?:[^\\|]|\\.)*)\|", re.DOTALL)
+
+
+def _as_text(value: Any) -> str:
+    text = str(value)
+    return "'" + text if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
+
+
+def memberships_csv(result: Result) -> bytes:
+    text = io.StringIO()
+    # Quoting all text keeps a semicolon in a name from starting a new cell in European Excel.
+    csv.writer(text).writerow(_HEADER)
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    for index, cluster in enumerate(result.clusters):
+        dims = "|".join(re.sub(r"([\\|])", r"\\\1", str(dim)) for dim in cluster.dims)
+        rest = [index, cluster.quality, cluster.density, _as_text(dims)]
+        writer.writerows([_as_text(vertex), *rest] for vertex in cluster.vertices)
+    content = text.getvalue()
+    # Without a byte-order mark, Excel takes UTF-8 for its own code page.
+    return content.encode("utf-8" if content.isascii() else "utf-8-sig", "backslashreplace")
+
+
+def read_clusters(path: PathLike, **options: Any) -> list[NamedCluster]:
+    """Read a clustering, such as a known answer, for the scores in ``sknetclust.metrics``.
+
+    Parameters
+    ----------
+    path : path
+        A JSON or CSV result, a JSON list of lists of vertices, a table with the columns vertex and
+        cluster, or a file with one cluster a line.
+    **options
+        ``format`` (``"table"`` or ``"lines"``), and ``header``, ``separator``, ``encoding`` and
+        ``max_bytes`` as for :func:`read_graph`.
+
+    Returns
+    -------
+    list of NamedCluster
+        ``dims`` is empty where the file has none.
+    """
+    source = Source.open(path, ReadOptions(**options))
+    if source.options.format not in (None, "table", "lines"):
+        raise ValueError(f"format must be 'table' or 'lines', got {source.options.format!r}.")
+    if re.match(rb"\s*[\[{]", source.utf8):
+        return _from_json(source)
+    if source.utf8.startswith(",".join(_HEADER).encode() + b"\r\n"):
+        return _from_own_csv(source)
+    rows = [cells for _, cells in records(*without_comments(source))]
+    is_table = sum(len(row) == 2 or not any(row[2:]) for row in rows) > 0.9 * len(rows)
+    is_table |= source.options.format == "table" or any(map(_is_header, rows[:10]))
+    if is_table and source.options.format != "lines":
+        return _from_table(Table(source, _is_header))
+    # SNAP's circles begin each line with a name, and list the members by number.
+    is_named = all(not is_number(row[0]) and all(map(is_number, row[1:])) for row in rows)
+    return [_bare(filter(None, row[is_named:])) for row in rows]
+
+
+def _bare(vertices: Iterable[Any], dims: Iterable[Any] = ()) -> NamedCluster:
+    return NamedCluster(tuple(vertices), tuple(dims), None, None)
+
+
+def _from_json(source: Source) -> list[NamedCluster]:
+    document = load_json(source)
+    if isinstance(document, dict) and {"format", "clusters"} & set(document):
+        return list(result_from(source, {"format": 1, **document}).clusters)
+    groups = document.values() if isinstance(document, dict) else document
+    if not all(isinstance(g, list) and all(isinstance(v, str | int) for v in g) for g in groups):
+        raise source.error("expected a sknetclust result, or a list of lists of vertices.")
+    return [_bare(group) for group in groups]
+
+
+def _dims(cell: str) -> tuple[str, ...]:
+    found = _DIM.findall(cell.removeprefix("'") + "|") if cell else []
+    return tuple(re.sub(r"\\(.)", r"\1", dim, flags=re.DOTALL) for dim in found)
+
+
+def _from_own_csv(source: Source) -> list[NamedCluster]:
+    """Read without trimming or comments, since a name may be any text."""
+    members: dict[str, list[str]] = {}
+    rest: dict[str, Any] = {}
+    reader = csv.reader(io.StringIO(source.utf8.decode(), newline=""))
+    next(reader)
+    try:
+        for vertex, cluster, quality, density, dims in filter(any, reader):
+            members.setdefault(cluster, []).append(vertex.removeprefix("'"))
+            if cluster not in rest:
+                rest[cluster] = _dims(dims), *(float(n) if n else None for n in (quality, density))
+    except (ValueError, csv.Error):
+        raise source.error(f"expected {','.join(_HEADER)!r}.", reader.line_num) from None
+    return [NamedCluster(tuple(members[cluster]), *rest[cluster]) for cluster in members]
+
+
+def _is_header(row: list[str]) -> bool:
+    words = {simplified(cell).removesuffix("id") for cell in row}
+    return len(row) > 1 and bool(words & {*_GROUP_WORDS}) or simplified(row[0]) in ID_WORDS
+
+
+def _from_table(table: Table) -> list[NamedCluster]:
+    if table.width < 2:
+        problem = f"expected a vertex and its cluster, found {quoted(table.first[0])}."
+        raise table.source.error(problem, table.first_line)
+    has_header = table.source.options.header
+    if has_header is None:
+        has_header = _is_header(table.first) or table.has_words_above_numbers()
+        has_header |= not any(is_number(cell) or table.recurs(cell) for cell in table.first[:2])
+    table.set_header(has_header)
+    words = [simplified(name).removesuffix("id") or "id" for name in table.header or ()]
+    group = next((words.index(word) for word in _GROUP_WORDS if word in words), 1)
+    vertex = next((words.index(word) for word in ID_WORDS if word in words), int(group == 0))
+    if vertex == group:
+        group = 0
+    if table.width > 2 and not set(words) & set(_GROUP_WORDS):
+        problem = "expected two columns, or one called 'cluster', for each vertex's cluster."
+        raise table.source.error(problem, table.first_line)
+    frame = table.read(range(table.width))
+    codes, names = table.names(frame[vertex].to_numpy(), "a vertex's name")
+    vertices = names.str.removeprefix("'") if "dims" in words else names
+    clusters = []
+    for label, rows in frame.groupby(frame[group].str.strip(), sort=False).indices.items():
+        dims = _dims(frame[words.index("dims")].iloc[rows[0]].strip()) if "dims" in words else ()
+        clusters += [_bare(vertices[codes[rows]], dims)] * (label not in _NO_CLUSTER)
+    return clusters

@@ -1,0 +1,115 @@
+"""The HTML report: the result as JSON inside one page, whose script draws what is looked at."""
+
+import base64
+import hashlib
+import html
+import json
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from ...estimators.view import ResultView, Trait, number
+from ..result import parameters_of
+
+_MOST_DRAWN = 75
+_BINS = 30
+
+
+def html_report(view: ResultView, title: str | None = None) -> str:
+    page, style, script = (
+        files(__name__).joinpath(name).read_text("utf-8")
+        for name in ("page.html", "style.css", "script.js")
+    )
+    data = json.dumps(_content(view), ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+    return Template(page).substitute(
+        title=html.escape(title or f"{view.title} clusters"),
+        style=style,
+        script=script,
+        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        data=data.replace("<", "\\u003c"),  # No name can then end the element.
+    )
+
+
+def _content(view: ResultView) -> dict[str, Any]:
+    dims: dict[tuple[str, int], int] = {}
+    described: list[dict[str, Any]] = []
+
+    def trait_row(trait: Trait) -> list[Any]:
+        if (trait.kind, trait.dim) not in dims:
+            dims[trait.kind, trait.dim] = len(described)
+            described.append(_dimension(view, trait))
+        index = dims[trait.kind, trait.dim]
+        return [index, trait.value, *_position(trait, described[index])]
+
+    clusters = [
+        {
+            "members": list(map(int, cluster.vertices)),
+            "quality": _rounded(cluster.quality),
+            "density": _rounded(cluster.density),
+            "type": None if (own := view.type_of(index)) is None else str(own),
+            "traits": [trait_row(trait) for trait in view.traits(index)],
+            **_picture(view, index),
+        }
+        for index, cluster in enumerate(view.clusters)
+    ]
+    return {
+        "estimator": view.title,
+        "parameters": parameters_of(view.estimator),
+        "isExact": bool(view.estimator.is_exact_),
+        "names": list(map(str, view.names)),
+        "nEdges": view.network.adjacency.nnz // 2,
+        "dims": described,
+        "clusters": clusters,
+        "links": view.links,
+    }
+
+
+def _rounded(value: float) -> float | None:
+    return float(f"{value:.9g}") if np.isfinite(value) else None
+
+
+def _dimension(view: ResultView, trait: Trait) -> dict[str, Any]:
+    """A dimension's name and the whole data's histogram, or a note where that would say nothing."""
+    entry: dict[str, Any] = {"name": str(trait.name)}
+    if trait.kind == "property":
+        return entry | {"note": f"{view.prevalence[trait.dim]:.0%} of all have it"}
+    values = view.background(trait)
+    if trait.kind == "layer" and not view.is_labelled[trait.dim]:
+        return entry | {"note": f"{len(values) // 2:,} edges in all"}
+    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
+    if low == high:
+        whole = "edges" if trait.kind == "layer" else "vertices"
+        count = len(values) // 2 if trait.kind == "layer" else len(values)
+        return entry | {"note": f"{count:,} {whole} have this value"}
+    is_category = trait.kind == "feature" and trait.dim in view.network.features.categories
+    ends = [f"{high + 1:,.0f} categories", ""] if is_category else [number(low), number(high)]
+    n_bins = _BINS
+    if high - low < _BINS and (values % 1 == 0).all():
+        low, high, n_bins = low - 0.5, high + 0.5, int(high - low) + 1
+    counts = np.histogram((values - low) / (high - low), n_bins, (0, 1))[0]
+    return entry | {"counts": counts.tolist(), "range": [low, high], "ends": ends}
+
+
+def _position(trait: Trait, dimension: dict[str, Any]) -> list[float]:
+    if "range" not in dimension or np.isnan(trait.low):
+        return []
+    low, high = dimension["range"]
+    return [round((end - low) / (high - low), 3) for end in (trait.low, trait.high)]
+
+
+def _picture(view: ResultView, index: int) -> dict[str, Any]:
+    """The vertices to draw, and their edges as one bit a pair: once, or once a relevant layer."""
+    vertices, _ = view.picture(index, _MOST_DRAWN)
+    layers = view.clusters[index].dims if view.kind == "layer" else [None]
+    edges = []
+    for layer in layers:
+        u, v, _ = view.edges_among(vertices, layer)
+        bits = np.zeros(len(vertices) * (len(vertices) - 1) // 2, bool)
+        bits[v * (v - 1) // 2 + u] = True
+        edges.append(base64.b64encode(np.packbits(bits).tobytes()).decode())
+    is_whole = np.array_equal(vertices, view.members(index))
+    return {"edges": edges, "byLayer": view.kind == "layer"} | (
+        {} if is_whole else {"drawn": vertices.tolist()}
+    )

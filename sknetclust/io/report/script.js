@@ -1,0 +1,271 @@
+"use strict";
+// Names reach the page only as text nodes and attribute values, never as markup.
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const { names, dims, clusters } = data;
+const PAGE_SIZE = 100;
+const MOST_CHIPS = 200;
+const SVG_TAGS = new Set(["svg", "line", "circle", "rect", "text", "title"]);
+
+function make(tag, attributes = {}, ...children) {
+  const element = SVG_TAGS.has(tag)
+    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+    : document.createElement(tag);
+  for (const [key, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element.addEventListener(key, value);
+    else element.setAttribute(key, value);
+  }
+  for (const child of children.flat()) if (child) element.append(child);
+  return element;
+}
+
+const count = (n, one, many = one + "s") => `${n.toLocaleString("en")} ${n === 1 ? one : many}`;
+const figure = (value) => (value === null ? "" : String(value >= 1000 ? Math.round(value) : +value.toPrecision(3)));
+const folded = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
+const traitText = ([dim, value]) => dims[dim].name + (value ? `: ${value}` : "");
+
+const foldedNames = names.map(folded);
+const clustersOf = names.map(() => []);
+clusters.forEach((cluster, id) => {
+  cluster.id = id;
+  cluster.links = [];
+  cluster.shared = [cluster.type, ...cluster.traits.map(traitText)].filter(Boolean).join("; ");
+  cluster.foldedShared = folded(cluster.shared);
+  for (const vertex of cluster.members) clustersOf[vertex].push(id);
+});
+for (const [a, b] of data.links) {
+  clusters[a].links.push(b);
+  clusters[b].links.push(a);
+}
+
+const COLUMNS = [
+  { title: "#", style: "number narrow", key: (c) => c.id, text: (c) => String(c.id) },
+  { title: "Size", style: "number narrow", key: (c) => c.members.length, text: (c) => String(c.members.length) },
+  { title: "Dims", style: "number narrow", key: (c) => c.traits.length, text: (c) => String(c.traits.length) },
+  { title: "Quality", style: "number", key: (c) => c.quality, text: (c) => figure(c.quality) },
+  { title: "Density", style: "number", key: (c) => c.density, text: (c) => figure(c.density) },
+  { title: "In common", style: "", key: (c) => c.foldedShared, text: (c) => c.shared.slice(0, 300) },
+  { title: "Members", style: "", key: (c) => foldedNames[c.members[0]], text: (c) => c.members.slice(0, 20).map((v) => names[v]).join(", ") },
+];
+const state = { column: COLUMNS[0], sign: 1, page: 0, shown: clusters, matches: new Set(), chosen: null };
+
+// The list
+
+function search() {
+  const typed = byId("search").value;
+  const query = folded(typed.trim());
+  const where = (test) => names.flatMap((_, vertex) => (test(vertex) ? [vertex] : []));
+  // A whole name means that vertex alone: "1" must not bring in 10, 11 and 21.
+  let exact = typed ? where((v) => names[v] === typed) : [];
+  if (query && !exact.length) exact = where((v) => foldedNames[v] === query);
+  state.matches = new Set(exact.length || !query ? exact : where((v) => foldedNames[v].includes(query)));
+  const holders = new Set([...state.matches].flatMap((vertex) => clustersOf[vertex]));
+  state.shown = clusters.filter((c) => holders.has(c.id) || (!exact.length && c.foldedShared.includes(query)));
+  const found = count(state.shown.length, "cluster");
+  byId("status").textContent = exact.length
+    ? `${names[exact[0]]} is in ${state.shown.length ? found : "no cluster"}`
+    : query ? `${found} with "${typed.trim()}" in a name or in what members share` : found;
+  sort();
+}
+
+function sort() {
+  const { column: { key }, sign } = state;
+  state.shown.sort((a, b) => sign * ((key(a) > key(b)) - (key(a) < key(b))) || a.id - b.id);
+  byId("clusters").querySelectorAll("th").forEach((cell, index) => {
+    cell.setAttribute("aria-sort", COLUMNS[index] !== state.column ? "none" : sign > 0 ? "ascending" : "descending");
+  });
+  state.chosen = state.shown[0];
+  turnTo(0);
+  showDetail();
+}
+
+function sortBy(column) {
+  const startsHigh = column.style && column !== COLUMNS[0];
+  state.sign = column === state.column ? -state.sign : startsHigh ? -1 : 1;
+  state.column = column;
+  sort();
+}
+
+function turnTo(page) {
+  const nPages = Math.max(1, Math.ceil(state.shown.length / PAGE_SIZE));
+  state.page = page;
+  const rows = state.shown.slice(page * PAGE_SIZE, (page + 1) * PAGE_SIZE).map((cluster) =>
+    make("tr", { tabindex: 0, "data-id": cluster.id, click: () => choose(cluster), focus: () => choose(cluster), keydown: step },
+      COLUMNS.map(({ style, text }) => make("td", { class: style, title: text(cluster) }, text(cluster)))));
+  byId("clusters").tBodies[0].replaceChildren(...rows);
+  byId("scroller").scrollTop = 0;
+  byId("page").textContent = `Page ${page + 1} of ${nPages}`;
+  byId("previous").disabled = page === 0;
+  byId("next").disabled = page + 1 === nPages;
+  markChosen();
+}
+
+function step(event) {
+  const row = { ArrowDown: event.target.nextSibling, ArrowUp: event.target.previousSibling }[event.key];
+  if (!row) return;
+  event.preventDefault();
+  row.focus();
+}
+
+function markChosen() {
+  for (const row of byId("clusters").tBodies[0].rows) row.classList.toggle("chosen", +row.dataset.id === state.chosen?.id);
+}
+
+function choose(cluster) {
+  if (cluster === state.chosen) return;
+  state.chosen = cluster;
+  markChosen();
+  showDetail();
+}
+
+// One cluster
+
+function firstOf(items, draw, holder, limit) {
+  const more = make("button", { click: () => { more.remove(); for (const item of items.slice(limit)) holder.append(draw(item)); } },
+    `Show all ${items.length.toLocaleString("en")}`);
+  holder.append(...items.slice(0, limit).map(draw));
+  return items.length > limit && more;
+}
+
+function chips(title, id, items, draw) {
+  const holder = make("div", { id, class: "chips" });
+  return items.length ? [make("h3", {}, title), holder, firstOf(items, draw, holder, MOST_CHIPS)] : [];
+}
+
+function memberChip(vertex) {
+  const n = clustersOf[vertex].length;
+  const style = (n > 1 ? "shared " : "") + (state.matches.has(vertex) ? "match" : "");
+  const click = () => { byId("search").value = names[vertex]; search(); };
+  return make("button", { class: style, title: `In ${count(n, "cluster")}`, click }, names[vertex]);
+}
+
+function clusterChip(id, note) {
+  return make("button", { title: clusters[id].shared, click: () => choose(clusters[id]) }, `Cluster ${id}: ${note}`);
+}
+
+function traitRow([dim, value, from, to]) {
+  const { name, counts, ends, note } = dims[dim];
+  let whole = make("p", {}, note);
+  if (counts) {
+    const tallest = Math.max(...counts), width = 100 / counts.length;
+    const bars = counts.map((n, bin) => {
+      const height = n && Math.max(1, (26 * n) / tallest);
+      return make("rect", { x: bin * width, width: width * 0.92, y: 26 - height, height });
+    });
+    const pad = counts.length < 30 ? width / 2 : 0.6;
+    const range = from !== undefined && make("rect", { class: "range", x: from * 100 - pad, width: (to - from) * 100 + 2 * pad, height: 26 });
+    whole = [make("svg", { viewBox: "0 0 100 26", preserveAspectRatio: "none" }, bars, range),
+      make("div", { class: "ends" }, ends.map((end) => make("span", {}, end)))];
+  }
+  return make("tr", {}, make("td", {}, name), make("td", {}, value), make("td", {}, whole));
+}
+
+function traitTable(cluster) {
+  const body = make("tbody");
+  const head = make("thead", {}, make("tr", {}, ["In common", "Members", "Whole data"].map((title) => make("th", {}, title))));
+  const more = firstOf(cluster.traits, traitRow, body, 12);
+  return cluster.traits.length ? [make("table", { id: "traits" }, head, body), more] : [];
+}
+
+function decodeEdges(packed, n) {
+  const bytes = atob(packed), edges = [];
+  for (let v = 1, bit = 0; v < n; v++) {
+    for (let u = 0; u < v; u++, bit++) if (bytes.charCodeAt(bit >> 3) & (128 >> (bit & 7))) edges.push([u, v]);
+  }
+  return edges;
+}
+
+// Stress majorisation from a circle: distances on the page follow distances in the graph.
+function layOut(n, edges) {
+  const hops = Array.from({ length: n }, (_, u) => Array.from({ length: n }, (_, v) => (u === v ? 0 : Infinity)));
+  for (const [u, v] of edges) hops[u][v] = hops[v][u] = 1;
+  for (let k = 0; k < n; k++) for (const row of hops) for (let v = 0; v < n; v++) row[v] = Math.min(row[v], row[k] + hops[k][v]);
+  const far = 1 + Math.max(...hops.flat().filter(Number.isFinite));
+  const points = hops.map((_, u) => [Math.cos((2 * Math.PI * u) / n), Math.sin((2 * Math.PI * u) / n)]);
+  for (let round = 0; round < 120 && n > 1; round++) {
+    points.forEach((point, u) => {
+      let x = 0, y = 0, total = 0;
+      points.forEach(([px, py], v) => {
+        if (u === v) return;
+        const wanted = Math.min(hops[u][v], far), weight = 1 / wanted ** 2;
+        const stretch = wanted / (Math.hypot(point[0] - px, point[1] - py) || 1);
+        x += weight * (px + stretch * (point[0] - px));
+        y += weight * (py + stretch * (point[1] - py));
+        total += weight;
+      });
+      points[u] = [x / total, y / total];
+    });
+  }
+  const scaled = (axis) => {
+    const values = points.map((point) => point[axis]), low = Math.min(...values), span = Math.max(...values) - low;
+    return values.map((value) => (span > 1e-6 ? (value - low) / span : 0.5));
+  };
+  return [scaled(0), scaled(1)];
+}
+
+function pictures(cluster) {
+  const drawn = cluster.drawn ?? cluster.members, members = new Set(cluster.members);
+  const layers = cluster.edges.map((packed) => decodeEdges(packed, drawn.length));
+  const [width, height] = layers.length > 1 ? [340, 270] : [640, drawn.length > 20 ? 420 : 280];
+  const [across, down] = layOut(drawn.length, layers.flat());
+  const x = (i) => 55 + across[i] * (width - 110), y = (i) => 26 + down[i] * (height - 40);
+  const kind = (v) => (!members.has(v) ? "outside" : clustersOf[v].length > 1 ? "shared" : "");
+  const labels = () => {
+    const taken = [], first = (i) => +state.matches.has(drawn[i]) * 2 + members.has(drawn[i]);
+    return [...drawn.keys()].sort((i, j) => first(j) - first(i)).map((i) => {
+      const name = [...names[drawn[i]]], text = name.length > 17 ? name.slice(0, 16).join("") + "\u2026" : name.join("");
+      const half = 3.4 * text.length;
+      if (taken.some(([j, other]) => Math.abs(y(i) - y(j)) < 13 && Math.abs(x(i) - x(j)) < half + other + 3)) return null;
+      taken.push([i, half]);
+      return make("text", { x: x(i), y: y(i) - 10, "font-size": 12 }, text);
+    });
+  };
+  const figures = layers.map((edges, layer) => make("figure", {},
+    make("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "The members and their edges" },
+      edges.map(([u, v]) => make("line", { x1: x(u), y1: y(u), x2: x(v), y2: y(v), opacity: edges.length > 300 ? 0.35 : 1 })),
+      drawn.map((v, i) => make("circle", { cx: x(i), cy: y(i), r: state.matches.has(v) ? 9 : 6, class: kind(v) }, make("title", {}, names[v]))),
+      labels()),
+    cluster.byLayer && make("figcaption", {}, traitText(cluster.traits[layer]))));
+  const nShown = drawn.filter((v) => members.has(v)).length;
+  const notes = [
+    nShown < members.size && `Drawn: ${nShown} of ${members.size.toLocaleString("en")} members, the best connected first.`,
+    drawn.some((v) => kind(v) === "shared") && "Orange members are also in other clusters.",
+    nShown < drawn.length && "Grey vertices are not members, but join them.",
+  ];
+  return [make("div", { class: "pictures" }, figures), make("p", {}, notes.filter(Boolean).join(" "))];
+}
+
+function showDetail() {
+  const cluster = state.chosen;
+  if (!cluster) return byId("detail").replaceChildren(make("p", {}, clusters.length ? "No cluster matches." : "No clusters were found."));
+  const overlaps = new Map();
+  for (const vertex of cluster.members) for (const id of clustersOf[vertex]) overlaps.set(id, (overlaps.get(id) ?? 0) + 1);
+  overlaps.delete(cluster.id);
+  const facts = [count(cluster.members.length, "member"), cluster.type && `type ${cluster.type}`,
+    `quality ${figure(cluster.quality)}`, cluster.density !== null && `density ${figure(cluster.density)}`];
+  const members = [...cluster.members].sort((u, v) => state.matches.has(v) - state.matches.has(u));
+  byId("detail").replaceChildren(make("div", {},
+    make("h2", {}, `Cluster ${cluster.id}`),
+    make("p", {}, facts.filter(Boolean).join(", ")),
+    pictures(cluster),
+    traitTable(cluster),
+    chips("Members", "members", members, memberChip),
+    chips("Linked clusters", "links", cluster.links, (id) => clusterChip(id, `${clusters[id].type}, ${count(clusters[id].members.length, "member")}`)),
+    chips("Overlaps", "overlaps", [...overlaps].sort((a, b) => b[1] - a[1]), ([id, n]) => clusterChip(id, `${n} shared`))));
+  byId("detail").scrollTop = 0;
+}
+
+const nCovered = clustersOf.filter((own) => own.length).length;
+const nShared = clustersOf.filter((own) => own.length > 1).length;
+byId("overview").textContent = `${data.estimator} found ${count(clusters.length, "cluster")} among ` +
+  `${count(names.length, "vertex", "vertices")}${data.nEdges ? ` and ${count(data.nEdges, "edge")}` : ""}. ` +
+  `They hold ${count(nCovered, "vertex", "vertices")}, ${nShared.toLocaleString("en")} of them more than once.` +
+  (data.isExact ? " The result is exact." : "");
+byId("inexact").hidden = data.isExact;
+byId("parameters").textContent = Object.entries(data.parameters).map(([key, value]) => `${key}=${JSON.stringify(value)}`).join(", ");
+byId("clusters").tHead.rows[0].append(...COLUMNS.map((column) =>
+  make("th", { class: column.style, click: () => sortBy(column) }, make("button", {}, column.title))));
+byId("search").addEventListener("input", search);
+byId("previous").addEventListener("click", () => turnTo(state.page - 1));
+byId("next").addEventListener("click", () => turnTo(state.page + 1));
+search();

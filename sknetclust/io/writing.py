@@ -1,0 +1,80 @@
+"""``write_result`` and ``write_report``."""
+
+import gzip
+from pathlib import Path
+from typing import Any
+
+from ..estimators.view import ResultView
+from .atomic import write_atomically
+from .errors import PathLike
+from .graphml_export import graphml
+from .memberships import memberships_csv
+from .report import html_report
+from .result import Result
+
+_ENDINGS = (".json", ".csv", ".graphml")
+
+
+def result_ending(path: PathLike) -> str:
+    """The ending that sets a result file's format."""
+    ending = Path(Path(path).name.lower().removesuffix(".gz")).suffix
+    if ending not in _ENDINGS:
+        raise ValueError(
+            f"{path}: the ending sets a result's format. Use .json, .csv or .graphml, each with or "
+            "without .gz."
+        )
+    return ending
+
+
+def write_result(result: Any, path: PathLike) -> None:
+    """Save clusters by name. An existing file is replaced only once the new one is whole.
+
+    Parameters
+    ----------
+    result : fitted estimator or Result
+        A Pipeline or a search that ends in an estimator will do too.
+    path : path
+        ``.json`` holds the result and reads back with :func:`read_result`. ``.csv`` has one row a
+        membership. ``.graphml`` holds the whole graph with its clusters, and needs the estimator.
+        A further ``.gz`` compresses the file.
+
+    Examples
+    --------
+    >>> import networkx as nx, pathlib, tempfile
+    >>> from sknetclust import GAMer
+    >>> from sknetclust.io import read_result, write_result
+    >>> model = GAMer(min_dims=1).fit(nx.karate_club_graph())
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_result(model, pathlib.Path(folder, "result.json"))
+    ...     read_result(pathlib.Path(folder, "result.json")).clusters[0].dims
+    ('club',)
+    """
+    ending = result_ending(path)
+    if ending == ".graphml":
+        if isinstance(result, Result):
+            raise TypeError("GraphML holds the graph, which a Result lacks. Pass the estimator.")
+        content = graphml(ResultView(result))
+    else:
+        named = result if isinstance(result, Result) else Result.from_estimator(result)
+        content = _encoded(named.to_json()) if ending == ".json" else memberships_csv(named)
+    is_compressed = Path(path).suffix.lower() == ".gz"
+    write_atomically(path, gzip.compress(content, mtime=0) if is_compressed else content)
+
+
+def write_report(estimator: Any, path: PathLike, *, title: str | None = None) -> None:
+    """Write one HTML page, which works offline, to search, sort and look at the clusters.
+
+    Parameters
+    ----------
+    estimator : fitted estimator
+        A Pipeline or a search that ends in one will do too.
+    path : path
+    title : str, optional
+        The page's heading. The default names the estimator.
+    """
+    write_atomically(path, _encoded(html_report(ResultView(estimator), title)))
+
+
+def _encoded(text: str) -> bytes:
+    """UTF-8, with a lone surrogate in a name written as JSON would escape it."""
+    return text.encode(errors="backslashreplace")
