@@ -31,7 +31,9 @@ def graphml(view: ResultView) -> bytes:
         flags = {f"in_cluster_{index}": index in own for index in flagged}
         listed = " ".join(map(str, own))
         best = own[0] if own else -1
-        graph.add_node(name, label=name, cluster=best, clusters=listed, n_clusters=len(own), **flags)
+        graph.add_node(
+            name, label=name, cluster=best, clusters=listed, n_clusters=len(own), **flags
+        )
     if network.vertex_types is not None:
         for name, code in zip(names, network.vertex_types, strict=True):
             graph.nodes[name]["vertex_type"] = escape(str(network.type_names[code]))

@@ -92,7 +92,9 @@ def _name(value: Any) -> Any:
         value = value.item()
     if isinstance(value, tuple | list):
         return tuple(map(_name, value))
-    is_plain = isinstance(value, str | int | None) or (type(value) is float and math.isfinite(value))
+    is_plain = isinstance(value, str | int | None) or (
+        type(value) is float and math.isfinite(value)
+    )
     return value if is_plain else str(value)
 
 

@@ -80,7 +80,9 @@ def extent(view: ResultView, shown: Sequence[int]) -> str:
 def points_per_unit(ax: Any) -> float:
     """For axes of equal aspect. Layout engines only enlarge the axes, so this errs low."""
     box, (width, height) = ax.get_position(original=True), ax.figure.bbox.size * 72 / ax.figure.dpi
-    return min(box.width * width / np.ptp(ax.get_xlim()), box.height * height / np.ptp(ax.get_ylim()))
+    return min(
+        box.width * width / np.ptp(ax.get_xlim()), box.height * height / np.ptp(ax.get_ylim())
+    )
 
 
 def place_labels(

@@ -14,7 +14,9 @@ _MOST_ROWS = 30
 _MOST_COLUMNS = 50
 
 
-def plot_cluster(estimator: Any, cluster: int = 0, *, max_dims: int = 20, ax: Any = None) -> Display:
+def plot_cluster(
+    estimator: Any, cluster: int = 0, *, max_dims: int = 20, ax: Any = None
+) -> Display:
     """Draw a cluster's members in each relevant dimension, over the whole data's histogram.
 
     Each row spans its dimension's own range. For MiMAG the values are edge labels. For properties

@@ -142,7 +142,9 @@ def plot_layers(
         n_columns = -(-len(order) // n_rows)
         ax = new_axes(3.3 * n_columns, 3.2 * n_rows + 0.3, n_rows, n_columns)
         part = f", {len(order)} of {len(titles)} layers" if len(order) < len(titles) else ""
-        np.ravel(ax)[0].figure.suptitle(f"Cluster {index}: {len(view.members(index))} members{part}")
+        np.ravel(ax)[0].figure.suptitle(
+            f"Cluster {index}: {len(view.members(index))} members{part}"
+        )
     panels = np.ravel(ax)
     if len(panels) < len(order):
         raise ValueError(f"ax must hold {len(order)} Axes, one a layer, but holds {len(panels)}.")
@@ -257,7 +259,9 @@ def _edges(ax: Any, points: np.ndarray, u: np.ndarray, v: np.ndarray, **style: A
 
     segments: Any = np.stack([points[u], points[v]], axis=1)
     alpha = float(np.clip(20 / np.sqrt(len(u) + 1), 0.1, 1))
-    return ax.add_collection(LineCollection(segments, alpha=alpha, zorder=2, **style), autolim=False)
+    return ax.add_collection(
+        LineCollection(segments, alpha=alpha, zorder=2, **style), autolim=False
+    )
 
 
 def _hull(ax: Any, points: np.ndarray, padding: float, tint: str) -> Any:

@@ -1,0 +1,132 @@
+"""The five commands that read files, fit an estimator and save its result."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+import sknetclust
+
+from ..estimators.view import ResultView
+from ..graph import Graph
+from ..io import read_features, read_graph, write_report, write_result
+from ..io.atomic import check_writable
+from ..io.parts import MODES
+from ..io.writing import result_ending
+from .parameters import COMMANDS, flag_of
+from .parser import READING
+from .printing import print_result
+
+
+def run(options: Namespace) -> None:
+    command, given = COMMANDS[options.command], vars(options)
+    _check_outputs(options)
+    parameters = {name: given[name] for name in command.flags if name in given}
+    data = _read(options, {name: given[name] for name in READING if name in given})
+    estimator = getattr(sknetclust, command.estimator)()
+    if unknown := parameters.keys() - estimator.get_params().keys():
+        raise ValueError(f"{', '.join(sorted(unknown))} does not apply to {options.command}.")
+    estimator.set_params(verbose=int(sys.stderr.isatty() and not options.quiet))
+    estimator.set_params(**parameters)
+    if options.auto:
+        estimator = _fit_best(estimator, data, parameters, options)
+    else:
+        estimator.fit(data)
+    # Files first: a closed pipe must not cost the result.
+    for path in options.out:
+        write_result(estimator, path)
+    if options.report:
+        inputs = ", ".join(Path(path).name for path in options.graph or options.features)
+        write_report(estimator, options.report, title=f"{command.estimator} on {inputs}")
+    if not options.quiet:
+        print_result(ResultView(estimator), options.top)
+        for path in _outputs(options):
+            print(f"Wrote {path}")
+
+
+def _outputs(options: Namespace) -> list[str]:
+    return [*options.out, *filter(None, [options.report])]
+
+
+def _check_outputs(options: Namespace) -> None:
+    """Fail before the search rather than after it."""
+    taken = [*options.graph, *(options.features or []), getattr(options, "layer_names", "")]
+    for path in options.out:
+        result_ending(path)
+    for path in _outputs(options):
+        check_writable(path)
+        if any(Path(path).resolve() == Path(other).resolve() for other in taken):
+            raise ValueError(f"{path} is already an input or an output. Choose another name.")
+        taken.append(path)
+
+
+def _read(options: Namespace, reading: dict[str, Any]) -> Any:
+    command = options.command
+    if not options.graph:
+        needs_graph = command != "seeds" and not getattr(options, "connectivity", None)
+        if needs_graph or len(options.features or ()) != 1:
+            raise ValueError(
+                f"name a graph file, as in: sknetclust {command} edges.csv --features nodes.csv"
+            )
+        reading.pop("layer_names", None)
+        return read_features(options.features[0], **reading)
+    reading.setdefault("vertex_types", True if command == "hsc" else None)
+    if command not in ("hsc", "seeds") and reading["vertex_types"] is None:
+        reading["vertex_types"] = False  # To the other models, a type is a feature like any other.
+    graph = read_graph(options.graph, options.features, **reading)
+    if not options.quiet:
+        print(f"Read {repr(graph).removeprefix('Graph(').removesuffix(')')}.\n", flush=True)
+    if command == "gamer" and graph.features is None and getattr(options, "min_dims", 1) != 0:
+        raise ValueError(
+            "the graph has no features. Add --features nodes.csv, or find dense groups alone with "
+            "--min-dims 0 --dims-exponent 0."
+        )
+    if command == "dbcsc" and graph.features is None:
+        raise ValueError("the graph has no features. Add --features nodes.csv.")
+    if command == "mimag" and len(graph.layers) == 1 < getattr(options, "min_layers", 2):
+        raise ValueError(
+            "the graph has one layer. Name the column of layers with --layer, give a file for "
+            "each layer, or pass --min-layers 1."
+        )
+    return _objects_by_properties(graph, options) if command == "seeds" else graph
+
+
+def _objects_by_properties(graph: Graph, options: Namespace) -> Any:
+    """The matrix that a two-mode graph stands for. Any other graph stands for itself."""
+    types = graph.vertex_types
+    if types is None or len(set(types)) != 2:
+        return graph if options.features else Graph(graph.adjacency, names=graph.names)
+    is_object = types == (MODES[0] if MODES[0] in types else types[0])
+    matrix = sparse.csr_array(sum(graph.layers.values())[is_object][:, ~is_object])
+    if 2 * graph.adjacency[is_object][:, ~is_object].nnz < graph.adjacency.nnz:
+        return graph
+    columns = sparse.csc_matrix(matrix)
+    cells = (pd.arrays.SparseArray.from_spmatrix(columns[:, [i]]) for i in range(matrix.shape[1]))
+    return pd.DataFrame(
+        dict(zip(graph.names[~is_object], cells, strict=True)), graph.names[is_object]
+    )
+
+
+def _fit_best(estimator: Any, data: Any, fixed: dict[str, Any], options: Namespace) -> Any:
+    from ..model_selection import select_parameters
+
+    before = estimator.get_params()
+    best = select_parameters(estimator, data)
+    chosen = [
+        f"{flag_of(name)} {_spelled(value)}"
+        for name, value in best.get_params().items()
+        if repr(value) != repr(before[name]) and name != "verbose"
+    ]
+    if not options.quiet:
+        print(f"Chose {' '.join(chosen) or 'the defaults'}.\n")
+    return best
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, dict):
+        return ",".join(f"{key}={_spelled(item)}" for key, item in value.items())
+    return ",".join(map(str, np.ravel(value).tolist()))

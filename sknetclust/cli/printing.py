@@ -1,0 +1,78 @@
+"""Results as text for a terminal."""
+
+import shutil
+import unicodedata
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+from typing import Any
+
+from ..estimators.view import ResultView, number
+
+_MOST_LINES = 4
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def print_result(view: ResultView, top: int = -1) -> None:
+    """Print the best ``top`` clusters, or all for a negative number, and then the totals."""
+    clusters = view.clusters
+    shown = range(len(clusters) if top < 0 else min(top, len(clusters)))
+    if shown:
+        print(*_table(view, shown), "", sep="\n")
+    n_covered = len({vertex for cluster in clusters for vertex in cluster.vertices})
+    links = f" with {counted(len(view.links), 'link')}" if view.links else ""
+    exactness = "exact" if view.estimator.is_exact_ else "not exact: the search was cut short"
+    print(
+        f"{view.title} found {counted(len(clusters), 'cluster')}{links}, covering {n_covered:,} of "
+        f"{counted(len(view.names), 'vertex', 'vertices')}. The result is {exactness}."
+    )
+    if 0 < len(shown) < len(clusters):
+        print(f"These are the best {len(shown)}; --top -1, --out and --report give them all.")
+
+
+def _table(view: ResultView, shown: range) -> list[str]:
+    figures = [["#", "size", "quality", "density"]]
+    for index in shown:
+        cluster = view.clusters[index]
+        sizes = [str(index), str(len(cluster.vertices))]
+        figures.append([*sizes, number(cluster.quality), f"{cluster.density:.2f}"])
+    widths = [max(map(len, column)) for column in zip(*figures, strict=True)]
+    heads = ["  ".join(map(str.rjust, row, widths)) for row in figures]
+    room = max(shutil.get_terminal_size((100, 24)).columns - len(heads[0]) - 5, 40)
+    shared = [["in common"]]
+    for index in shown:
+        own_type = view.type_of(index)
+        kind = [f"type {own_type}"] * (own_type is not None and view.kind != "property")
+        shared.append(_wrapped([*kind, *view.traits(index)], room // 2))
+    width = max(_width(line) for cell in shared for line in cell)
+    members = [["members"]]
+    members += [_wrapped([view.names[v] for v in view.members(i)], room - width) for i in shown]
+    return [
+        f"{first:{len(head)}}  {middle}{' ' * (width - _width(middle))}  {last}".rstrip()
+        for head, common, names in zip(heads, shared, members, strict=True)
+        for first, middle, last in zip_longest([head], common, names, fillvalue="")
+    ]
+
+
+def _width(text: str) -> int:
+    letters: Iterable[str] = (c for c in text if not unicodedata.combining(c))
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in letters)
+
+
+def _wrapped(items: Sequence[Any], width: int) -> list[str]:
+    """The items on a few lines, none split, and a count of those that did not fit."""
+    lines = [""]
+    for position, item in enumerate(items):
+        # Control characters in a name must not reach the terminal.
+        text = "".join(c if c.isprintable() else " " for c in str(item))
+        text = text if len(text) < width else text[: width - 4] + "..."
+        n_after = len(items) - position - 1
+        text += "," * bool(n_after)
+        if lines[-1] and _width(f"{lines[-1]} {text}") > width:
+            lines.append("")
+        if len(lines) > _MOST_LINES and n_after:
+            return [*lines[:-1], f"and {n_after + 1:,} more"]
+        lines[-1] = f"{lines[-1]} {text}".lstrip()
+    return lines
