@@ -13,6 +13,13 @@ from .region import Region, are_alike
 
 _HUB_DEGREE = 64
 _MAX_BUCKETS = 4096
+_NARROW = 64  # an eps is narrow if the values span so many times as much
+
+
+@inline
+def _reach(region: Region, magnitude: float) -> float:
+    """A little more than agreeing values differ by: a quick test that spares most the exact one."""
+    return 1.001 * region.eps + 4 * region.rounding * (magnitude + region.eps) + 1e-15 * magnitude
 
 
 @inline
@@ -43,8 +50,7 @@ def count_neighbours(region: Region, member: int, enough: int, joins: bool) -> i
     indptr, adjacent, group, seen = region.indptr, region.adjacent, region.group, region.seen
     queue, value, current = region.queue, region.value, region.current
     own = value[member]
-    # A little more than agreement allows: this quick test spares most vertices the exact one.
-    reach = 1.001 * region.eps + 4 * region.rounding * (abs(own) + region.eps) + 1e-15 * abs(own)
+    reach = _reach(region, abs(own))
     region.tick += 1
     seen[member] = tick = region.tick
     queue[0], head, tail, count, steps = member, 0, 1, 1, 4
@@ -156,6 +162,50 @@ def _label_components(region: Region) -> int:
 
 
 @inner
+def _sift(region: Region) -> None:
+    """For two hops and a narrow eps: drop the items that are close to too few within reach.
+
+    Comparing the values around each vertex reads each edge once, where a walk from each item
+    would jump through memory once for each path.
+    """
+    items, value, counts = region.items, region.value, region.label
+    low, high = math.inf, -math.inf
+    for member in items:
+        low, high = min(low, value[member]), max(high, value[member])
+    if not _NARROW * region.eps < high - low:
+        return
+    reach = _reach(region, max(-low, high))
+    resize(region, "highest_low", _HUB_DEGREE + 1)
+    resize(region, "todo", _HUB_DEGREE + 1)
+    around, owners, steps = region.highest_low, region.todo, 0
+    counts[:] = 1
+    for vertex in range(len(region.vertices)):
+        others = region.adjacent[region.indptr[vertex] : region.indptr[vertex + 1]]
+        if len(others) > _HUB_DEGREE:
+            counts[vertex] = region.min_samples
+            for other in others:
+                counts[other] = region.min_samples
+            steps += len(others)
+            continue
+        around[0], owners[0], size = value[vertex], vertex, 1
+        for other in others:
+            around[size], owners[size] = value[np.uint32(other)], other
+            size += other < region.n_members
+        steps += 2 + len(others) + size * size // 4
+        for first in range(size):
+            for second in range(first):
+                if abs(around[first] - around[second]) <= reach:
+                    counts[owners[first]] += 1
+                    counts[owners[second]] += 1
+    size = 0
+    for member in items:
+        items[size] = member
+        size += counts[member] >= region.min_samples
+    resize(region, "items", size)
+    region.clock.steps += steps
+
+
+@inner
 def _label_runs(region: Region) -> int:
     """Label the items by runs of values, split at gaps that no neighbours can span.
 
@@ -222,6 +272,12 @@ def _put_off(region: Region, n_labels: int) -> None:
 def refine_large(region: Region, most: int) -> None:
     resize(region, "pending", 0)
     resize(region, "pending_ends", 0)
+    if (
+        region.n_hops == 2
+        and region.min_samples > 1
+        and 4 * len(region.items) > len(region.vertices)
+    ):
+        _sift(region)
     _put_off(region, _label_runs(region))
     while len(region.pending_ends) and len(region.found_ends) < most:
         resize(region, "pending_ends", len(region.pending_ends) - 1)
