@@ -1,16 +1,23 @@
 """Which clusters admit a new vertex: those in which it would have enough neighbours."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
 import numpy as np
 from scipy import sparse
 
 from ..budget import ABORT, UNLIMITED, Control
 from ..jit import kernel
 from ..records import Flags, Ints, Record, append, resize
-from .bags import DIMS, VERTICES, Bag, copy_into, part
-from .problem import Clock, Problem, start
+from .bags import DIMS, VERTICES, Bag, copy_into, pack, part
+from .problem import Clock, Model, make_problem, set_backbone, sparse_rows, start
 from .refine import Refiner, close_unlinked, load_with_backbone, make_refiner
 from .refine_large import count_neighbours
 from .region import load_subspace, take_members
+
+if TYPE_CHECKING:
+    from ...graph import Features, Network
 
 _STEPS_PER_CALL = 1 << 24  # between two chances for Ctrl-C
 
@@ -58,12 +65,50 @@ def _admit(refiner: Refiner, applicants: _Applicants, clusters: Bag, first: int)
     return len(clusters.places)
 
 
-def admit(problem: Problem, n_fitted: int, clusters: Bag) -> sparse.csr_array:
-    """New vertices x clusters. In ``problem`` the new vertices follow the fitted ones."""
+def _as_sparse(features: "Features", absent: float) -> sparse.csr_array:
+    values = features.values
+    if not isinstance(values, np.ndarray):
+        return values
+    stored = np.nonzero(~np.isnan(values) if np.isnan(absent) else values != 0)
+    return sparse.csr_array((values[stored], stored), values.shape)
+
+
+def _stacked(fitted: "Features | None", new: "Features | None") -> "Features | None":
+    if fitted is None or new is None:
+        return None
+    absent = fitted.absent if fitted.is_sparse else new.absent
+    if fitted.is_sparse or new.is_sparse:
+        values = sparse.vstack([_as_sparse(fitted, absent), _as_sparse(new, absent)], "csr")
+    else:
+        values = np.vstack([fitted.values, new.values])
+    rounding = np.maximum(fitted.rounding, new.rounding)
+    return replace(fitted, values=values, absent=absent, rounding=rounding)
+
+
+def admit(
+    network: "Network",
+    features: "Features | None",
+    edges: sparse.csr_array,
+    types: np.ndarray,
+    model: Model,
+    clusters: Sequence[tuple[Sequence[int], Sequence[int]]],
+    backbone: tuple[np.ndarray, np.ndarray],
+) -> sparse.csr_array:
+    """New vertices x clusters, from the new vertices' features and edges to the fitted ones.
+
+    ``types`` has the fitted vertices and then the new ones.
+    """
+    n_fitted = network.n_vertices
+    adjacency = sparse.block_array([[network.adjacency, edges.T], [edges, None]], format="csr")
+    rows = sparse_rows(_stacked(network.features, features), len(types))
+    problem = make_problem(adjacency, rows, types, model)
+    store, places = backbone
+    set_backbone(problem, Bag(store=store, places=places, keys=np.zeros(len(places))))
+    bag = pack(*({VERTICES: np.array(v, int), DIMS: np.array(dims, int)} for v, dims in clusters))
     refiner = make_refiner(problem, Clock(control=Control()))
-    applicants = _Applicants(n_fitted=n_fitted, is_listed=np.zeros(len(problem.types), bool))
+    applicants = _Applicants(n_fitted=n_fitted, is_listed=np.zeros(len(types), bool))
     first = 0
-    while first < len(clusters.places):
-        first = _admit(refiner, applicants, clusters, first)
+    while first < len(clusters):
+        first = _admit(refiner, applicants, bag, first)
     entries = np.ones(len(applicants.admitted), bool), (applicants.admitted, applicants.admitting)
-    return sparse.csr_array(entries, (len(problem.types) - n_fitted, len(clusters.places)))
+    return sparse.csr_array(entries, (len(types) - n_fitted, len(clusters)))
