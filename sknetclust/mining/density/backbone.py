@@ -91,7 +91,9 @@ def split(team: Team, model: Model, roots: list[np.ndarray]) -> tuple[Bag, bool]
         dims = np.flatnonzero(owns_dim)
         if len(vertices) and len(dims):
             team.round.root = vertices
-            batches = np.array_split(dims, min(len(dims), _SPLIT_TASKS))
+            # Each task copies the graph, so with many dimensions it takes several.
+            n_tasks = min(len(dims), 4 + 2 * (len(dims) // 10), _SPLIT_TASKS)
+            batches = np.array_split(dims, n_tasks)
             is_done = team.run(split_by_dim, pack(*({FREE_DIMS: batch} for batch in batches)))
             if not is_done:
                 return Bag(), False

@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from ..agreement import lower_end, upper_end
+from ..agreement import FeatureTable, lower_end, upper_end
 from ..bitsets import NONE, bit
 from ..jit import inline, inner
 from ..records import Bits, Flags, Floats, Ints, Longs, Record, append, resize
-from .bags import copy_into, holds
+from .bags import copy_into, holds, position
 from .problem import Clock, Problem
 
 CARRIER = 2**62  # in `Region.group`: open to the paths of every group
@@ -173,6 +173,16 @@ def _make_room(region: Region, size: int) -> None:
         region.adjacent_bits[index] = word
 
 
+@inline
+def _entries(table: FeatureTable, vertex: int, lowest: int, highest: int) -> range:
+    """A vertex's stored entries, or at least those from one dimension to another."""
+    first, end = table.indptr[vertex], table.indptr[vertex + 1]
+    if 4 * (highest - lowest + 1) >= end - first:
+        return range(first, end)
+    first += position(table.indices[first:end], lowest)
+    return range(first, min(end, first + highest - lowest + 1))
+
+
 @inner
 def load_subspace(region: Region, dims: np.ndarray) -> None:
     """Note the members' values in some sorted dimensions, for `are_alike`."""
@@ -186,9 +196,11 @@ def load_subspace(region: Region, dims: np.ndarray) -> None:
         slot[dim], counts[index] = index, 0
         highest_low[index], lowest_high[index] = -math.inf, math.inf
     steps = 2 * len(dims)
-    for vertex in region.vertices[: region.n_members if len(dims) else 0]:
-        steps += 2 * (table.indptr[vertex + 1] - table.indptr[vertex])
-        for entry in range(table.indptr[vertex], table.indptr[vertex + 1]):
+    lowest, highest = (np.int64(dims[0]), np.int64(dims[-1])) if len(dims) else (0, -1)
+    for vertex in region.vertices[: region.n_members]:
+        entries = _entries(table, vertex, lowest, highest)
+        steps += 8 + 2 * len(entries)
+        for entry in entries:
             dim, value = np.uint32(table.indices[entry]), table.data[entry]
             index = slot[dim]
             if index >= 0 and not math.isnan(value):
@@ -209,7 +221,7 @@ def load_subspace(region: Region, dims: np.ndarray) -> None:
     region.row_start[0] = 0
     for member in range(region.n_members):
         vertex, n_stored, is_lacking = region.vertices[member], 0, False
-        for entry in range(table.indptr[vertex], table.indptr[vertex + 1] if len(dims) else 0):
+        for entry in _entries(table, vertex, lowest, highest):
             dim, value = np.uint32(table.indices[entry]), table.data[entry]
             index = slot[dim]
             if index < 0:
@@ -281,21 +293,23 @@ def load_columns(region: Region, dims: np.ndarray) -> None:
     resize(region, "column_start", len(dims) + 2)
     starts = region.column_start
     starts[:] = 0
+    lowest, highest = table.n_dims, 0
     for index, dim in enumerate(dims):
-        slot[dim] = index
+        slot[dim], lowest, highest = index, min(lowest, dim), max(highest, dim)
     steps = 2 * len(dims)
     for vertex in region.vertices[: region.n_members]:
-        steps += 2 * (table.indptr[vertex + 1] - table.indptr[vertex])
-        for dim in table.indices[table.indptr[vertex] : table.indptr[vertex + 1]]:
-            if slot[np.uint32(dim)] >= 0:
-                starts[slot[np.uint32(dim)] + 2] += 1
+        entries = _entries(table, vertex, lowest, highest)
+        steps += 8 + 2 * len(entries)
+        for entry in entries:
+            index = slot[np.uint32(table.indices[entry])]
+            if index >= 0:
+                starts[index + 2] += 1
     for index in range(len(dims)):
         starts[index + 2] += starts[index + 1]
     resize(region, "column_member", starts[-1])
     resize(region, "column_value", starts[-1])
     for member in range(region.n_members):
-        vertex = region.vertices[member]
-        for entry in range(table.indptr[vertex], table.indptr[vertex + 1]):
+        for entry in _entries(table, region.vertices[member], lowest, highest):
             index = slot[np.uint32(table.indices[entry])]
             if index >= 0:
                 place = np.uint64(starts[index + 1])
