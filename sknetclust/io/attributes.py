@@ -71,9 +71,8 @@ class AttributedGraph:
         if asked is None:
             return next((c for name in usual for c in table if c.casefold() == name), None)
         if asked != "" and asked not in table:
-            raise self.source.error(
-                f"the edges have no attribute {asked!r}, only {examples(table, 20) or 'their ends'}."
-            )
+            known = examples(table, 20) or "their ends"
+            raise self.source.error(f"the edges have no attribute {asked!r}, only {known}.")
         return asked or None
 
     def _add_vertex_values(self, parts: GraphParts) -> None:

@@ -1,4 +1,4 @@
-"""Edge tables: whether there is a header, and which columns are the ends, the layer and the label."""
+"""Edge tables: whether there is a header, and which columns are the ends, layer and label."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -72,6 +72,12 @@ def read_edge_table(source: Source, known: Callable[[], Iterable[str]] = tuple) 
         raise source.error(f"expected two vertices, found one field: {found}.", table.first_line)
     table.set_header(_has_header(table, known) if options.header is None else options.header)
     columns = _choose_columns(table)
+    ends = {row[end] for row in table.sample for end in columns.of_names[:2]}
+    if ends <= {"0", "1"} and len(table.sample) > 2 < table.width and columns.layer is None:
+        source.warn(
+            "the edges' ends are all 0 or 1. If this is a matrix, put the rows' names first and "
+            "pass format='matrix' (--format matrix)."
+        )
     is_large = len(table.data) > SCANNED_FROM and not table.has_decimal_commas()
     return (_scanned(table, columns) if is_large else None) or _parsed(table, columns)
 
@@ -106,7 +112,7 @@ def _has_header(table: Table, known: Callable[[], Iterable[str]]) -> bool:
     asked = [options.source, options.target, options.layer, options.label]
     if _named_ends(first) or any(isinstance(c, str) and c and not c.isdecimal() for c in asked):
         return True
-    if first[0] == "" and first[1:] and all(first[1:]):  # The unnamed index of pandas or R.
+    if first[0] == "" and first[2:] and all(first[1:]):  # The unnamed index of pandas or R.
         return True
     if first == list(map(str, range(len(first)))) and table.below:  # pandas' numbered columns?
         return not any(map(is_number, table.below[0][:2])) and not any(map(table.recurs, "01"))

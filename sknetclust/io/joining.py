@@ -1,6 +1,7 @@
 """Matching the rows of feature files to the vertices of a graph."""
 
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -78,6 +79,11 @@ def _match_by_name(parts: GraphParts, file: FeatureFile, names: pd.Index) -> Non
         titles = dict(zip(parts.aliases, parts.names, strict=True))
         names = pd.Index([titles.get(name, name) for name in names], dtype=object)
     is_listed = parts.names.isin(names)
+    if not is_listed.all():  # An accented letter has two encodings, and macOS uses the rarer.
+        spellings = {normalize("NFC", name): name for name in parts.names[~is_listed]}
+        respelled = pd.Index([spellings.get(normalize("NFC", n), n) for n in names], dtype=object)
+        names = respelled if respelled.is_unique else names
+        is_listed = parts.names.isin(names)
     if len(is_listed) and not is_listed.any():
         raise file.source.error(
             f"none of its names ({examples(names)}) is a vertex of the graph "

@@ -100,9 +100,13 @@ def _is_square_and_named(table: Table) -> bool:
 def is_matrix(table: Table) -> bool:
     """Whether a table is a matrix rather than a list of edges."""
     body = [row[1:] for row in table.below]
-    if not body or not all(is_number(cell, or_missing=True) for row in body[:5] for cell in row):
-        return False
     names = [row[0] for row in table.below]
+    if not body or table.width < 3:
+        return False
+    if table.first[0] == "" and not any(map(is_number, names)):
+        return True  # Even with a damaged cell, which is then reported.
+    if not all(is_number(cell, or_missing=True) for row in body[:5] for cell in row):
+        return False
     is_whole = len(body) == table.width - 1
     is_binary = all(cell in ("0", "1", "") for row in body for cell in row)
     if table.first[0] == "":

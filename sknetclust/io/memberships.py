@@ -67,6 +67,8 @@ def read_clusters(path: PathLike, **options: Any) -> list[NamedCluster]:
     if source.utf8.startswith(",".join(_HEADER).encode() + b"\r\n"):
         return _from_own_csv(source)
     rows = [cells for _, cells in records(*without_comments(source))]
+    if not rows:
+        raise source.error("the file holds no rows.")
     is_table = sum(len(row) == 2 or not any(row[2:]) for row in rows) > 0.9 * len(rows)
     is_table |= source.options.format == "table" or any(map(_is_header, rows[:10]))
     if is_table and source.options.format != "lines":
@@ -125,7 +127,7 @@ def _from_table(table: Table) -> list[NamedCluster]:
         has_header = _is_header(table.first) or table.has_words_above_numbers()
         has_header |= not any(is_number(cell) or table.recurs(cell) for cell in table.first[:2])
     table.set_header(has_header)
-    words = [simplified(name).removesuffix("id") or "id" for name in table.header or ()]
+    words = [re.sub(r"(?<=.)id$", "", simplified(name)) for name in table.header or ()]
     group = next((words.index(word) for word in _GROUP_WORDS if word in words), 1)
     vertex = next((words.index(word) for word in ID_WORDS if word in words), int(group == 0))
     if vertex == group:

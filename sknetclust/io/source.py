@@ -78,7 +78,7 @@ class Source:
             raise self.error(f"the encoding {quoted(encoding)} is unknown.") from None
         except UnicodeDecodeError as error:
             text = self._legacy_text(encoding, error.start)
-        return text.replace("\ufeff", "").encode() if text[:1] == "\ufeff" else text.encode()
+        return text.removeprefix("\ufeff").encode()
 
     @cached_property
     def data(self) -> bytes:
@@ -90,6 +90,8 @@ class Source:
                 raise self.error("expected text, found binary data.", line_at(data, data.find(0)))
         if b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if not data.isascii():  # Files joined end to end keep their marks.
+            data = data.replace(b"\n" + codecs.BOM_UTF8, b"\n")
         return data.removesuffix(b"\x1a")
 
     def lines(self, comment: str | tuple[str, ...]) -> list[tuple[int, str]]:
@@ -124,6 +126,8 @@ class Source:
         cure = "name the encoding with encoding= (--encoding), or save the file as UTF-8."
         if encoding is None and b"\0" in self.raw:
             raise self.error("expected text, found binary data.", line)
+        if encoding is None and not self.raw.decode(errors="ignore").isascii():
+            raise self.error(f"the text is UTF-8 only in part: {cure}", line)
         try:
             text = self.raw.decode(encoding or "cp1252")
         except UnicodeDecodeError:

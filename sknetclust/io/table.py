@@ -23,7 +23,8 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ":
 _SAMPLE_ROWS = 200
 _LONGEST_TITLE = 10
 _EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;\t]*\n')
-_LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:[#%][^\n]*)?\n)*")
+_COMMENT = rb"[#%](?!N/A|REF!|VALUE!|NAME\?|DIV/0!)[^\n]*"  # Not a spreadsheet's error cell.
+_LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:" + _COMMENT + rb")?\n)*")
 _QUOTED_CELL = rb'(?<![^\n,;|\t ])"[^"]*(?:""[^"]*)*"'
 
 
@@ -58,7 +59,7 @@ def without_comments(source: Source) -> tuple[bytes, str]:
         return data, separator or _find_separator(data)
     leading = _LEADING_COMMENTS.match(data)
     start = leading.end() if leading else 0
-    body = _blank(data, rb"^[ \t]*[#%][^\n]*", start)
+    body = _blank(data, rb"^[ \t]*" + _COMMENT, start)
     sample = body if body.strip() else _blank(data, rb"^[ \t]*[#%]\W[^\n]*", 0)
     separator = separator or _find_separator(_blank(sample[: 2**20], rb"[ \t]#[ \t][^\n]*", 0))
     if data.find(b"#", start) >= 0 or not body.strip():
@@ -122,6 +123,8 @@ class Table:
         if not sample:
             raise source.error("the file holds no rows.")
         self.width = _usual_width(sample)[0]
+        if len(sample) == 2 and self.data.lstrip().startswith(b'"'):  # R's header is one short.
+            self.width = max(self.width, len(sample[1][1]))
         start = self._find_start(sample, is_header)
         self._title, self._sample = sample[:start], sample[start:]
         self.first_line, self.first = self._sample[0]

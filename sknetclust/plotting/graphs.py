@@ -163,7 +163,9 @@ def plot_layers(
         title = relevant.get(layer, titles[layer])
         title = f"layer {title}" if str(title).isdecimal() else title
         style = {"color": DARK, "weight": "bold"} if layer in relevant else {"color": "#6b7482"}
-        panel.set_title(f"{literal(title, 36)}\n{len(edges[layer][0])} edges", fontsize=9, **style)
+        n_edges = len(edges[layer][0])
+        title = f"{literal(title, 36)}\n{n_edges} edge{'s' * (n_edges != 1)}"
+        panel.set_title(title, fontsize=9, **style)
     return Display(panels[0].figure, ax, artists, [index], dict(zip(names, points, strict=True)))
 
 

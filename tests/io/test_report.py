@@ -1,0 +1,107 @@
+"""The report in a real browser."""
+
+import os
+import shutil
+
+import pytest
+
+from sknetclust.io import write_report
+from tests.given_clusters import Given, many_groups, two_groups
+
+FLAGS = (
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1400,900"
+).split()
+
+
+def start_browser():
+    paths = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+    binary, driver = next(filter(None, paths), None), shutil.which("chromedriver")
+    if not (binary and driver):
+        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        stop("no chromium and chromedriver on PATH")
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = binary
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    for flag in FLAGS + ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0):
+        options.add_argument(flag)
+    return webdriver.Chrome(options, webdriver.ChromeService(driver))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with start_browser() as browser:
+        yield browser
+
+
+class Page:
+    def __init__(self, browser):
+        self.browser = browser
+
+    def texts(self, selector):
+        script = "return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)"
+        return self.browser.execute_script(script, selector)
+
+    def listed(self):
+        return list(map(int, self.texts("#clusters td:first-child")))
+
+    def press(self, text):
+        self.browser.find_element("xpath", f"//button[.='{text}']").click()
+
+    def search(self, text):
+        box = self.browser.find_element("id", "search")
+        box.clear()
+        box.send_keys(text)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    def show(model, **options):
+        write_report(model, tmp_path / "report.html", **options)
+        browser.get((tmp_path / "report.html").as_uri())
+        return Page(browser)
+
+    yield show
+    assert browser.get_log("browser") == []
+
+
+def test_search_and_sorting(show):
+    page = show(two_groups())
+    assert page.listed() == [0, 1]
+    assert page.texts("#traits td")[:2] == ["age", "30 to 32"]
+    assert (len(page.texts("#detail circle")), len(page.texts("#detail line"))) == (3, 3)
+    assert not page.browser.find_element("id", "inexact").is_displayed()
+    page.press("Size")
+    assert page.listed() == [1, 0]
+    assert page.texts("#members button") == ["cy", "di", "ed", "flo"]
+    page.press("Size")
+    assert page.listed() == [0, 1]
+    for query, expected in [("CY", [0, 1]), ("fl", [1]), ("rome", [1]), ("gus", [])]:
+        page.search(query)
+        assert page.listed() == expected
+    assert page.texts("#status") == ["gus is in no cluster"]
+
+
+def test_markup_in_names_stays_text(show):
+    names = ["<b>x</b>", "</script><b>y", "<!--<script>", "$data", "e", "f", "g"]
+    page = show(two_groups(names, ["<b>age</b>", "town"], is_exact=False), title="<b>t</b>")
+    assert page.texts("#members button") == names[:3]
+    assert page.texts("h1") == ["<b>t</b>"] and page.texts("b") == []
+    assert page.browser.find_element("id", "inexact").is_displayed()
+
+
+def test_ten_thousand_clusters(show):
+    page = show(many_groups(10_000))
+    page.press("Next")
+    assert page.listed() == list(range(100, 200))
+    page.press("Size")
+    assert page.listed()[0] == 9999
+    page.search("v300")
+    assert page.listed() == [99, 100]
+
+
+def test_no_clusters(show):
+    page = show(Given().fit(two_groups().network_.adjacency, []))
+    assert page.texts("#detail") == ["No clusters were found."]
