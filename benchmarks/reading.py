@@ -5,13 +5,12 @@ Run as ``python -m benchmarks.reading [n_lines]``.
 
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.measure import markdown_table, timed
 from sknetclust.io import read_graph
 
 
@@ -30,22 +29,16 @@ def tables(n_lines: int) -> dict[str, pd.DataFrame]:
     }
 
 
-def seconds(read: Callable[[Path], object], path: Path) -> float:
-    start = time.process_time()
-    read(path)
-    return time.process_time() - start
-
-
 def main(n_lines: int = 5_000_000) -> None:
-    print("| file | MB | `pandas.read_csv` | `read_graph` | ratio |\n|---|---:|---:|---:|---:|")
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.csv")
         for name, table in tables(n_lines).items():
             table.to_csv(path, index=False)
-            runs = [(seconds(pd.read_csv, path), seconds(read_graph, path)) for _ in range(3)]
-            theirs, ours = np.min(runs, axis=0)
-            size = path.stat().st_size / 1e6
-            print(f"| {name} | {size:.0f} | {theirs:.2f} s | {ours:.2f} s | {ours / theirs:.1f} |")
+            theirs = timed(lambda: len(pd.read_csv(path)), 3).cpu_seconds
+            ours = timed(lambda: len(read_graph(path)), 3).cpu_seconds
+            rows.append([name, path.stat().st_size // 10**6, theirs, ours, ours / theirs])
+    print(markdown_table(["file", "MB", "`read_csv` (s)", "`read_graph` (s)", "ratio"], rows))
 
 
 if __name__ == "__main__":

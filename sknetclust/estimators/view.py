@@ -79,7 +79,7 @@ class ResultView:
     def type_of(self, index: int) -> Any:
         """The members' vertex type, or None if they have none or several."""
         types = self.network.vertex_types
-        codes = () if types is None else np.unique(types[self.members(index)])
+        codes = [] if types is None else np.unique(types[self.members(index)]).tolist()
         return self.network.type_names[codes[0]] if len(codes) == 1 else None
 
     def edges_among(self, vertices: np.ndarray, layer: int | None = None) -> tuple[np.ndarray, ...]:

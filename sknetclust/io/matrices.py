@@ -11,7 +11,7 @@ import pandas as pd
 import scipy.io
 import scipy.sparse as sp
 
-from .errors import examples, quoted
+from .errors import FileFormatError, examples, quoted
 from .parts import GraphParts, check_vertex_count, numbered, two_mode
 from .source import Source
 from .table import Table
@@ -65,7 +65,7 @@ def _load_matrix_market(source: Source) -> Any:
             raise ValueError(f"Line {line}: found a comma")
         return scipy.io.mmread(io.BytesIO(data))
     except (ValueError, OverflowError) as error:
-        if hasattr(error, "problem"):
+        if isinstance(error, FileFormatError):
             raise
         found = re.fullmatch(r"(?:Line (\d+): )?(.*?)\.?", str(error), re.DOTALL)
         assert found

@@ -32,7 +32,7 @@ def read_metis(source: Source) -> GraphParts:
         raise source.error(f"expected a line for each of {n_vertices} vertices, not {found}.", line)
     has_size, has_weights, has_labels = (c == "1" for c in (counts + ["0"])[2].zfill(3)[-3:])
     skipped = has_size + has_weights * (int(counts[3]) if len(counts) > 3 else 1)
-    sources, targets, labels = [], [], []
+    sources, targets, labels = [], [], list[float]()
     for vertex, (line, text) in enumerate(rows[:n_vertices]):
         fields = text.split()[skipped:]
         try:

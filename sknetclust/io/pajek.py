@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from .errors import quoted
+from .errors import FileFormatError, quoted
 from .parts import MODES, GraphParts, check_vertex_count, numbered
 from .source import Source
 
@@ -39,7 +39,7 @@ class _Reader:
                 elif text and self.section:
                     self.add(text)
             except (ValueError, IndexError) as error:
-                if hasattr(error, "problem"):
+                if isinstance(error, FileFormatError):
                     raise
                 problem = f"expected {self.expected(text)}, found {quoted(text)}."
                 raise self.source.error(problem, line) from None

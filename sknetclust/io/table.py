@@ -297,7 +297,8 @@ class Table:
 
     def names(self, cells: np.ndarray, what: str, per_row: int = 1) -> tuple[np.ndarray, pd.Index]:
         """Number the names in ``cells`` by first appearance: the codes, and the trimmed names."""
-        return self.trimmed(*pd.factorize(cells), what=what, per_row=per_row)
+        codes, distinct = pd.factorize(cells)
+        return self.trimmed(codes, distinct, what, per_row)
 
     def trimmed(
         self, codes: np.ndarray, distinct: np.ndarray, what: str, per_row: int = 1

@@ -95,7 +95,7 @@ def plot_graph(
     }
     if len(drawn) <= _MOST_LABELLED if labels is None else labels:
         order = np.argsort(-held.sum(axis=1), kind="stable")
-        in_points = radius * points_per_unit(ax)
+        in_points = 1.5 * radius * points_per_unit(ax)
         artists["labels"] = place_labels(ax, points[order], [names[i] for i in order], in_points)
     entries = [_entry(view, index, held[:, column].sum()) for column, index in enumerate(shown)]
     artists["legend"] = _legend(ax, entries[: 2 * N_COLOURS])
@@ -114,8 +114,8 @@ def plot_layers(
         MiMAG, or another that was fitted on layers.
     cluster : int, default=0
     layers : list, optional
-        The layers' names. The default is the relevant ones, then those with most of its edges, up
-        to 12.
+        The layers' names. The default is the relevant ones, then others in which it has edges,
+        up to 12.
     ax : array of matplotlib Axes, optional
         One for each layer.
 
@@ -131,6 +131,7 @@ def plot_layers(
     edges = [view.edges_among(drawn, layer)[:2] for layer in range(len(titles))]
     if layers is None:
         order = sorted(range(len(titles)), key=lambda i: (i not in relevant, -len(edges[i][0])))
+        order = [layer for layer in order if len(edges[layer][0])] or order[:1]
         order = order[: _MOST_PANELS if ax is None else np.size(ax)]
     else:
         layers = list(layers)

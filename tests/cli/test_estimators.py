@@ -1,0 +1,68 @@
+"""Each estimator through the command, from files to a result."""
+
+import os
+import sys
+import tempfile
+from itertools import combinations
+from pathlib import Path
+
+import pytest
+
+import sknetclust
+from sknetclust.cli import main
+from sknetclust.cli.parameters import COMMANDS
+from sknetclust.io import read_result
+
+GROUPS = {tuple("abcde"), tuple("vwxyz")}
+
+
+@pytest.fixture(autouse=True)
+def two_cliques(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pairs = [pair for group in sorted(GROUPS) for pair in combinations(group, 2)]
+    rows = [f"{u},{v},{layer}\n" for u, v in pairs for layer in ("work", "home")]
+    Path("e.csv").write_text("source,target,layer\n" + "".join(rows))
+    rows = [f"{name},{ord(name)},{group[0]}\n" for group in sorted(GROUPS) for name in group]
+    Path("n.csv").write_text("id,age,town\n" + "".join(rows))
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_flags_are_the_parameters(command):
+    defaults = getattr(sknetclust, COMMANDS[command].estimator)().get_params()
+    flags = {name: repr(flag.default) for name, flag in COMMANDS[command].flags.items()}
+    assert {name: flags.get(name) for name in defaults if name != "plugins"} == {
+        name: repr(value) for name, value in defaults.items() if name != "plugins"
+    }
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "gamer e.csv --features n.csv --width 5",
+        "gamer e.csv --features n.csv --width 5 --auto",
+        "dbcsc e.csv --features n.csv --eps 5",
+        "hsc e.csv --features n.csv --eps 5",
+        "mimag e.csv --min-size 4",
+        "seeds e.csv --seed-threshold 3 --keep-fraction 1",
+    ],
+)
+def test_two_cliques_are_found(arguments):
+    assert main([*arguments.split(), *"--out r.json --out r.graphml --report r.html".split()]) == 0
+    assert {cluster.vertices for cluster in read_result("r.json").clusters} == GROUPS
+
+
+def test_plugins(capsys):
+    assert main(["plugins", "gamer"]) == 0
+    assert "diameter*" in capsys.readouterr().out
+
+
+def test_demo_in_a_read_only_folder_without_matplotlib(tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    access = os.access
+    monkeypatch.setattr(os, "access", lambda p, mode: Path(p) != tmp_path and access(p, mode))
+    assert main(["demo"]) == 0
+    printed = capsys.readouterr().out
+    assert "club: Mr. Hi" in printed and "E4SC" in printed
+    report = Path(printed.rpartition(": ")[2].strip())
+    assert report.is_file() and report.parent != tmp_path
