@@ -1,0 +1,108 @@
+"""What DBCSC and HSC share: their parameters as a model, the search, admission and advice."""
+
+import warnings
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..graph import Features, Network
+
+
+def check_number(value: Any, name: str, kind: type, low: float, high: float = np.inf) -> None:
+    what = "an integer" if kind is Integral else "a number"
+    limits = f"of at least {low}" if high == np.inf else f"from {low} to {high}"
+    message = f"{name} must be {what} {limits}, not {value!r}."
+    if isinstance(value, bool | np.bool_) or not isinstance(value, kind):
+        raise TypeError(message)
+    if not low <= value <= high:  # type: ignore[operator]
+        raise ValueError(message)
+
+
+class DensityMixin:
+    _builtin_plugins = ("density",)
+    _default_quality = "area"
+    _default_pruning = (
+        "anti_monotonicity",
+        "too_few_dims",
+        "quality_bound",
+        "redundant_subtree",
+        "all_dims_at_once",
+    )
+
+    min_dims: int
+    vertex_overlap: float
+    dim_overlap: float
+    ties: str
+    network_: Network
+    clusters_: list[Any]
+    _backbone: Any
+
+    def _search(
+        self,
+        network: Network,
+        types: np.ndarray,
+        selection: Any,
+        budget: Any,
+        quality_scale: np.ndarray,
+        **by_type: np.ndarray,
+    ) -> Any:
+        """Run the search. ``by_type`` has the fields of `Model` that have one row a type."""
+        from ..mining.density.problem import Model
+        from ..mining.density.search import search
+        from ..plugins import density as builtin
+
+        check_number(self.min_dims, "min_dims", Integral, 0)
+        check_number(self.vertex_overlap, "vertex_overlap", Real, 0, 1)
+        check_number(self.dim_overlap, "dim_overlap", Real, 0, 1)
+        if not isinstance(self.ties, str) or self.ties not in ("keep", "first"):
+            raise ValueError(f"ties must be 'keep' or 'first', not {self.ties!r}.")
+
+        model = Model(
+            **by_type,
+            min_dims=self.min_dims,
+            vertex_overlap=self.vertex_overlap,
+            dim_overlap=self.dim_overlap,
+            keeps_ties=self.ties == "keep",
+            quality_scale=quality_scale if selection.quality is builtin.QUALITY else None,
+        )
+        has_foreign_rules = any(rule not in builtin.RULES for rule in selection.rules)
+        name = type(self).__name__
+        found = search(name, network, types, model, selection, budget, has_foreign_rules)
+        self._model, self._types, self._backbone = model, types, found.backbone
+        self._warn_if_giant(found, network)
+        return found
+
+    def _admit_typed(
+        self, features: Features | None, edges: sparse.csr_array, types: np.ndarray
+    ) -> sparse.csr_array:
+        from ..mining.density.admission import admit
+
+        clusters = [(cluster.vertices, cluster.dims) for cluster in self.clusters_]
+        types = np.concatenate([self._types, types])
+        return admit(self.network_, features, edges, types, self._model, clusters, self._backbone)
+
+    def _warn_if_giant(self, found: Any, network: Network) -> None:
+        """Warn if a cluster with dimensions holds most of a sizeable type."""
+        sizes, totals = np.diff(found.vertex_indptr), np.bincount(self._types)
+        types = self._types[found.vertices[found.vertex_indptr[:-1]]]
+        is_giant = (2 * sizes > totals[types]) & (sizes >= 200) & (np.diff(found.dim_indptr) > 0)
+        if is_giant.any():
+            giant = np.flatnonzero(is_giant)[sizes[is_giant].argmax()]
+            own = types[giant]
+            of_type = f" of type {network.type_names[own]!r}" if len(totals) > 1 else ""
+            warnings.warn(
+                f"One giant cluster holds {sizes[giant]:,} of the {totals[own]:,} vertices"
+                f"{of_type}. For smaller ones, raise min_samples or min_dims, or lower eps or "
+                "n_hops. If zeros in the features mean 'absent', pass missing_values=0.",
+                stacklevel=2,
+            )
+
+    def _empty_hint(self, network: Network) -> str:
+        """Which parameter to move when there is no cluster."""
+        if not network.adjacency.nnz:
+            return "The graph has no edges."
+        if self.min_dims > 1:
+            return f"Lower min_dims from {self.min_dims}, or else lower min_samples or raise eps."
+        return "No vertices have enough neighbours: lower min_samples, or raise eps or n_hops."

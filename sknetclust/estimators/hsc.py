@@ -1,0 +1,233 @@
+"""HSC: linked density-based clusters in a network with several vertex types."""
+
+import warnings
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.utils.validation import check_is_fitted
+
+from ..graph import Features, Network
+from .base import GraphClusterer
+from .density import DensityMixin, check_number
+
+
+class HSC(DensityMixin, GraphClusterer):
+    """Find density-based clusters of each vertex type, and the links between them.
+
+    A cluster is as in `DBCSC`, but its paths may also run through the clusters linked to it. Two
+    clusters of different types are linked if each makes a part of the other dense.
+
+    Parameters
+    ----------
+    eps : float, array, "auto", or dict of them by type, default="auto"
+        An array has one value for each column, or in a dict, for each of that type's. "auto" takes
+        for each type and dimension the distance within which a fifth of the pairs lie.
+    n_hops : int or dict by type, default=2
+    min_samples : int or dict by type, default=4
+        A vertex counts as its own neighbour. A type that a dict leaves out gets the default.
+    min_dims : int, default=1
+        The fewest dimensions of a cluster.
+    vertex_overlap, dim_overlap : float, default=0.5
+        A cluster is redundant to a better one that holds these shares of its vertices and of its
+        dimensions. A ``vertex_overlap`` of 0 means any shared vertex.
+    ties : {"keep", "first"}, default="keep"
+        With "first", a cluster can also make a later one of equal quality redundant.
+    allow_empty_subspace : bool or "auto", default="auto"
+        Whether clusters without dimensions are reported. "auto": for types without attributes.
+    quality : str, default="default"
+        The name of a quality function.
+    pruning : str or list of str, default="default"
+        Names of rules. A leading "-" switches one off.
+    plugins : list, default=()
+        Objects that offer quality functions and rules.
+    missing_values : float, default=nan
+        A value that agrees with nothing. Use 0 for keyword and one-hot features.
+    connectivity : "nearest_neighbors", callable or None, default=None
+        How to build a graph from ``X`` if none is given.
+    max_clusters : int or None, default=None
+        Return only the first clusters of the full result.
+    max_nodes : int, "auto" or None, default="auto"
+        The most work to spend on the exact search. None means exact at any cost.
+    max_time : float or None, default=None
+        A limit in seconds.
+    n_jobs : int or None, default=None
+        The number of threads. The result does not depend on it.
+    verbose : int, default=0
+        Whether to show progress.
+
+    Attributes
+    ----------
+    clusters_ : list of Cluster
+        Best first.
+    labels_ : ndarray of shape (n_vertices,)
+        Each vertex's best cluster, or -1.
+    memberships_ : sparse array of shape (n_vertices, n_clusters)
+    subspaces_ : ndarray of bool of shape (n_clusters, n_dims)
+    n_clusters_ : int
+    is_exact_ : bool
+        False if the search was cut short.
+    search_stats_ : dict
+        The nodes searched, and how often each rule acted.
+    eps_ : ndarray of shape (n_types, n_dims)
+        The values used, with the types sorted, and NaN where a type lacks a dimension.
+    links_ : sparse array of shape (n_clusters, n_clusters)
+        Symmetric.
+
+    References
+    ----------
+    B. Boden, M. Ester and T. Seidl. Density-Based Subspace Clustering in Heterogeneous Networks.
+
+    Examples
+    --------
+    >>> from sknetclust import HSC
+    >>> from sknetclust.datasets import make_heterogeneous_graph
+    >>> planted = make_heterogeneous_graph(2, extra_links=0, random_state=0)
+    >>> model = HSC(eps=0.001).fit(planted.graph)
+    >>> model.n_clusters_, len(model.link_table())
+    (4, 2)
+    """
+
+    def __init__(
+        self,
+        *,
+        eps: Any = "auto",
+        n_hops: int | Mapping[Any, int] = 2,
+        min_samples: int | Mapping[Any, int] = 4,
+        min_dims: int = 1,
+        vertex_overlap: float = 0.5,
+        dim_overlap: float = 0.5,
+        ties: str = "keep",
+        allow_empty_subspace: bool | str = "auto",
+        quality: str = "default",
+        pruning: Any = "default",
+        plugins: Any = (),
+        missing_values: Any = np.nan,
+        connectivity: Any = None,
+        max_clusters: int | None = None,
+        max_nodes: Any = "auto",
+        max_time: float | None = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.eps = eps
+        self.n_hops = n_hops
+        self.min_samples = min_samples
+        self.min_dims = min_dims
+        self.vertex_overlap = vertex_overlap
+        self.dim_overlap = dim_overlap
+        self.ties = ties
+        self.allow_empty_subspace = allow_empty_subspace
+        self.quality = quality
+        self.pruning = pruning
+        self.plugins = plugins
+        self.missing_values = missing_values
+        self.connectivity = connectivity
+        self.max_clusters = max_clusters
+        self.max_nodes = max_nodes
+        self.max_time = max_time
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def link_table(self) -> Any:
+        """A DataFrame with one row a link: the two clusters, each with its type and size."""
+        import pandas as pd
+
+        check_is_fitted(self, "links_")
+        names = np.array(self.network_.type_names or (None,), object)
+        types = names[self._types[[cluster.vertices[0] for cluster in self.clusters_]]]
+        sizes = np.array([len(cluster.vertices) for cluster in self.clusters_], int)
+        columns = {}
+        pairs = sparse.csr_array(sparse.triu(self.links_)).sorted_indices().nonzero()
+        for prefix, ends in zip(("", "linked_"), pairs, strict=True):
+            values = {"cluster": ends, "type": types[ends], "size": sizes[ends]}
+            columns.update({prefix + name: column for name, column in values.items()})
+        return pd.DataFrame(columns)
+
+    def _mine(self, network: Network, selection: Any, budget: Any) -> Any:
+        types, owns_dim = network.vertex_types, network.type_dims
+        if types is None:
+            types = np.zeros(network.n_vertices, np.int32)
+        counts = {}
+        for name, default in ("n_hops", 2), ("min_samples", 4):
+            values = self._by_type(name, default, network)
+            for value in values:
+                check_number(value, name, Integral, 1)
+            counts[name] = np.array(values)
+        eps = self._resolve_eps(network, types)
+        self.eps_ = np.where(owns_dim, eps, np.nan)
+        found = self._search(
+            network,
+            types,
+            selection,
+            budget,
+            quality_scale=1 / (np.bincount(types) * owns_dim.sum(axis=1).clip(1)),
+            eps=eps,
+            owns_dim=owns_dim,
+            allows_empty=self._allows_empty(owns_dim),
+            **counts,
+        )
+        pairs = np.empty((0, 2), int) if found.links is None else found.links
+        shape = (len(found.quality),) * 2
+        one_way = sparse.csr_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape)
+        self.links_ = one_way + one_way.T
+        self._warn_of_barren_types(found, network)
+        return found
+
+    def _admit(
+        self, features: Features | None, edges: sparse.csr_array, types: Any
+    ) -> sparse.csr_array:
+        if types is None:
+            if len(self.network_.type_names) > 1:
+                raise ValueError("HSC needs the new vertices' types: pass vertex_types.")
+            types = np.zeros(edges.shape[0], np.int32)
+        return self._admit_typed(features, edges, types)
+
+    def _by_type(self, name: str, default: Any, network: Network) -> list[Any]:
+        value, names = getattr(self, name), network.type_names
+        if not isinstance(value, Mapping):
+            return [value] * max(1, len(names))
+        if unknown := [key for key in value if key not in names]:
+            known = f"The types are {list(names)}." if names else "Pass vertex_types to fit."
+            raise ValueError(f"{name} names the unknown vertex types {unknown}. {known}")
+        return [value.get(each, default) for each in names or (None,)]
+
+    def _resolve_eps(self, network: Network, types: np.ndarray) -> np.ndarray:
+        from ..mining.widths import resolve_widths
+
+        eps, features = np.zeros(network.type_dims.shape), network.features
+        for own, value in enumerate(self._by_type("eps", "auto", network)):
+            owns_dim = network.type_dims[own]
+            if isinstance(self.eps, Mapping) and np.shape(value) == (owns_dim.sum(),):
+                eps[own, owns_dim] = value
+                value = eps[own]
+            if features is not None:
+                eps[own] = resolve_widths(value, features.take(np.flatnonzero(types == own)), "eps")
+        return eps
+
+    def _allows_empty(self, owns_dim: np.ndarray) -> np.ndarray:
+        value = self.allow_empty_subspace
+        if isinstance(value, bool | np.bool_):
+            return np.full(len(owns_dim), value)
+        if not isinstance(value, str) or value != "auto":
+            raise ValueError(f"allow_empty_subspace must be True, False or 'auto', not {value!r}.")
+        return ~owns_dim.any(axis=1)
+
+    def _warn_of_barren_types(self, found: Any, network: Network) -> None:
+        if len(network.type_names) < 2 or len(found.quality) == self.max_clusters:
+            return
+        clustered = set(self._types[found.vertices[found.vertex_indptr[:-1]]].tolist())
+        for own, name in enumerate(network.type_names):
+            if own in clustered:
+                continue
+            if found.stats["network_clusters"][own]:
+                cure = "The edges would allow one: raise its eps, or lower min_samples or min_dims."
+            else:
+                cure = (
+                    f"Its vertices do not have {self._model.min_samples[own]} of their own type "
+                    f"within {self._model.n_hops[own]} hops by way of other clusters: raise its "
+                    "n_hops, or lower min_samples."
+                )
+            warnings.warn(f"The vertex type {name!r} forms no cluster. {cure}", stacklevel=2)
