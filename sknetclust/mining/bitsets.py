@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+from numba.core import cgutils
+from numba.core.imputils import RefType, iternext_impl
+from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from .jit import inline
 
@@ -95,6 +97,13 @@ def unite(target: np.ndarray, other: np.ndarray) -> None:
 
 
 @inline
+def subtract(target: np.ndarray, other: np.ndarray) -> None:
+    target[0] &= ~other[0]
+    for word in range(1, len(target)):
+        target[word] &= ~other[word]
+
+
+@inline
 def count(items: np.ndarray) -> int:
     total = popcount(items[0])
     for word in range(1, len(items)):
@@ -107,6 +116,14 @@ def count_common(items: np.ndarray, other: np.ndarray) -> int:
     total = popcount(items[0] & other[0])
     for word in range(1, len(items)):
         total += popcount(items[word] & other[word])
+    return total
+
+
+@inline
+def count_in_all(items: np.ndarray, second: np.ndarray, third: np.ndarray) -> int:
+    total = popcount(items[0] & second[0] & third[0])
+    for word in range(1, len(items)):
+        total += popcount(items[word] & second[word] & third[word])
     return total
 
 
@@ -126,3 +143,94 @@ def next_item(items: np.ndarray, start: int) -> int:
         if rest:
             return 64 * word + lowest(rest)
     return -1
+
+
+class _ItemsType(types.SimpleIteratorType):
+    def __init__(self) -> None:
+        super().__init__("bitset_items", types.int64)
+
+
+_ITEMS = _ItemsType()
+_WORD = ir.IntType(64)
+
+
+@register_model(_ItemsType)
+class _ItemsModel(models.StructModel):
+    def __init__(self, manager: Any, items_type: _ItemsType) -> None:
+        members = [
+            ("words", types.CPointer(types.uint64)),
+            ("mask", types.CPointer(types.uint64)),
+            ("flip", types.uint64),
+            ("n_words", types.int64),
+            ("word", types.EphemeralPointer(types.int64)),
+            ("rest", types.EphemeralPointer(types.uint64)),
+        ]
+        super().__init__(manager, items_type, members)
+
+
+def _masked_word(builder: Any, state: Any, word: Any) -> Any:
+    mask = builder.xor(builder.load(builder.gep(state.mask, [word])), state.flip)
+    return builder.and_(builder.load(builder.gep(state.words, [word])), mask)
+
+
+def _start_items(flip: int) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = context.make_array(signature.args[0])(context, builder, args[0])
+        last = context.make_array(signature.args[-1])(context, builder, args[-1])
+        state = context.make_helper(builder, _ITEMS)
+        state.words, state.mask, state.flip = first.data, last.data, _WORD(flip)
+        state.n_words = builder.extract_value(first.shape, 0)
+        state.word = cgutils.alloca_once_value(builder, _WORD(0))
+        state.rest = cgutils.alloca_once_value(builder, _masked_word(builder, state, _WORD(0)))
+        return state._getvalue()
+
+    return generate
+
+
+@intrinsic
+def each(typing_context: Any, items: Any) -> Any:
+    """``for item in each(items)``, ascending. The loop reads each word once, as it gets there.
+
+    The iterator holds no reference, so the set must be a record's field or be used after the loop.
+    """
+    return _ITEMS(items), _start_items(0)
+
+
+@intrinsic
+def each_common(typing_context: Any, items: Any, other: Any) -> Any:
+    """Like `each`, over the intersection."""
+    return _ITEMS(items, other), _start_items(0)
+
+
+@intrinsic
+def each_outside(typing_context: Any, items: Any, other: Any) -> Any:
+    """Like `each`, over the items that ``other`` lacks."""
+    return _ITEMS(items, other), _start_items(-1)
+
+
+@lower_builtin("iternext", _ItemsType)
+@iternext_impl(RefType.UNTRACKED)
+def _next_item(context: Any, builder: Any, signature: Any, args: Any, result: Any) -> None:
+    state = context.make_helper(builder, _ITEMS, args[0])
+    test, advance, load, emit, end = (builder.append_basic_block() for _ in range(5))
+    result.set_exhausted()
+    builder.branch(test)
+    builder.position_at_end(test)
+    rest = builder.load(state.rest)
+    builder.cbranch(builder.icmp_unsigned("!=", rest, _WORD(0)), emit, advance)
+    builder.position_at_end(advance)
+    word = builder.add(builder.load(state.word), _WORD(1))
+    builder.cbranch(builder.icmp_signed("<", word, state.n_words), load, end)
+    builder.position_at_end(load)
+    builder.store(word, state.word)
+    builder.store(_masked_word(builder, state, word), state.rest)
+    builder.branch(test)
+    builder.position_at_end(emit)
+    first = builder.shl(builder.load(state.word), _WORD(6))
+    item = builder.or_(first, builder.cttz(rest, ir.IntType(1)(1)))
+    builder.assume(builder.icmp_signed(">=", item, _WORD(0)))  # spares the negative-index check
+    builder.store(builder.and_(rest, builder.sub(rest, _WORD(1))), state.rest)
+    result.set_valid(True)
+    result.yield_(item)
+    builder.branch(end)
+    builder.position_at_end(end)

@@ -1,0 +1,100 @@
+"""Moving found clusters into the result, best first, unless they are redundant."""
+
+import numpy as np
+
+from ..agreement import TOLERANCE
+from ..budget import ABORT
+from ..jit import inline, inner
+from ..records import Ints, Longs, Record, append, fetch_add, resize
+from ..redundancy import is_better
+from .containers import Clusters, Heap, copy_cluster, link_cluster, pop, top_key, vertices_of
+from .node import QuasiCliqueNode
+
+
+class Acceptance(Record):
+    found: Clusters
+    waiting: Heap
+    ties: Longs
+    n_common: Ints  # by kept cluster; zero between uses
+    overlapping: Ints
+
+
+@inner
+def accept_ready(acceptance: Acceptance, node: QuasiCliqueNode, ceiling: float) -> int:
+    """Decide on the waiting clusters that beat everything below a ceiling. Return the work done."""
+    waiting, found, kept = acceptance.waiting, acceptance.found, node.result.clusters
+    work = 0
+    while len(waiting.keys) and top_key(waiting) - 2 * TOLERANCE * abs(top_key(waiting)) > ceiling:
+        quality = top_key(waiting)
+        resize(acceptance, "ties", 0)
+        while len(waiting.keys) and not is_better(quality, top_key(waiting)):
+            append(acceptance, "ties", pop(waiting))
+        ties, first_tie = acceptance.ties, len(kept.quality)
+        _sort_by_vertices(found, ties)
+        for place, index in enumerate(ties):
+            if len(kept.quality) >= node.control.max_clusters:
+                return work
+            if fetch_add(node.control, "signal", 0) == ABORT:
+                return work
+            if place and not _precedes(found, ties[place - 1], index):
+                continue  # two tasks met the same cluster
+            is_blocked, n_steps = _is_blocked(acceptance, node, index, first_tie)
+            work += 10 * n_steps
+            if not is_blocked:
+                copy = copy_cluster(kept, found, index)
+                if not node.model.keeps_ties:
+                    link_cluster(node.result, copy)
+        if node.model.keeps_ties:  # they cannot block each other, so they need not meet
+            for copy in range(first_tie, len(kept.quality)):
+                link_cluster(node.result, copy)
+    return work
+
+
+@inner
+def _is_blocked(
+    acceptance: Acceptance, node: QuasiCliqueNode, index: int, first_tie: int
+) -> tuple[bool, int]:
+    result, found = node.result, acceptance.found
+    resize(acceptance, "n_common", len(result.clusters.quality))
+    resize(acceptance, "overlapping", 0)
+    n_common, n_steps = acceptance.n_common, 0
+    for vertex in vertices_of(found, index):
+        entry = result.last_entry[vertex]
+        while entry >= 0:
+            kept = result.cluster_of_entry[entry]
+            if not n_common[kept]:
+                append(acceptance, "overlapping", kept)
+            n_common[kept] += 1
+            entry = result.previous_entry[entry]
+            n_steps += 1
+    is_blocked = False
+    for kept in acceptance.overlapping:
+        if not is_blocked:
+            is_blocked = node.is_blocked(found, index, kept, n_common[kept], kept >= first_tie)
+        n_common[kept] = 0
+    return is_blocked, n_steps
+
+
+@inline
+def _precedes(clusters: Clusters, first: int, second: int) -> bool:
+    """Whether one cluster's vertices come before another's, as tuples compare."""
+    left, right = vertices_of(clusters, first), vertices_of(clusters, second)
+    for place in range(min(len(left), len(right))):
+        if left[place] != right[place]:
+            return left[place] < right[place]
+    return len(left) < len(right)
+
+
+@inner
+def _sort_by_vertices(clusters: Clusters, indices: np.ndarray) -> None:
+    gap = 1
+    while 9 * gap < len(indices):
+        gap = 3 * gap + 1
+    while gap:
+        for place in range(gap, len(indices)):
+            index = indices[place]
+            while place >= gap and _precedes(clusters, index, indices[place - gap]):
+                indices[place] = indices[place - gap]
+                place -= gap
+            indices[place] = index
+        gap //= 3

@@ -1,0 +1,205 @@
+"""Growing lists of clusters and tasks, and a heap."""
+
+import numpy as np
+
+from .. import bitsets
+from ..jit import inline, inner
+from ..records import BitRows, Floats, Ints, Longs, Record, append, resize
+
+
+class Clusters(Record):
+    """Cluster ``i`` has the sorted ``vertices[starts[i]:stops[i]]`` and the bitset ``dims[i]``."""
+
+    starts: Longs
+    stops: Longs
+    vertices: Ints
+    dims: BitRows
+    quality: Floats
+    density: Floats
+
+
+@inline
+def vertices_of(clusters: Clusters, index: int) -> np.ndarray:
+    return clusters.vertices[clusters.starts[index] : clusters.stops[index]]
+
+
+@inner
+def add_cluster(
+    clusters: Clusters, vertices: np.ndarray, dims: np.ndarray, quality: float, density: float
+) -> int:
+    index = len(clusters.quality)
+    append(clusters, "starts", len(clusters.vertices))
+    for vertex in vertices:
+        append(clusters, "vertices", vertex)
+    append(clusters, "stops", len(clusters.vertices))
+    resize(clusters, "dims", (index + 1, len(dims)))
+    bitsets.copy(clusters.dims[index], dims)
+    append(clusters, "quality", quality)
+    append(clusters, "density", density)
+    return index
+
+
+@inline
+def copy_cluster(target: Clusters, source: Clusters, index: int) -> int:
+    vertices, dims = vertices_of(source, index), source.dims[index]
+    return add_cluster(target, vertices, dims, source.quality[index], source.density[index])
+
+
+@inner
+def keep_first(clusters: Clusters, n_clusters: int) -> None:
+    resize(clusters, "vertices", clusters.stops[n_clusters - 1] if n_clusters else 0)
+    resize(clusters, "starts", n_clusters)
+    resize(clusters, "stops", n_clusters)
+    resize(clusters, "quality", n_clusters)
+    resize(clusters, "density", n_clusters)
+
+
+class Result(Record):
+    """The clusters kept so far, and for each vertex a linked list of those that hold it."""
+
+    clusters: Clusters
+    last_entry: Longs  # by vertex; an entry is a position in `clusters.vertices`, and -1 ends
+    previous_entry: Longs
+    cluster_of_entry: Ints
+
+
+@inner
+def link_cluster(result: Result, index: int) -> None:
+    """Enter the next cluster in its vertices' lists."""
+    for vertex in vertices_of(result.clusters, index):
+        append(result, "previous_entry", result.last_entry[vertex])
+        append(result, "cluster_of_entry", index)
+        result.last_entry[vertex] = len(result.previous_entry) - 1
+
+
+class Tasks(Record):
+    """Parts of the search: a subtree, and the qualities from ``bottom`` to below ``ceiling``.
+
+    The subtree is given by its root and a path: each step is a vertex to include, or ``~vertex`` to
+    exclude. A deferred task also has an anchor cluster. Both lie in ``steps``.
+    """
+
+    root: Ints
+    ceiling: Floats
+    bottom: Floats
+    serial: Longs  # orders equal ceilings, whichever thread made the task
+    path_start: Longs
+    anchor_start: Longs
+    anchor_stop: Longs
+    steps: Ints
+
+
+@inline
+def path_of(tasks: Tasks, index: int) -> np.ndarray:
+    return tasks.steps[tasks.path_start[index] : tasks.anchor_start[index]]
+
+
+@inline
+def anchor_of(tasks: Tasks, index: int) -> np.ndarray:
+    return tasks.steps[tasks.anchor_start[index] : tasks.anchor_stop[index]]
+
+
+@inner
+def add_task(
+    tasks: Tasks,
+    root: int,
+    band: tuple[float, float],
+    serial: int,
+    path: np.ndarray,
+    anchor: np.ndarray,
+) -> int:
+    append(tasks, "root", root)
+    append(tasks, "bottom", band[0])
+    append(tasks, "ceiling", band[1])
+    append(tasks, "serial", serial)
+    append(tasks, "path_start", len(tasks.steps))
+    for step in path:
+        append(tasks, "steps", step)
+    append(tasks, "anchor_start", len(tasks.steps))
+    for vertex in anchor:
+        append(tasks, "steps", vertex)
+    append(tasks, "anchor_stop", len(tasks.steps))
+    return len(tasks.root) - 1
+
+
+@inner
+def clear_tasks(tasks: Tasks) -> None:
+    resize(tasks, "root", 0)
+    resize(tasks, "bottom", 0)
+    resize(tasks, "ceiling", 0)
+    resize(tasks, "serial", 0)
+    resize(tasks, "path_start", 0)
+    resize(tasks, "anchor_start", 0)
+    resize(tasks, "anchor_stop", 0)
+    resize(tasks, "steps", 0)
+
+
+class Heap(Record):
+    """Items by falling key, and by rising serial number among equal keys."""
+
+    keys: Floats
+    serials: Longs
+    items: Longs
+
+
+@inline
+def top_key(heap: Heap) -> float:
+    return heap.keys[0] if len(heap.keys) else -np.inf
+
+
+@inline
+def _precedes(heap: Heap, place: int, key: float, serial: int) -> bool:
+    return heap.keys[place] > key or (heap.keys[place] == key and heap.serials[place] < serial)
+
+
+@inline
+def _put(heap: Heap, place: int, key: float, serial: int, item: int) -> None:
+    heap.keys[place], heap.serials[place], heap.items[place] = key, serial, item
+
+
+@inner
+def push(heap: Heap, key: float, serial: int, item: int) -> None:
+    place = len(heap.keys)
+    append(heap, "keys", key)
+    append(heap, "serials", serial)
+    append(heap, "items", item)
+    while place and not _precedes(heap, (place - 1) >> 1, key, serial):
+        parent = (place - 1) >> 1
+        _put(heap, place, heap.keys[parent], heap.serials[parent], heap.items[parent])
+        place = parent
+    _put(heap, place, key, serial, item)
+
+
+@inner
+def pop(heap: Heap) -> int:
+    top, last = heap.items[0], len(heap.keys) - 1
+    key, serial, item = heap.keys[last], heap.serials[last], heap.items[last]
+    place, child = 0, 1
+    while child < last:
+        if child + 1 < last and _precedes(heap, child + 1, heap.keys[child], heap.serials[child]):
+            child += 1
+        if not _precedes(heap, child, key, serial):
+            break
+        _put(heap, place, heap.keys[child], heap.serials[child], heap.items[child])
+        place, child = child, 2 * child + 1
+    _put(heap, place, key, serial, item)
+    resize(heap, "keys", last)
+    resize(heap, "serials", last)
+    resize(heap, "items", last)
+    return top
+
+
+@inner
+def sort_by(items: np.ndarray, keys: np.ndarray) -> None:
+    """Sort indices in place by their keys. Shell sort: no allocation, and quick to compile."""
+    gap = 1
+    while 9 * gap < len(items):
+        gap = 3 * gap + 1
+    while gap:
+        for place in range(gap, len(items)):
+            item = items[place]
+            while place >= gap and keys[items[place - gap]] > keys[item]:
+                items[place] = items[place - gap]
+                place -= gap
+            items[place] = item
+        gap //= 3

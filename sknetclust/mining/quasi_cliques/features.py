@@ -1,0 +1,246 @@
+"""GAMer's part of the search: a dimension is a feature in which the vertices agree."""
+
+import math
+
+import numpy as np
+
+from .. import bitsets
+from ..agreement import FeatureTable, agree, lower_end, upper_end
+from ..bitsets import each
+from ..jit import inline, inner, kernel
+from ..records import Bits, Floats, Ints, append, method, resize
+from ..redundancy import covering_dims, covering_vertices
+from .containers import Clusters, sort_by, vertices_of
+from .neighborhood import add_slot
+from .node import QuasiCliqueNode, weakest_degree
+from .problem import degree_for, later_entries
+from .shapes import is_connected
+
+
+@inner
+def count_agreeing(table: FeatureTable, first: int, second: int) -> int:
+    """The number of features in which two vertices agree."""
+    rounding, width = table.rounding, table.width
+    total = 0
+    if not table.is_sparse:
+        for dim in range(table.n_dims):
+            values = table.dense[first, dim], table.dense[second, dim]
+            total += agree(values[0], values[1], rounding[dim], width[dim])
+        return total
+    left, right = table.indptr[first], table.indptr[second]
+    n_unstored = table.n_dims
+    while left < table.indptr[first + 1] or right < table.indptr[second + 1]:
+        left_dim = table.indices[left] if left < table.indptr[first + 1] else table.n_dims
+        right_dim = table.indices[right] if right < table.indptr[second + 1] else table.n_dims
+        dim = min(left_dim, right_dim)
+        left_value = table.data[left] if left_dim == dim else table.absent
+        right_value = table.data[right] if right_dim == dim else table.absent
+        total += agree(left_value, right_value, rounding[dim], width[dim])
+        left += left_dim == dim
+        right += right_dim == dim
+        n_unstored -= 1
+    return total if math.isnan(table.absent) else total + n_unstored
+
+
+@kernel
+def agreement_of_edges(table: FeatureTable, edges: np.ndarray) -> np.ndarray:
+    n_agreeing = np.zeros(len(edges), np.int32)
+    for edge in range(len(edges)):
+        n_agreeing[edge] = count_agreeing(table, edges[edge, 0], edges[edge, 1])
+    return n_agreeing
+
+
+class FeatureNode(QuasiCliqueNode):
+    """A node of GAMer's search."""
+
+    # Sparse features by column, as linked lists of entries.
+    stored_dims: Bits
+    last_entry: Ints
+    previous_entry: Ints
+    entry_vertex: Ints
+    entry_value: Floats
+
+    @method
+    def suits(self, root: int, vertex: int) -> bool:
+        """Whether two vertices can be in one cluster."""
+        self.work += 30
+        return count_agreeing(self.model.features, root, vertex) >= self.model.min_dims
+
+    @method
+    def profile_root(self, root: int) -> None:
+        """Set ``tally[degree]`` to the most dimensions that the root can have with that degree."""
+        graph = self.graph
+        n_later = graph.n_later[root]
+        resize(self, "order", n_later)
+        for place in range(n_later):
+            self.order[place] = graph.edge_ids[later_entries(graph, root).start + place]
+        sort_by(self.order, graph.n_agreeing)
+        resize(self, "tally", n_later + 1)
+        for degree in range(1, n_later + 1):
+            self.tally[degree] = graph.n_agreeing[self.order[n_later - degree]]
+
+    @method
+    def load_dims(self, max_words: int) -> bool:
+        table = self.model.features
+        resize(self, "values", len(self.vertices))
+        resize(self, "stored_dims", len(self.own_dims))
+        resize(self, "last_entry", table.n_dims)
+        if table.is_sparse:
+            _transpose(self)
+        else:
+            bitsets.fill(self.stored_dims, table.n_dims)
+        for dim in each(self.stored_dims):
+            _load_dim(self, dim)
+            if self.links.size > max_words:
+                return False
+        n_vertices, n_words = self.adjacency.shape
+        n_cells = n_vertices * (min(table.n_dims, 64) + 3 * (len(self.links) - 1) * (4 + n_words))
+        self.work += 3 * n_cells + 120 * len(self.dim_of_slot)
+        return True
+
+    @method
+    def measure_members(self) -> float:
+        """Set ``own_dims`` and return the density, or 0 if the members are no valid cluster."""
+        size = len(self.member_list)
+        degree = weakest_degree(self, self.adjacency, self.member_set)
+        if degree < degree_for(self.model, size):
+            return 0.0
+        find_agreeing_dims(self, self.member_set)
+        if bitsets.count(self.own_dims) < self.model.min_dims:
+            return 0.0
+        is_valid = is_connected(self, self.adjacency, self.member_set, degree)
+        return degree / (size - 1) if is_valid else 0.0
+
+    @method
+    def is_redundant_to_rival(self, rival: int) -> bool:
+        """Whether the members, with ``own_dims``, are."""
+        n_common = bitsets.count_common(self.member_set, self.rival_sets[rival])
+        return _is_covered(self, len(self.member_list), n_common, self.own_dims, self.rival_ids[rival])
+
+    @method
+    def is_blocked(self, found: Clusters, index: int, kept: int, n_common: int, is_tie: bool) -> bool:
+        """Whether a kept cluster, with so many vertices in common, keeps a found one out."""
+        return _is_covered(self, len(vertices_of(found, index)), n_common, found.dims[index], kept)
+
+
+@inline
+def _is_covered(node: FeatureNode, size: int, n_common: int, dims: np.ndarray, kept: int) -> bool:
+    if n_common < covering_vertices(size, node.model.vertex_overlap):
+        return False
+    n_covering = covering_dims(bitsets.count(dims), node.model.dim_overlap)
+    return bitsets.count_common(dims, node.result.clusters.dims[kept]) >= n_covering
+
+
+@inline
+def all_agree(node: FeatureNode, slot: int, vertices: np.ndarray) -> bool:
+    """Whether the vertices agree in a slot, given that each agrees with the root."""
+    if node.table_of_slot[slot]:
+        agreeing = node.agreeing[node.table_of_slot[slot]]
+        for local in each(vertices):
+            if not bitsets.is_subset(vertices, agreeing[local]):
+                return False
+    return True
+
+
+@inner
+def find_agreeing_dims(node: FeatureNode, vertices: np.ndarray) -> None:
+    """Set ``own_dims`` to all dimensions in which a set of at least ``min_size`` agrees."""
+    bitsets.copy(node.own_dims, node.first_shared)
+    for slot, dim in enumerate(node.dim_of_slot):
+        if bitsets.is_subset(vertices, node.first_sets[slot]) and all_agree(node, slot, vertices):
+            bitsets.add(node.own_dims, dim)
+
+
+@inner
+def _transpose(node: FeatureNode) -> None:
+    """List the stored values by dimension. Where none is stored, all agree or none does."""
+    table, stored_dims = node.model.features, node.stored_dims
+    has_zeros = not math.isnan(table.absent)
+    bitsets.clear(stored_dims)
+    resize(node, "previous_entry", 0)
+    resize(node, "entry_vertex", 0)
+    resize(node, "entry_value", 0)
+    for local, vertex in enumerate(node.vertices):
+        for entry in range(table.indptr[vertex], table.indptr[vertex + 1]):
+            dim = table.indices[entry]
+            if not bitsets.contains(stored_dims, dim):
+                if local and not has_zeros:
+                    continue
+                bitsets.add(stored_dims, dim)
+                node.last_entry[dim] = -1
+            append(node, "previous_entry", node.last_entry[dim])
+            append(node, "entry_vertex", local)
+            append(node, "entry_value", table.data[entry])
+            node.last_entry[dim] = len(node.entry_value) - 1
+    if has_zeros:
+        bitsets.fill(node.first_shared, table.n_dims)
+        bitsets.subtract(node.first_shared, stored_dims)
+
+
+@inner
+def _read_column(node: FeatureNode, dim: int) -> None:
+    table, values = node.model.features, node.values
+    if not table.is_sparse:
+        for local, vertex in enumerate(node.vertices):
+            values[local] = table.dense[vertex, dim]
+        return
+    for local in range(len(values)):
+        values[local] = table.absent
+    entry = node.last_entry[dim]
+    while entry >= 0:
+        values[node.entry_vertex[entry]] = node.entry_value[entry]
+        entry = node.previous_entry[entry]
+
+
+@inner
+def _load_dim(node: FeatureNode, dim: int) -> None:
+    """Make a dimension shared, or a slot, or nothing if too few agree with the root in it."""
+    _read_column(node, dim)
+    values, with_root = node.values, node.spare_sets[0]
+    rounding, width = node.model.features.rounding[dim], node.model.features.width[dim]
+    root_value = values[0]
+    for word in range(len(with_root)):
+        bits = bitsets.NONE
+        for local in range(64 * word, min(64 * word + 64, len(values))):
+            fits = agree(root_value, values[np.uint64(local)], rounding, width)
+            bits |= np.uint64(fits) << np.uint64(local & 63)
+        with_root[word] = bits
+    n_fitting = bitsets.count(with_root)
+    if n_fitting < node.model.min_size:
+        return
+    smallest = largest = root_value
+    for local in each(with_root):
+        smallest, largest = min(smallest, values[local]), max(largest, values[local])
+    if not agree(smallest, largest, rounding, width):
+        add_slot(node, dim, _add_table(node, rounding, width))
+    elif n_fitting < len(values):
+        add_slot(node, dim, 0)
+    else:
+        bitsets.add(node.first_shared, dim)
+
+
+@inner
+def _add_table(node: FeatureNode, rounding: float, width: float) -> int:
+    """Slide a window over the sorted values of ``spare_sets[0]``, to find who agrees with whom."""
+    table, values, window = len(node.links), node.values, node.spare_sets[1]
+    resize(node, "links", (table + 1, len(values), len(window)))
+    resize(node, "agreeing", (table + 1, len(values), len(window)))
+    resize(node, "order", 0)
+    for local in each(node.spare_sets[0]):
+        append(node, "order", local)
+    order, links, agreeing = node.order, node.links[table], node.agreeing[table]
+    sort_by(order, values)
+    bitsets.clear(window)
+    start = stop = 0
+    for local in order:
+        low, high = lower_end(values[local], rounding), upper_end(values[local], rounding, width)
+        while stop < len(order) and lower_end(values[order[stop]], rounding) <= high:
+            bitsets.add(window, order[stop])
+            stop += 1
+        while upper_end(values[order[start]], rounding, width) < low:
+            bitsets.remove(window, order[start])
+            start += 1
+        for word in range(len(window)):
+            agreeing[local, word] = window[word]
+            links[local, word] = window[word] & node.adjacency[local, word]
+    return table

@@ -1,0 +1,106 @@
+"""Running the search: from a problem, its plugins and a budget to the clusters."""
+
+import numpy as np
+
+from ..budget import UNLIMITED, Budget, Control, thread_team
+from ..found import Found
+from ..node import cuts_by_rule, plugged_in
+from ..strategies import Selection, blaming
+from .acceptance import Acceptance
+from .bands import MEMO_SIZE
+from .containers import Clusters, Heap, Result, Tasks
+from .node import QuasiCliqueNode
+from .problem import OrderedGraph, Problem, ordered_graph
+from .schedule import Schedule, advance, collect, open_roots
+from .visit import TICKS_PER_NODE
+
+TUNE = np.array([1000.0, 1, 0, 0, 0, 0, 0, 0])
+
+
+def auto_nodes(n_edges: int) -> int:
+    """What ``max_nodes="auto"`` stands for. It grows with the graph, so that size alone fits."""
+    return 15_000_000 + 20 * n_edges
+
+
+def prepare(problem: Problem, selection: Selection) -> dict[str, int]:
+    """Let the rules shrink the problem, and return the number of edges that each dropped."""
+    dropped = {}
+    for rule in selection.rules:
+        if rule.prepare is not None:
+            n_edges = len(problem.edges)
+            with blaming(rule):
+                rule.prepare(problem)
+            dropped[rule.name] = n_edges - len(problem.edges)
+    return dropped
+
+
+def search(
+    node_class: type[QuasiCliqueNode],
+    problem: Problem,
+    selection: Selection,
+    budget: Budget,
+    control: Control,
+) -> Found:
+    """Search a prepared problem."""
+    graph = ordered_graph(problem)
+    result = Result(clusters=Clusters(), last_entry=np.full(problem.n_vertices, -1))
+    nodes = [_new_node(node_class, problem, graph, result) for _ in range(budget.n_threads)]
+    for node in nodes:
+        node.control, node.is_monotone = control, selection.quality.bound is None and selection.quality.score is not None
+    schedule = Schedule(
+        control=control,
+        acceptance=Acceptance(found=Clusters(), waiting=Heap()),
+        tasks=Tasks(),
+        queue=Heap(),
+        is_bounded=budget.max_nodes is not None or budget.max_time is not None,
+        is_shared=len(nodes) > 1,
+        max_work=min(control.max_nodes * TICKS_PER_NODE, UNLIMITED),
+    )
+    with plugged_in(nodes, selection), thread_team(len(nodes)) as run_on_all:
+        open_roots(schedule, nodes[0])
+        while advance(schedule, nodes[0], False):
+            run_on_all(lambda node: advance(schedule, node, True), nodes)
+            for node in nodes:
+                collect(schedule, node)
+    found = _unpack(result.clusters)
+    found.is_exact = not schedule.is_cut_short
+    found.stats = {
+        "nodes": sum(node.nodes for node in nodes),
+        "cuts": cuts_by_rule(nodes, selection),
+        "budget_used": schedule.work // TICKS_PER_NODE,
+        "max_nodes": control.max_nodes if control.max_nodes < UNLIMITED else None,
+    }
+    return found
+
+
+def _new_node(
+    node_class: type[QuasiCliqueNode], problem: Problem, graph: OrderedGraph, result: Result
+) -> QuasiCliqueNode:
+    return node_class(
+        model=problem.model,
+        graph=graph,
+        result=result,
+        found=Clusters(),
+        pieces=Tasks(),
+        local_number=np.full(problem.n_vertices, -1, np.int32),
+        spare_digits=np.zeros(64, np.uint64),
+        memo_tags=np.zeros(MEMO_SIZE, np.int64),
+        memo_degrees=np.zeros(MEMO_SIZE, np.int32),
+        tune=TUNE,
+    )
+
+
+def _unpack(clusters: Clusters) -> Found:
+    n_clusters = len(clusters.quality)
+    words = clusters.dims[:n_clusters].astype("<u8", copy=False)
+    flags = np.unpackbits(words.view(np.uint8), axis=1, bitorder="little").view(bool)
+    n_dims = np.count_nonzero(flags, axis=1)
+    dims = np.broadcast_to(np.arange(flags.shape[1], dtype=np.int32), flags.shape)[flags]
+    return Found(
+        vertex_indptr=np.concatenate([[0], clusters.stops]),
+        vertices=clusters.vertices,
+        dim_indptr=np.concatenate([[0], np.cumsum(n_dims)]),
+        dims=dims,
+        quality=clusters.quality,
+        density=clusters.density,
+    )

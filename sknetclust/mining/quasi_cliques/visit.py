@@ -1,0 +1,332 @@
+"""The depth-first search of one task, for its best clusters within a band of qualities.
+
+Each node branches on one candidate: first with it, then without. A visit that runs long hands the
+rest of its band back as new tasks, so that no thread holds up a round.
+"""
+
+import math
+
+import numpy as np
+
+from .. import bitsets
+from ..bitsets import each, each_outside
+from ..budget import ABORT, GO, HURRY, LATE, UNLIMITED
+from ..jit import inline, inner
+from ..node import apply_rules, clear_verdict, quality_of
+from ..records import append, fetch_add, resize
+from ..redundancy import is_better
+from .bands import just_above, just_below, next_floor, set_floor
+from .containers import (
+    Tasks,
+    add_cluster,
+    add_task,
+    anchor_of,
+    keep_first,
+    path_of,
+    vertices_of,
+)
+from .neighborhood import gather, keep_alive, load
+from .node import (
+    QuasiCliqueNode,
+    count_fits,
+    include,
+    restore,
+    save,
+    settle_sizes,
+    to_sorted_vertices,
+    weakest_degree,
+)
+from .problem import degree_for, size_for
+
+# Work is counted in ticks of roughly a nanosecond, and a budget's node stands for this many.
+TICKS_PER_NODE = 1000
+_MAX_VERTICES = 4096  # in a neighbourhood, and
+_MAX_WORDS = 2**23  # in its tables, unless the budget is unlimited
+_MAX_PASSES = 3
+_PROBE_NODES = 40
+
+# How a visit ends.
+FINISHED, UNFINISHED, TOO_LARGE = range(3)
+
+
+@inner
+def search_band(node: QuasiCliqueNode, tasks: Tasks, task: int, work: int, is_bounded: bool) -> int:
+    """Search a task's next band exactly, and lower its ceiling to that band's floor."""
+    ceiling, bottom, root = tasks.ceiling[task], tasks.bottom[task], tasks.root[task]
+    path, first_work = path_of(tasks, task), node.work
+    node.ceiling, node.first_found = ceiling, len(node.found.quality)
+    if is_in_result(node, anchor_of(tasks, task)):
+        tasks.ceiling[task] = -math.inf
+        return FINISHED
+    if not gather(node, root, _MAX_VERTICES if is_bounded else 2**31):
+        return TOO_LARGE
+    if len(node.vertices) < node.model.min_size:
+        tasks.ceiling[task] = -math.inf
+        return FINISHED
+    if not load(node, _MAX_WORDS if is_bounded else UNLIMITED):
+        return TOO_LARGE
+
+    # Most roots are easy, and a short look through all bands at once spares them further visits.
+    set_floor(node, bottom)
+    floor = max(bottom, next_floor(node, ceiling))
+    probe_work = node.work - first_work + _PROBE_NODES * TICKS_PER_NODE
+    if floor == bottom or not _probe(node, path, node.work + probe_work):
+        set_floor(node, max(floor, node.floor))
+        keep_first(node.found, node.first_found)
+        is_open = _descend(node, path)
+        if is_open and bitsets.n_words(bitsets.count(node.alive)) < len(node.alive):
+            keep_alive(node)
+            is_open = len(node.vertices) >= node.model.min_size
+            is_open = is_open and load(node, UNLIMITED) and _descend(node, path)
+        if is_open and not _explore(node, node.work + work, False):
+            _hand_back(node)
+    tasks.ceiling[task] = node.floor
+    return FINISHED
+
+
+@inner
+def _probe(node: QuasiCliqueNode, path: np.ndarray, last_work: int) -> bool:
+    return not _descend(node, path) or _explore(node, last_work, False)
+
+
+@inner
+def search_greedily(node: QuasiCliqueNode, tasks: Tasks, task: int, work: int) -> int:
+    """Look for a root's best cluster, the most promising branch first, with about so much work."""
+    root, last_work = tasks.root[task], node.work + work
+    node.ceiling, node.first_found = tasks.ceiling[task], len(node.found.quality)
+    room = max(2 * node.graph.n_later[root], int(math.sqrt(work / 200)))
+    is_complete = gather(node, root, 64 * bitsets.n_words(min(room, 512)))
+    set_floor(node, -math.inf)
+    if len(node.vertices) >= node.model.min_size and load(node, UNLIMITED):
+        if _descend(node, path_of(tasks, task)):
+            is_complete &= _explore(node, last_work, True)
+    tasks.ceiling[task] = node.floor
+    return FINISHED if is_complete else UNFINISHED
+
+
+@inner
+def is_in_result(node: QuasiCliqueNode, vertices: np.ndarray) -> bool:
+    result = node.result
+    if not len(vertices) or not 0 <= vertices[0] < len(result.last_entry):
+        return False
+    entry = result.last_entry[vertices[0]]
+    while entry >= 0:
+        kept = vertices_of(result.clusters, result.cluster_of_entry[entry])
+        if len(kept) == len(vertices):
+            n_common = 0
+            for vertex in vertices:
+                for other in kept:
+                    n_common += vertex == other
+            if n_common == len(kept):
+                return True
+        entry = result.previous_entry[entry]
+    return False
+
+
+@inner
+def _reset(node: QuasiCliqueNode) -> None:
+    """Make the node the one without members."""
+    model = node.model
+    resize(node, "member_list", 0)
+    resize(node, "path", 0)
+    resize(node, "saved", 0)
+    resize(node, "saved_limits", (0, 0))
+    bitsets.clear(node.member_set)
+    bitsets.fill(node.alive, len(node.vertices))
+    bitsets.copy(node.shared_dims, node.first_shared)
+    bitsets.copy(node.possible_dims, node.first_shared)
+    node.n_shared, node.n_open = bitsets.count(node.first_shared), len(node.slots)
+    for slot in range(node.n_open):
+        node.slots[slot] = slot
+        bitsets.copy(node.sets[slot], node.first_sets[slot])
+        bitsets.add(node.possible_dims, node.dim_of_slot[slot])
+    node.n_rivals = len(node.rivals)
+    for rival in range(node.n_rivals):
+        node.rivals[rival] = rival
+    node.min_dims, node.max_dims = model.min_dims, model.n_dims
+    node.min_size = model.min_size
+    node.max_size = min(len(node.vertices), size_for(model, bitsets.count(node.adjacency[0])))
+    for size in range(node.min_size, node.max_size + 1):
+        node.needed_degree[size] = degree_for(model, size)
+
+
+@inner
+def _descend(node: QuasiCliqueNode, path: np.ndarray) -> bool:
+    """Go from the root to the top of a task. Return whether there is anything below it."""
+    _reset(node)
+    include(node, 0)
+    for step in path:
+        local = node.local_number[step if step >= 0 else ~step]
+        if step < 0:
+            if local >= 0:
+                bitsets.remove(node.alive, local)
+        # Rules see each set of members on the way, as they did when the path was first taken.
+        elif _prune(node) or node.is_leaf or local < 0 or not bitsets.contains(node.alive, local):
+            return False
+        else:
+            include(node, local)
+        append(node, "path", step)
+    if _prune(node):
+        return False
+    _consider_members(node)
+    return not (node.is_leaf or (node.is_deferred and is_in_result(node, node.anchor)))
+
+
+@inner
+def _prune(node: QuasiCliqueNode) -> bool:
+    """Run the rules, again while they shrink the node. Return whether one cut it."""
+    node.nodes += 1
+    node.hint = -1
+    clear_verdict(node)
+    if settle_sizes(node):
+        node.work += TICKS_PER_NODE
+        return True
+    work, is_cut = 0, False
+    for _ in range(_MAX_PASSES):
+        n_alive, n_open = bitsets.count(node.alive), node.n_open
+        n_cells = n_alive * (min(n_open, 32) + len(node.member_list) + 8) // 2 + 12 * n_open
+        work += 200 + (n_cells + 3 * node.n_rivals) * (1 + len(node.alive)) // 2
+        is_cut = apply_rules(node)
+        if is_cut or (bitsets.count(node.alive) == n_alive and node.n_open == n_open):
+            break
+    node.work += max(work, TICKS_PER_NODE)
+    return is_cut
+
+
+@inner
+def _consider_members(node: QuasiCliqueNode) -> None:
+    """Record the node's own cluster if it is wanted, and raise the floor to it."""
+    size = len(node.member_list)
+    if size < node.min_size or node.is_skipped:
+        return
+    density = node.measure_members()
+    if not density:
+        return
+    resize(node, "own_vertices", size)
+    for place in range(size):
+        node.own_vertices[place] = node.member_list[place]
+    to_sorted_vertices(node, node.own_vertices)
+    resize(node, "own_dim_list", bitsets.count(node.own_dims))
+    for place, dim in enumerate(each(node.own_dims)):
+        node.own_dim_list[place] = dim
+    node.work += len(node.own_dim_list) + 3 * len(node.rivals)
+    quality = quality_of(node, node.own_vertices, node.own_dim_list, density)
+    if math.isinf(quality):
+        raise ValueError("The quality function returned an infinite value, which cannot be ranked.")
+    if not node.floor <= quality < node.ceiling:
+        return
+    for rival in range(len(node.rivals)):
+        if node.is_redundant_to_rival(rival):
+            return
+    found = node.found
+    # Without a bound no floor saves any work, so one visit may as well collect everything.
+    if node.has_bound and just_below(quality) > node.floor:
+        set_floor(node, just_below(quality))
+        _forget_weaker(node)
+    add_cluster(found, node.own_vertices, node.own_dims, quality, density)
+    # Ties can be without number, and each costs memory here and in the caller's result.
+    node.work += TICKS_PER_NODE * (20 + size + len(node.own_dim_list) // 2)
+
+
+@inline
+def _forget_weaker(node: QuasiCliqueNode) -> None:
+    found = node.found
+    for index in range(node.first_found, len(found.quality)):
+        if found.quality[index] >= node.floor:
+            return  # they differ by rounding alone; a later visit finds any stragglers again
+    keep_first(found, node.first_found)
+
+
+@inner
+def _explore(node: QuasiCliqueNode, last_work: int, is_greedy: bool) -> bool:
+    """Search below a pruned node. Return False if the work ran out, at a node yet to be pruned."""
+    has_children, is_diving = True, is_greedy
+    while True:
+        local = -1
+        if has_children and len(node.member_list) < node.max_size:
+            local = _most_promising(node) if is_greedy else _least_promising(node)
+        if local >= 0:
+            save(node)
+            append(node, "path", node.vertices[local])
+            include(node, local)
+        elif len(node.saved_limits):
+            is_diving = False
+            excluded = restore(node)
+            append(node, "path", ~node.vertices[excluded])
+            bitsets.remove(node.alive, excluded)
+        else:
+            return True
+        signal = node.control.signal if node.nodes & 63 else fetch_add(node.control, "signal", 0)
+        is_called_off = signal >= (LATE if is_greedy else HURRY)
+        if signal == ABORT or (not is_diving and (is_called_off or node.work > last_work)):
+            return False
+        has_children = not _prune(node)
+        if has_children:
+            if local >= 0:
+                _consider_members(node)
+            has_children = not (node.is_leaf or (node.is_deferred and _defer(node, is_greedy)))
+
+
+@inner
+def _defer(node: QuasiCliqueNode, is_greedy: bool) -> bool:
+    """Discard or put off the descendants, as a rule asked. Return whether they are dealt with."""
+    if is_in_result(node, node.anchor):
+        return True
+    if not is_greedy:
+        ceiling = min(node.ceiling, just_above(node.descendant_bound()))
+        _add_piece(node, ceiling, node.path, node.anchor)
+    return not is_greedy
+
+
+@inner
+def _hand_back(node: QuasiCliqueNode) -> None:
+    """Turn the current node, and each branch not yet taken above it, into a task."""
+    path, no_anchor = node.path, node.path[:0]
+    _add_piece(node, node.ceiling, path, no_anchor)
+    for limits in node.saved_limits:
+        step = limits[8]
+        path[step] = ~path[step]
+        _add_piece(node, node.ceiling, path[: step + 1], no_anchor)
+        path[step] = ~path[step]
+
+
+@inline
+def _add_piece(node: QuasiCliqueNode, ceiling: float, path: np.ndarray, anchor: np.ndarray) -> None:
+    if ceiling > node.floor:
+        node.serial += 1
+        node.work += 10 * TICKS_PER_NODE
+        add_task(node.pieces, node.vertices[0], (node.floor, ceiling), node.serial, path, anchor)
+
+
+@inner
+def _least_promising(node: QuasiCliqueNode) -> int:
+    """The candidate that is likeliest to fail at once, which leaves a tighter set behind."""
+    count_fits(node)
+    choice, lowest = -1, math.inf
+    for local in each_outside(node.alive, node.member_set):
+        ties = bitsets.count_common(node.adjacency[local], node.member_set)
+        degree = bitsets.count_common(node.adjacency[local], node.alive)
+        fit = node.fit_count[local] + node.n_shared
+        t = node.tune
+        promise = t[0] * ties + t[1] * degree + t[2] * fit + t[4] * fit * degree
+        if node.hint >= 0 and bitsets.contains(node.rival_sets[node.hint], local):
+            promise += t[3]
+        if promise < lowest:
+            choice, lowest = local, promise
+    return choice
+
+
+@inner
+def _most_promising(node: QuasiCliqueNode) -> int:
+    """The candidate with the most ties and dimensions, best of all outside the nearest rival."""
+    count_fits(node)
+    choice, highest = -1, -1.0
+    for local in each_outside(node.alive, node.member_set):
+        ties = bitsets.count_common(node.adjacency[local], node.member_set)
+        degree = bitsets.count_common(node.adjacency[local], node.alive)
+        promise = (ties + 0.25 * degree) * (node.fit_count[local] + node.n_shared + 1)
+        if node.hint >= 0 and bitsets.contains(node.rival_sets[node.hint], local):
+            promise /= 2
+        if promise > highest:
+            choice, highest = local, promise
+    return choice
