@@ -1,0 +1,1 @@
+"""MixedGraphSeeds: two spanning forests give seeds, which are refined and grown into clusters."""

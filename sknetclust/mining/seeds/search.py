@@ -1,0 +1,194 @@
+"""The five steps of MixedGraphSeeds, within a budget."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..budget import ABORT, HURRY, LATE, Budget, Control
+from ..found import Found
+from ..node import cuts_by_rule, plugged_in
+from ..strategies import Selection, blaming
+from .forests import Seeds, find_seeds
+from .node import SeedNode, is_cut, load_fixed, rate
+from .pairs import PROPERTY_METRICS, count_nodes
+from .profiles import Profile, PropertyMatcher
+from .reaches import DistanceMatcher, Reach
+from .tournament import Tournament
+
+_AUTO_NODES = 10**10
+_SMALLEST_SAMPLE = 1000
+_MAX_MEMBERSHIPS = 5 * 10**7
+
+
+@dataclass
+class SeedProblem:
+    """The input and the parameters, which a rule's ``prepare`` may change.
+
+    ``matrix`` is a sparse matrix of ones, points or distances, by ``metric``. A threshold is a
+    rule's name or a distance, which for ``"shared"`` is the count negated.
+    """
+
+    matrix: Any
+    metric: str
+    threshold: float | str
+    seed_threshold: float | str
+    keep_fraction: float
+    membership: str
+    min_membership: float | str
+
+
+class SeedResult(NamedTuple):
+    found: Found
+    profiles: list[Profile | Reach]
+    degrees: np.ndarray  # beside `found.vertices`
+    seeds: Seeds
+
+
+class _Grown(NamedTuple):
+    quality: float
+    density: float
+    members: np.ndarray
+    degrees: np.ndarray
+    profile: Profile | Reach
+
+
+def make_matcher(matrix: Any, metric: str, scale: float = 1.0) -> Any:
+    """What tells the degrees of a matrix's rows, for the profiles of this metric."""
+    if metric in PROPERTY_METRICS:
+        return PropertyMatcher(matrix)
+    return DistanceMatcher(matrix, is_precomputed=metric == "precomputed", scale=scale)
+
+
+def mine(problem: SeedProblem, selection: Selection, budget: Budget) -> SeedResult:
+    """Find the seeds, refine them, and grow each into a cluster."""
+    for rule in selection.rules:
+        if rule.prepare is not None:
+            with blaming(rule):
+                rule.prepare(problem)
+
+    def search(control: Control) -> SeedResult:
+        n_nodes = 2 * count_nodes(problem.matrix, problem.metric)
+        seeds, n_used = _seeds_within_budget(problem, n_nodes, control, budget.max_time is not None)
+        node = SeedNode(
+            keep_fraction=problem.keep_fraction,
+            n_all_objects=problem.matrix.shape[0],
+            object_queue=Tournament(),
+            property_queue=Tournament(),
+        )
+        with plugged_in([node], selection):
+            grown, is_complete = _grow_all(problem, seeds, node, control)
+        # Qualities that differ by rounding error only are ties, which the members decide.
+        grown.sort(key=lambda c: (-float(f"{c.quality:.9e}"), c.members[0], c.profile.seed[0]))
+        grown = grown[: control.max_clusters]
+        found = Found(
+            *_stacked([cluster.members for cluster in grown]),
+            *_stacked([cluster.profile.dims for cluster in grown]),
+            quality=np.array([cluster.quality for cluster in grown]),
+            density=np.array([cluster.density for cluster in grown]),
+            is_exact=is_complete and n_used == problem.matrix.shape[0],
+            stats={
+                "nodes": control.nodes,
+                "cuts": cuts_by_rule([node], selection),
+                "seeds": len(seeds.objects),
+                "objects_compared": n_used,
+            },
+        )
+        degrees = np.concatenate([np.empty(0), *(cluster.degrees for cluster in grown)])
+        return SeedResult(found, [cluster.profile for cluster in grown], degrees, seeds)
+
+    return budget.run("MixedGraphSeeds", search, _AUTO_NODES)
+
+
+def _seeds_within_budget(
+    problem: SeedProblem, n_nodes: int, control: Control, is_timed: bool
+) -> tuple[Seeds, int]:
+    """The seeds among as many objects as the budget allows, and the number of those objects.
+
+    The work grows with the square of the objects. Against the clock, samples four times as large
+    as the last are tried, so that those before the final one add a fifteenth to its work.
+    """
+    n_objects = problem.matrix.shape[0]
+    sizes = [n_objects]
+    if n_nodes > control.max_nodes:
+        affordable = int(n_objects * math.sqrt(control.max_nodes / n_nodes))
+        sizes = [max(affordable, min(_SMALLEST_SAMPLE, (n_objects + 1) // 2))]
+    while is_timed and sizes[0] > 2 * _SMALLEST_SAMPLE:
+        sizes.insert(0, sizes[0] // 4)
+
+    order = np.random.default_rng(0).permutation(n_objects).astype(np.int32)
+    best = Seeds([], math.nan, math.nan), 0
+    for size in sizes:
+        sample = np.sort(order[:size])
+        seeds = find_seeds(
+            problem.matrix if size == n_objects else _sampled(problem, sample),
+            problem.metric,
+            problem.threshold,
+            problem.seed_threshold,
+            control,
+            HURRY if best[1] else ABORT,
+        )
+        if seeds is None:
+            break
+        best = seeds._replace(objects=[sample[objects] for objects in seeds.objects]), size
+    return best
+
+
+def _sampled(problem: SeedProblem, sample: np.ndarray) -> Any:
+    if problem.metric != "precomputed":
+        return problem.matrix[sample]
+    if sparse.issparse(problem.matrix):
+        return problem.matrix[sample][:, sample]
+    return problem.matrix[np.ix_(sample, sample)]
+
+
+def _grow_all(
+    problem: SeedProblem, seeds: Seeds, node: SeedNode, control: Control
+) -> tuple[list[_Grown], bool]:
+    """The seeds' clusters, largest seed first, and whether time and memory allowed all of them."""
+    matcher = make_matcher(problem.matrix, problem.metric, seeds.seed_threshold)
+    grown: list[_Grown] = []
+    n_memberships = 0
+    for objects in sorted(seeds.objects, key=len, reverse=True):
+        is_late = control.signal == LATE and len(grown) >= 100
+        if is_late or control.signal == ABORT:
+            return grown, False
+        if cluster := _grow(problem, objects, node, matcher):
+            grown.append(cluster)
+            control.n_clusters += 1
+            n_memberships += len(cluster.members)
+        if n_memberships > _MAX_MEMBERSHIPS:
+            raise ValueError(
+                f"The first {len(grown):,} of {len(seeds.objects):,} seeds admit over "
+                f"{_MAX_MEMBERSHIPS:,} objects between them, so the clusters say nothing. Raise "
+                "min_membership, and on sparse data keep membership='overlap'."
+            )
+    return grown, True
+
+
+def _grow(problem: SeedProblem, objects: np.ndarray, node: SeedNode, matcher: Any) -> _Grown | None:
+    matcher.load(node, objects)
+    if is_cut(node):
+        return None
+    profile = matcher.profile(node, problem.membership, problem.min_membership)
+    if profile is None:
+        return None
+    admitted, degrees = matcher.admitted(profile)
+    members = np.setdiff1d(admitted, node.banned) if len(node.banned) else admitted
+    if node.is_leaf:
+        members = np.intersect1d(members, profile.seed)
+
+    load_fixed(node, members, profile.dims, is_seed=False)
+    if not len(members) or is_cut(node) or node.is_skipped:
+        return None
+    members = node.members
+    degrees = degrees[np.searchsorted(admitted, members)]
+    density = matcher.density(members, degrees, profile.dims)
+    return _Grown(rate(node, members, profile.dims, density), density, members, degrees, profile)
+
+
+def _stacked(rows: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    starts = np.cumsum([0, *map(len, rows)])
+    return starts, np.concatenate([np.empty(0, np.int32), *rows])
