@@ -8,7 +8,8 @@ from scipy import sparse
 
 from ..graph import Features, Network
 from .base import GraphClusterer
-from .density import DensityMixin, check_number
+from .checks import check_number
+from .density import DensityMixin
 
 
 class DBCSC(DensityMixin, GraphClusterer):

@@ -8,16 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..graph import Features, Network
-
-
-def check_number(value: Any, name: str, kind: type, low: float, high: float = np.inf) -> None:
-    what = "an integer" if kind is Integral else "a number"
-    limits = f"of at least {low}" if high == np.inf else f"from {low} to {high}"
-    message = f"{name} must be {what} {limits}, not {value!r}."
-    if isinstance(value, bool | np.bool_) or not isinstance(value, kind):
-        raise TypeError(message)
-    if not low <= value <= high:  # type: ignore[operator]
-        raise ValueError(message)
+from .checks import check_choice, check_number
 
 
 class DensityMixin:
@@ -56,8 +47,7 @@ class DensityMixin:
         check_number(self.min_dims, "min_dims", Integral, 0)
         check_number(self.vertex_overlap, "vertex_overlap", Real, 0, 1)
         check_number(self.dim_overlap, "dim_overlap", Real, 0, 1)
-        if not isinstance(self.ties, str) or self.ties not in ("keep", "first"):
-            raise ValueError(f"ties must be 'keep' or 'first', not {self.ties!r}.")
+        check_choice(self.ties, "ties", ("keep", "first"))
 
         model = Model(
             **by_type,

@@ -11,7 +11,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..graph import Features, Network
 from .base import GraphClusterer
-from .density import DensityMixin, check_number
+from .checks import check_number
+from .density import DensityMixin
 
 
 class HSC(DensityMixin, GraphClusterer):

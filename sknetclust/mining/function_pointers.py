@@ -7,9 +7,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 from numba import njit, types
-from numba.extending import intrinsic
 
-from .jit import kernel
+from .jit import intrinsic, kernel
 
 POINTER_WORDS = 4  # room for Numba's first-class function value
 

@@ -6,13 +6,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import extending, njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _MINING = Path(__file__).parent
 # Division by zero raises nowhere in the kernels, and checking for it costs a branch each time.
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+# Typed loosely: callers of an intrinsic do not pass its first argument.
+intrinsic: Any = extending.intrinsic
 
 
 @cache

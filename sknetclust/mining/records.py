@@ -31,7 +31,6 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
     infer_getattr,
-    intrinsic,
     lower_getattr_generic,
     lower_setattr_generic,
     models,
@@ -41,7 +40,7 @@ from numba.extending import (
     unbox,
 )
 
-from .jit import OPTIONS, Function, fingerprint, kernel
+from .jit import OPTIONS, Function, fingerprint, intrinsic, kernel
 
 Flags = Annotated[np.ndarray, types.boolean[::1]]
 Ints = Annotated[np.ndarray, types.int32[::1]]

@@ -115,10 +115,14 @@ class FeatureNode(QuasiCliqueNode):
     def is_redundant_to_rival(self, rival: int) -> bool:
         """Whether the members, with ``own_dims``, are."""
         n_common = bitsets.count_common(self.member_set, self.rival_sets[rival])
-        return _is_covered(self, len(self.member_list), n_common, self.own_dims, self.rival_ids[rival])
+        return _is_covered(
+            self, len(self.member_list), n_common, self.own_dims, self.rival_ids[rival]
+        )
 
     @method
-    def is_blocked(self, found: Clusters, index: int, kept: int, n_common: int, is_tie: bool) -> bool:
+    def is_blocked(
+        self, found: Clusters, index: int, kept: int, n_common: int, is_tie: bool
+    ) -> bool:
         """Whether a kept cluster, with so many vertices in common, keeps a found one out."""
         return _is_covered(self, len(vertices_of(found, index)), n_common, found.dims[index], kept)
 

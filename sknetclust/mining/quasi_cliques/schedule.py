@@ -72,7 +72,9 @@ def open_roots(schedule: Schedule, node: QuasiCliqueNode) -> None:
             ceiling = just_above(_root_bound(node, root))
             if ceiling > -math.inf:
                 serial = graph.position[root]
-                task = add_task(schedule.tasks, root, (-math.inf, ceiling), serial, no_steps, no_steps)
+                task = add_task(
+                    schedule.tasks, root, (-math.inf, ceiling), serial, no_steps, no_steps
+                )
                 push(schedule.queue, ceiling, serial, task)
     schedule.serial = len(graph.position)
     reserve = min(schedule.max_work // 2, len(schedule.tasks.root) * _VISIT_WORK)
@@ -177,7 +179,10 @@ def _plan_round(schedule: Schedule, node: QuasiCliqueNode) -> bool:
     resize(schedule, "batch", 0)
     append(schedule, "batch", pop(queue))
     while len(schedule.batch) < max_batch and len(queue.keys) and top_key(queue) >= lowest:
-        if len(anchor_of(tasks, queue.items[0])) and top_key(queue) < tasks.ceiling[schedule.batch[0]]:
+        if (
+            len(anchor_of(tasks, queue.items[0]))
+            and top_key(queue) < tasks.ceiling[schedule.batch[0]]
+        ):
             break  # its anchor may yet be found
         append(schedule, "batch", pop(queue))
     schedule.n_claimed = 0

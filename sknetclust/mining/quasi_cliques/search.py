@@ -46,7 +46,10 @@ def search(
     result = Result(clusters=Clusters(), last_entry=np.full(problem.n_vertices, -1))
     nodes = [_new_node(node_class, problem, graph, result) for _ in range(budget.n_threads)]
     for node in nodes:
-        node.control, node.is_monotone = control, selection.quality.bound is None and selection.quality.score is not None
+        node.control, node.is_monotone = (
+            control,
+            selection.quality.bound is None and selection.quality.score is not None,
+        )
     schedule = Schedule(
         control=control,
         acceptance=Acceptance(found=Clusters(), waiting=Heap()),

@@ -10,11 +10,10 @@ import numpy as np
 
 from .. import bitsets
 from ..bitsets import each, each_outside
-from ..budget import ABORT, GO, HURRY, LATE, UNLIMITED
+from ..budget import ABORT, HURRY, LATE, UNLIMITED
 from ..jit import inline, inner
 from ..node import apply_rules, clear_verdict, quality_of
 from ..records import append, fetch_add, resize
-from ..redundancy import is_better
 from .bands import just_above, just_below, next_floor, set_floor
 from .containers import (
     Tasks,
@@ -34,7 +33,6 @@ from .node import (
     save,
     settle_sizes,
     to_sorted_vertices,
-    weakest_degree,
 )
 from .problem import degree_for, size_for
 

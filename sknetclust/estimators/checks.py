@@ -1,0 +1,51 @@
+"""Checks of parameters, with messages that name them."""
+
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from ..mining.budget import Budget
+
+
+def check_number(value: Any, name: str, kind: type, low: float, high: float = np.inf) -> None:
+    what = "an integer" if kind is Integral else "a number"
+    limits = f"of at least {low}" if high == np.inf else f"from {low} to {high}"
+    message = f"{name} must be {what} {limits}, not {value!r}."
+    if isinstance(value, bool | np.bool_) or not isinstance(value, kind):
+        raise TypeError(message)
+    if not low <= value <= high or value == np.inf:  # type: ignore[operator]
+        raise ValueError(message)
+
+
+def check_positive(value: Any, name: str, high: float = np.inf) -> None:
+    check_number(value, name, Real, 0, high)
+    if value == 0:
+        raise ValueError(f"{name} must be above 0.")
+
+
+def check_choice(value: Any, name: str, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}.")
+
+
+def checked_budget(estimator: Any) -> Budget:
+    """The budget that an estimator's parameters describe. It need not have all of them."""
+    given = {name: getattr(estimator, name, default) for name, default in vars(Budget()).items()}
+    if isinstance(given["max_nodes"], str):
+        check_choice(given["max_nodes"], "max_nodes", ["auto"])
+    elif given["max_nodes"] is not None:
+        check_number(given["max_nodes"], "max_nodes", Integral, 1)
+        given["max_nodes"] = int(given["max_nodes"])
+    if given["max_clusters"] is not None:
+        check_number(given["max_clusters"], "max_clusters", Integral, 1)
+    if given["max_time"] is not None:
+        check_positive(given["max_time"], "max_time")
+    if given["n_jobs"] is not None:
+        check_number(given["n_jobs"], "n_jobs", Integral, -1024, 1024)
+        if given["n_jobs"] == 0:
+            raise ValueError("n_jobs cannot be 0. Pass None for one thread, or -1 for all cores.")
+    if not isinstance(given["verbose"], bool):
+        check_number(given["verbose"], "verbose", Integral, 0)
+    return Budget(**given)

@@ -1,0 +1,76 @@
+"""A search's arrays as fitted attributes, and those as tables."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..mining.found import Found
+from .cluster import Cluster
+from .view import ResultView
+
+
+def clusters_of(found: Found, n_dims: int) -> list[Cluster]:
+    # Through a table, so that thousands of long tuples share their int objects.
+    dims = np.arange(n_dims).astype(object)[found.dims].tolist()
+    vertices = found.vertices.tolist()
+    return list(
+        map(
+            Cluster,
+            (tuple(vertices[a:b]) for a, b in pairwise(found.vertex_indptr.tolist())),
+            (tuple(dims[a:b]) for a, b in pairwise(found.dim_indptr.tolist())),
+            found.quality.tolist(),
+            found.density.tolist(),
+        )
+    )
+
+
+def memberships_of(found: Found, n_vertices: int) -> sparse.csr_array:
+    # scikit-learn's classifiers refuse 64-bit indices.
+    parts = found.vertices.astype(np.int32), found.vertex_indptr.astype(np.int32)
+    shape = n_vertices, len(found.quality)
+    return sparse.csc_array((np.ones(len(found.vertices)), *parts), shape).tocsr()
+
+
+def subspaces_of(found: Found, n_dims: int) -> np.ndarray:
+    subspaces = np.zeros((len(found.quality), n_dims), bool)
+    owners = np.repeat(np.arange(len(subspaces), dtype=np.int32), np.diff(found.dim_indptr))
+    subspaces[owners, found.dims] = True
+    return subspaces
+
+
+def best_clusters(memberships: sparse.csr_array) -> np.ndarray:
+    """Each row's first cluster, or -1."""
+    memberships.sort_indices()
+    labels = np.full(memberships.shape[0], -1, np.int64)
+    has_any = np.diff(memberships.indptr) > 0
+    labels[has_any] = memberships.indices[memberships.indptr[:-1][has_any]]
+    return labels
+
+
+def membership_table(estimator: Any) -> Any:
+    import pandas as pd
+
+    network, by_cluster = estimator.network_, estimator.memberships_.tocsc()
+    clusters = np.repeat(np.arange(estimator.n_clusters_), np.diff(by_cluster.indptr))
+    columns = {"vertex": network.names[by_cluster.indices], "cluster": clusters}
+    if network.vertex_types is not None:
+        names = np.array(network.type_names, object)
+        columns["type"] = names[network.vertex_types[by_cluster.indices]]
+    return pd.DataFrame(columns)
+
+
+def cluster_table(estimator: Any) -> Any:
+    import pandas as pd
+
+    view, rows = ResultView(estimator), []
+    for index, cluster in enumerate(view.clusters):
+        ranges = {trait.name: trait.value for trait in view.traits(index)}
+        vertices = [view.names[vertex] for vertex in cluster.vertices]
+        dims = [view.dim_names[dim] for dim in cluster.dims]
+        counts = len(vertices), len(dims), cluster.quality, cluster.density
+        rows.append((view.type_of(index), *counts, vertices, dims, ranges))
+    names = ["type", "size", "n_dims", "quality", "density", "vertices", "dims", "ranges"]
+    table = pd.DataFrame(rows, columns=names).rename_axis("cluster")
+    return table if view.network.vertex_types is not None else table.drop(columns="type")

@@ -1,0 +1,75 @@
+"""Resolving ``width`` and ``eps`` to one number a dimension."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .jit import kernel
+
+if TYPE_CHECKING:
+    from ..graph import Features
+
+
+def resolve_widths(value: Any, features: "Features", name: str) -> np.ndarray:
+    """Expand a number, one number a dimension, or "auto". Categories always get 0."""
+    if isinstance(value, str) and value == "auto":
+        widths = _auto_widths(features)
+    else:
+        widths = given_widths(value, features.n_dims, name)
+    widths[list(features.categories)] = 0.0
+    return widths
+
+
+def given_widths(value: Any, n_dims: int, name: str) -> np.ndarray:
+    message = f"{name} must be 'auto', a number of at least 0, or {n_dims} of them, not {value!r}."
+    widths = np.asarray(value)
+    if widths.dtype.kind not in "iuf":
+        raise (ValueError if isinstance(value, str) else TypeError)(message)
+    if widths.shape not in ((), (n_dims,)) or not (widths >= 0).all():
+        raise ValueError(message)
+    return np.full(n_dims, widths, np.float64)
+
+
+def auto_width(values: np.ndarray, n_zeros: int = 0) -> float:
+    """The distance within which a fifth of the pairs lie, among these values and further zeros."""
+    distinct, counts = np.unique(values[~np.isnan(values)].astype(np.float64), return_counts=True)
+    if n_zeros:
+        place = np.searchsorted(distinct, 0.0)
+        distinct, counts = np.insert(distinct, place, 0.0), np.insert(counts, place, n_zeros)
+    return _fifth_distance(distinct, counts.astype(np.int64)) if len(distinct) > 1 else 0.0
+
+
+def _auto_widths(features: "Features") -> np.ndarray:
+    if isinstance(features.values, np.ndarray):
+        return np.array([auto_width(column) for column in features.values.T], np.float64)
+    columns = features.values.tocsc()
+    stored = np.split(columns.data, columns.indptr[1:-1])[: features.n_dims]
+    n_rows = columns.shape[0] if features.absent == 0 else 0
+    return np.array([auto_width(part, max(0, n_rows - len(part))) for part in stored], np.float64)
+
+
+@kernel
+def _fifth_distance(values: np.ndarray, counts: np.ndarray) -> float:
+    """Bisect on the distance, snapping each end to a distance that occurs."""
+    total = counts.sum()
+    n_wanted = (total * (total - 1) // 2 + 4) // 5
+    low, high, limit = 0.0, values[-1] - values[0], 0.0
+    while low < high:
+        n_pairs, n_behind, start, within, beyond = 0, 0, 0, 0.0, np.inf
+        for stop in range(len(values)):
+            while values[stop] - values[start] > limit:
+                n_behind -= counts[start]
+                start += 1
+            n_pairs += counts[stop] * n_behind + counts[stop] * (counts[stop] - 1) // 2
+            n_behind += counts[stop]
+            within = max(within, values[stop] - values[start])
+            if start:
+                beyond = min(beyond, values[stop] - values[start - 1])
+        if n_pairs >= n_wanted:
+            high = within
+        else:
+            low = beyond
+        limit = low + (high - low) / 2
+        if limit >= high:
+            limit = low
+    return high
