@@ -48,6 +48,9 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         # scikit-learn's wrapper refuses sparse output, so `transform` does its own wrapping.
         super().__init_subclass__(auto_wrap_output_keys=None, **kwargs)
 
+    def _check_parameters(self) -> None:
+        """Check the model's own parameters, before the plugins' hooks read them."""
+
     def _mine(self, network: Network, selection: Selection, budget: Budget) -> Found:
         raise NotImplementedError
 
@@ -74,6 +77,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         adjacency : matrix, graph, or list or dict of layers
         vertex_types : sequence, dict or column name, optional
         """
+        self._check_parameters()
         budget, selection = checked_budget(self), select(self)
         if adjacency is None and (is_graph_object(y) or sparse.issparse(y)):
             raise ValueError("The graph was passed as y. Call fit(X, adjacency=graph).")

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...graph import Network
 from .. import bitsets
 from ..agreement import FeatureTable, agree, lower_end, upper_end
 from ..bitsets import each
@@ -13,7 +14,7 @@ from ..redundancy import covering_dims, covering_vertices
 from .containers import Clusters, sort_by, vertices_of
 from .neighborhood import add_slot
 from .node import QuasiCliqueNode, weakest_degree
-from .problem import degree_for, later_entries
+from .problem import Model, Problem, degree_for, later_entries
 from .shapes import is_connected
 
 
@@ -48,6 +49,13 @@ def agreement_of_edges(table: FeatureTable, edges: np.ndarray) -> np.ndarray:
     for edge in range(len(edges)):
         n_agreeing[edge] = count_agreeing(table, edges[edge, 0], edges[edge, 1])
     return n_agreeing
+
+
+def feature_problem(network: Network, model: Model) -> Problem:
+    edges = np.ascontiguousarray(network.edges, np.int32)
+    layers, labels = np.zeros(len(edges), np.int32), np.zeros(len(edges))
+    n_agreeing = agreement_of_edges(model.features, edges)
+    return Problem(network.n_vertices, model, edges, layers, labels, n_agreeing)
 
 
 class FeatureNode(QuasiCliqueNode):

@@ -115,7 +115,6 @@ class QuasiCliqueNode(Node):
     memo_tags: Longs
     memo_degrees: Ints
     memo_stamp: int
-    tune: Floats
 
     @attribute
     def members(self) -> np.ndarray:

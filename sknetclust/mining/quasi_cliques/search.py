@@ -14,12 +14,29 @@ from .problem import OrderedGraph, Problem, ordered_graph
 from .schedule import Schedule, advance, collect, open_roots
 from .visit import TICKS_PER_NODE
 
-TUNE = np.array([1000.0, 1, 0, 0, 0, 0, 0, 0])
-
 
 def auto_nodes(n_edges: int) -> int:
     """What ``max_nodes="auto"`` stands for. It grows with the graph, so that size alone fits."""
     return 15_000_000 + 20 * n_edges
+
+
+def mine(
+    name: str,
+    node_class: type[QuasiCliqueNode],
+    problem: Problem,
+    selection: Selection,
+    budget: Budget,
+) -> Found:
+    """Prepare and search a problem within a budget. ``name`` is shown with the progress."""
+
+    def run(control: Control) -> Found:
+        dropped = prepare(problem, selection)
+        found = search(node_class, problem, selection, budget, control)
+        for rule, n_edges in dropped.items():
+            found.stats["cuts"][rule] += n_edges
+        return found
+
+    return budget.run(name, run, auto_nodes(len(problem.edges)))
 
 
 def prepare(problem: Problem, selection: Selection) -> dict[str, int]:
@@ -89,7 +106,6 @@ def _new_node(
         spare_digits=np.zeros(64, np.uint64),
         memo_tags=np.zeros(MEMO_SIZE, np.int64),
         memo_degrees=np.zeros(MEMO_SIZE, np.int32),
-        tune=TUNE,
     )
 
 

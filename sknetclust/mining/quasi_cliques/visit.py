@@ -26,6 +26,7 @@ from .containers import (
 )
 from .neighborhood import gather, keep_alive, load
 from .node import (
+    IMPOSSIBLE,
     QuasiCliqueNode,
     count_fits,
     include,
@@ -298,17 +299,19 @@ def _add_piece(node: QuasiCliqueNode, ceiling: float, path: np.ndarray, anchor: 
 
 @inner
 def _least_promising(node: QuasiCliqueNode) -> int:
-    """The candidate that is likeliest to fail at once, which leaves a tighter set behind."""
+    """The candidate that is likeliest to fail at once, which leaves a tighter set behind.
+
+    The nearest rival's vertices come last: once only they are left, the subtree is redundant.
+    """
     count_fits(node)
     choice, lowest = -1, math.inf
     for local in each_outside(node.alive, node.member_set):
         ties = bitsets.count_common(node.adjacency[local], node.member_set)
         degree = bitsets.count_common(node.adjacency[local], node.alive)
         fit = node.fit_count[local] + node.n_shared
-        t = node.tune
-        promise = t[0] * ties + t[1] * degree + t[2] * fit + t[4] * fit * degree
+        promise = 30 * fit + 2 * ties + degree
         if node.hint >= 0 and bitsets.contains(node.rival_sets[node.hint], local):
-            promise += t[3]
+            promise += IMPOSSIBLE
         if promise < lowest:
             choice, lowest = local, promise
     return choice

@@ -1,0 +1,205 @@
+"""GAMer: quasi-cliques whose vertices agree in a subset of the features."""
+
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..graph import Features, Network
+from ..mining.agreement import feature_table
+from ..mining.budget import Budget
+from ..mining.found import Found
+from ..mining.quasi_cliques.admission import admit
+from ..mining.quasi_cliques.features import FeatureNode, feature_problem
+from ..mining.quasi_cliques.problem import Model
+from ..mining.quasi_cliques.search import mine
+from ..mining.widths import resolve_widths
+from ..plugins import Selection
+from .base import GraphClusterer
+from .checks import check_choice, check_number, check_positive
+
+
+class GAMer(GraphClusterer):
+    """Find densely connected groups whose vertices agree in some of the features.
+
+    A cluster's dimensions are all those in which its values span at most ``width``. Its density is
+    its smallest inner degree over its size less one. The result holds the valid, connected clusters
+    by falling quality, without those that are redundant to a better one in the result.
+
+    Parameters
+    ----------
+    width : float, array of shape (n_dims,) or "auto", default="auto"
+        "auto" takes for each dimension the distance within which a fifth of the pairs lie.
+    min_density : float in (0, 1], default=0.5
+    min_size : int, default=4
+    min_dims : int, default=2
+    density_exponent, size_exponent, dims_exponent : float, default=1
+        The default quality is the product of density, size and dimensions, raised to these.
+    vertex_overlap, dim_overlap : float, default=0.5
+        A cluster is redundant to a better one that holds these shares of its vertices and of its
+        dimensions. A ``vertex_overlap`` of 0 means any shared vertex.
+    ties : {"keep", "first"}, default="keep"
+        With "first", a cluster can also make a later one of equal quality redundant.
+    quality : str, default="default"
+        The name of a quality function.
+    pruning : str or list of str, default="default"
+        Names of rules. A leading "-" switches one off.
+    plugins : list, default=()
+        Objects that offer quality functions and rules.
+    missing_values : float, default=nan
+        A value that agrees with nothing. Use 0 for keyword and one-hot features.
+    connectivity : "nearest_neighbors", callable or None, default=None
+        How to build a graph from ``X`` if none is given.
+    max_clusters : int or None, default=None
+        Return only the first clusters of the full result.
+    max_nodes : int, "auto" or None, default="auto"
+        The most work to spend on the exact search. None means exact at any cost.
+    max_time : float or None, default=None
+        A limit in seconds.
+    n_jobs : int or None, default=None
+        The number of threads. The result does not depend on it.
+    verbose : int, default=0
+        Whether to show progress.
+
+    Attributes
+    ----------
+    clusters_ : list of Cluster
+        Best first.
+    labels_ : ndarray of shape (n_vertices,)
+        Each vertex's best cluster, or -1.
+    memberships_ : sparse array of shape (n_vertices, n_clusters)
+    subspaces_ : ndarray of bool of shape (n_clusters, n_dims)
+    n_clusters_ : int
+    is_exact_ : bool
+        False if the search was cut short.
+    search_stats_ : dict
+        The nodes searched, and how often each rule acted.
+    width_ : ndarray of shape (n_dims,)
+        The values used.
+
+    References
+    ----------
+    S. Günnemann, I. Färber, B. Boden and T. Seidl. GAMer: a synthesis of subspace clustering and
+    dense subgraph mining. Knowledge and Information Systems 40(2), 2014.
+
+    Examples
+    --------
+    >>> from sknetclust import GAMer
+    >>> from sknetclust.datasets import make_attributed_graph
+    >>> planted = make_attributed_graph(5, random_state=0)
+    >>> GAMer(width=0.1, min_size=10).fit(planted.X, adjacency=planted.adjacency).n_clusters_
+    5
+    """
+
+    _builtin_plugins = ("gamer",)
+    _default_quality = "twofold"
+    _default_pruning = (
+        "initial_filter",
+        "diameter",
+        "subspace",
+        "quality_bound",
+        "degree",
+        "degree_sum",
+        "redundancy",
+        "common_neighbors",
+        "dim_degree",
+    )
+
+    def __init__(
+        self,
+        *,
+        width: Any = "auto",
+        min_density: float = 0.5,
+        min_size: int = 4,
+        min_dims: int = 2,
+        vertex_overlap: float = 0.5,
+        dim_overlap: float = 0.5,
+        density_exponent: float = 1,
+        size_exponent: float = 1,
+        dims_exponent: float = 1,
+        ties: str = "keep",
+        quality: str = "default",
+        pruning: Any = "default",
+        plugins: Any = (),
+        missing_values: Any = np.nan,
+        connectivity: Any = None,
+        max_clusters: int | None = None,
+        max_nodes: Any = "auto",
+        max_time: float | None = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.width = width
+        self.min_density = min_density
+        self.min_size = min_size
+        self.min_dims = min_dims
+        self.vertex_overlap = vertex_overlap
+        self.dim_overlap = dim_overlap
+        self.density_exponent = density_exponent
+        self.size_exponent = size_exponent
+        self.dims_exponent = dims_exponent
+        self.ties = ties
+        self.quality = quality
+        self.pruning = pruning
+        self.plugins = plugins
+        self.missing_values = missing_values
+        self.connectivity = connectivity
+        self.max_clusters = max_clusters
+        self.max_nodes = max_nodes
+        self.max_time = max_time
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        check_positive(self.min_density, "min_density", 1)
+        check_number(self.min_size, "min_size", Integral, 2, 2**30)
+        check_number(self.min_dims, "min_dims", Integral, 0, 2**30)
+        for name in "vertex_overlap", "dim_overlap":
+            check_number(getattr(self, name), name, Real, 0, 1)
+        for name in "density_exponent", "size_exponent", "dims_exponent":
+            check_number(getattr(self, name), name, Real, 0)
+        check_choice(self.ties, "ties", ("keep", "first"))
+
+    def _mine(self, network: Network, selection: Selection, budget: Budget) -> Found:
+        features = network.features
+        if features is None and self.min_dims:
+            raise ValueError(
+                "GAMer needs features: call fit(X, adjacency=graph) with the features as X. For "
+                "dense groups alone, set min_dims=0 and dims_exponent=0."
+            )
+        self.width_ = resolve_widths(self.width, features, "width") if features else np.zeros(0)
+        model = Model(
+            min_density=self.min_density,
+            min_size=self.min_size,
+            min_dims=self.min_dims,
+            n_dims=len(self.width_),
+            features=feature_table(features, self.width_),
+            vertex_overlap=self.vertex_overlap,
+            dim_overlap=self.dim_overlap,
+            keeps_ties=self.ties == "keep",
+        )
+        return mine("GAMer", FeatureNode, feature_problem(network, model), selection, budget)
+
+    def _admit(self, features: Features | None, edges: Any, types: Any) -> sparse.csr_array:
+        clusters = [(cluster.vertices, cluster.dims) for cluster in self.clusters_]
+        ties = edges @ self.memberships_
+        return admit(
+            self.network_.features, features, self.width_, self.min_density, clusters, ties
+        )
+
+    def _empty_hint(self, network: Network) -> str:
+        if not network.adjacency.nnz:
+            return "The graph has no edges."
+        problem = feature_problem(
+            network, Model(features=feature_table(network.features, self.width_))
+        )
+        if problem.n_agreeing.max() < self.min_dims:
+            return (
+                f"No edge's ends agree in min_dims={self.min_dims} features: lower min_dims, or "
+                "raise width."
+            )
+        return (
+            f"No set of min_size={self.min_size} agreeing vertices reaches min_density="
+            f"{self.min_density}: lower one of them or min_dims, or raise width."
+        )
