@@ -93,7 +93,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         self.is_exact_, self.search_stats_ = bool(found.is_exact), found.stats
         self.n_features_in_ = network.features.n_dims if network.features else 0
         names = network.features.given_names if network.features else None
-        vars(self).pop("feature_names_in_", None)
+        self.__dict__.pop("feature_names_in_", None)
         if names and all(isinstance(name, str) for name in names):
             self.feature_names_in_ = np.array(names, object)
         if not self.is_exact_:

@@ -77,7 +77,7 @@ class Callback(types.WrapperAddressProtocol):
     Records arrive as addresses. The function must not raise.
     """
 
-    _C_TYPES = {
+    _C_TYPES: dict[Any, Any] = {
         types.boolean: ctypes.c_bool,
         types.int64: ctypes.c_int64,
         types.float64: ctypes.c_double,
@@ -90,8 +90,8 @@ class Callback(types.WrapperAddressProtocol):
         self._signature = signature
         self.pointer = _pointer(self, signature)
 
-    def __wrapper_address__(self) -> int | None:
-        return ctypes.cast(self._c_function, ctypes.c_void_p).value
+    def __wrapper_address__(self) -> int:
+        return ctypes.cast(self._c_function, ctypes.c_void_p).value or 0
 
     def signature(self) -> Any:
         return self._signature

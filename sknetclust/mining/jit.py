@@ -13,6 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _MINING = Path(__file__).parent
 # Division by zero raises nowhere in the kernels, and checking for it costs a branch each time.
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 # Typed loosely: callers of an intrinsic do not pass its first argument.
 intrinsic: Any = extending.intrinsic
 
@@ -48,10 +49,10 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call. Calling it from Python is not possible."""
-    return cast(Function, njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function))
+    return cast(Function, njit(**_NO_WRAPPERS, **OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """Like `inner`, for a function so small that a call would cost more than its body."""
-    compiler = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **OPTIONS)
+    compiler = njit(forceinline=True, **_NO_WRAPPERS, **OPTIONS)
     return cast(Function, compiler(function))

@@ -184,7 +184,8 @@ class _Linker:
         signature = types.boolean(self.nodes[0].numba_type)
         pointers = np.zeros((len(rules), POINTER_WORDS), np.int64)
         for row, rule in enumerate(rules):
-            prune = rule.prune if is_jitted(rule.prune) else _on_node(rule.prune)
+            prune: Any = rule.prune
+            prune = prune if is_jitted(prune) else _on_node(prune)
             pointers[row] = self.pointer(rule, prune, signature)
         for node in self.nodes:
             node.rule_pointers = pointers

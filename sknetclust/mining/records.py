@@ -239,7 +239,7 @@ def _slot(builder: Any, table: Any, slot: int, holding: Any = _WORD) -> Any:
 class _FieldTypes(AttributeTemplate):
     key = RecordType
 
-    def generic_resolve(self, record_type: RecordType, name: str) -> Any:
+    def generic_resolve(self, record_type: RecordType, name: str) -> Any:  # type: ignore[override]
         field = record_type.fields.get(name)
         return field and field.type
 

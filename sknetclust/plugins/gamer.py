@@ -4,9 +4,12 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from ..mining import bitsets
 from ..mining.bitsets import each_outside
 from ..mining.jit import inline, kernel
+from ..mining.node import quality_of
 from ..mining.quasi_cliques.bands import degree_to_reach
 from ..mining.quasi_cliques.features import FeatureNode, all_agree
 from ..mining.quasi_cliques.node import (
@@ -22,7 +25,7 @@ from ..mining.quasi_cliques.node import (
 )
 from ..mining.quasi_cliques.problem import Problem
 from ..mining.quasi_cliques.shapes import check_common_neighbors, check_degree_sum, peel
-from ..mining.redundancy import covering_dims, covering_vertices
+from ..mining.redundancy import covering_dims, covering_vertices, is_better
 from ..mining.strategies import PruningRule, QualityFunction
 from .hookspecs import hookimpl
 from .quasi_clique_rules import diameter, require_dims
@@ -113,7 +116,7 @@ def quality_bound(node: FeatureNode) -> bool:
 
 @kernel
 def degree(node: FeatureNode) -> bool:
-    """Each vertex of a cluster has the smallest degree or more, among the vertices that are left."""
+    """Each vertex of a cluster has at least the smallest degree, among those that are left."""
     return peel(node, node.adjacency, node.alive, node.min_degree)
 
 
@@ -212,6 +215,32 @@ def redundancy(node: FeatureNode) -> bool:
     return False
 
 
+@kernel
+def superset_collection(node: FeatureNode) -> bool:
+    """Defer the supersets of a cluster that would all be redundant to it.
+
+    They keep to its dimensions, so it is enough that it beats them and holds enough of the largest.
+    """
+    size = len(node.member_list)
+    largest = min(node.max_size, bitsets.count(node.alive))
+    if size < node.model.min_size or size < covering_vertices(largest, node.model.vertex_overlap):
+        return False
+    density = node.measure_members()
+    if density:
+        members, dims = node.members, _listed(node.own_dims)
+        if is_better(quality_of(node, members, dims, density), node.descendant_bound()):
+            node.defer(members, dims)
+    return False
+
+
+@inline
+def _listed(dims: np.ndarray) -> np.ndarray:
+    listed = np.empty(bitsets.count(dims), np.int32)
+    for place, dim in enumerate(bitsets.each(dims)):
+        listed[place] = dim
+    return listed
+
+
 _RULES = [
     PruningRule("initial_filter", prepare=initial_filter),
     PruningRule("diameter", prepare=diameter),
@@ -222,6 +251,7 @@ _RULES = [
     PruningRule("redundancy", redundancy),
     PruningRule("common_neighbors", common_neighbors),
     PruningRule("dim_degree", dim_degree),
+    PruningRule("superset_collection", superset_collection),
 ]
 
 

@@ -10,7 +10,7 @@ within the node's limits; and each of its dimensions is shared, or is an open sl
 the whole cluster.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -115,6 +115,14 @@ class QuasiCliqueNode(Node):
     memo_tags: Longs
     memo_degrees: Ints
     memo_stamp: int
+
+    if TYPE_CHECKING:  # the methods that each model supplies; `features` documents them
+        suits: Any
+        profile_root: Any
+        load_dims: Any
+        measure_members: Any
+        is_redundant_to_rival: Any
+        is_blocked: Any
 
     @attribute
     def members(self) -> np.ndarray:
@@ -275,7 +283,7 @@ def count_fits(node: QuasiCliqueNode) -> None:
             candidates &= candidates - bitsets.ONE
             total = 0
             for digit in range(n_digits):
-                total |= np.int64((digits[digit] >> offset) & bitsets.ONE) << digit
+                total |= bitsets.popcount((digits[digit] >> offset) & bitsets.ONE) << digit
             fit_count[64 * word + np.int64(offset)] = total
 
 

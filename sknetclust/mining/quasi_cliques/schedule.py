@@ -112,22 +112,17 @@ def advance(schedule: Schedule, node: QuasiCliqueNode, is_helping: bool) -> bool
             place = fetch_add(schedule, "n_claimed", 1)
             if place >= len(schedule.batch):
                 break
-            _visit(schedule, node, place)
+            tasks, task, work = schedule.tasks, schedule.batch[place], schedule.visit_work
+            node.serial = schedule.serial + (place << 24)
+            if schedule.is_sweeping:
+                if search_greedily(node, tasks, task, work) != FINISHED:
+                    schedule.is_cut_short = True
+            elif search_band(node, tasks, task, work, schedule.is_bounded) == TOO_LARGE:
+                schedule.must_sweep = True
         if is_helping:
             break
         collect(schedule, node)
     return False
-
-
-@inline
-def _visit(schedule: Schedule, node: QuasiCliqueNode, place: int) -> None:
-    tasks, task = schedule.tasks, schedule.batch[place]
-    node.serial = schedule.serial + (place << 24)
-    if not schedule.is_sweeping:
-        if search_band(node, tasks, task, schedule.visit_work, schedule.is_bounded) == TOO_LARGE:
-            schedule.must_sweep = True
-    elif search_greedily(node, tasks, task, schedule.visit_work) != FINISHED:
-        schedule.is_cut_short = True
 
 
 @kernel

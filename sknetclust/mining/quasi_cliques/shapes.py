@@ -108,7 +108,7 @@ def check_degree_sum(
 
 @inner
 def check_common_neighbors(node: QuasiCliqueNode, links: np.ndarray, vertices: np.ndarray) -> bool:
-    """Two vertices of degree d among n others have 2d - n common neighbours, 2 fewer if adjacent."""
+    """Two vertices of degree d among n others share 2d - n neighbours, 2 fewer if adjacent."""
     n_common = IMPOSSIBLE
     for size in range(node.min_size, node.max_size + 1):
         n_common = min(n_common, 2 * node.needed_degree[size] - size + 2)

@@ -68,8 +68,8 @@ def search_band(node: QuasiCliqueNode, tasks: Tasks, task: int, work: int, is_bo
     # Most roots are easy, and a short look through all bands at once spares them further visits.
     set_floor(node, bottom)
     floor = max(bottom, next_floor(node, ceiling))
-    probe_work = node.work - first_work + _PROBE_NODES * TICKS_PER_NODE
-    if floor == bottom or not _probe(node, path, node.work + probe_work):
+    last_work = 2 * node.work - first_work + _PROBE_NODES * TICKS_PER_NODE
+    if floor == bottom or (_descend(node, path) and not _explore(node, last_work, False)):
         set_floor(node, max(floor, node.floor))
         keep_first(node.found, node.first_found)
         is_open = _descend(node, path)
@@ -81,11 +81,6 @@ def search_band(node: QuasiCliqueNode, tasks: Tasks, task: int, work: int, is_bo
             _hand_back(node)
     tasks.ceiling[task] = node.floor
     return FINISHED
-
-
-@inner
-def _probe(node: QuasiCliqueNode, path: np.ndarray, last_work: int) -> bool:
-    return not _descend(node, path) or _explore(node, last_work, False)
 
 
 @inner
