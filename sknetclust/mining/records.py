@@ -191,6 +191,19 @@ class Record:
         for name, value in values.items():
             self.NumbaType.fields[name].__set__(self, value)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Copy and pickle by value: the table of addresses means nothing elsewhere."""
+        values = {
+            name: getattr(self, name)
+            for name, field in self.NumbaType.fields.items()
+            if field.slot in self._held or not isinstance(field.type, RecordType)
+        }
+        return _rebuilt, (type(self), values)
+
+
+def _rebuilt(cls: type[Record], values: dict[str, Any]) -> Record:
+    return cls(**values)
+
 
 def record_at(address: int) -> Any:
     """The record that a kernel passed to a Python callback."""

@@ -71,6 +71,8 @@ class Selection:
 
     quality: QualityFunction
     rules: tuple[PruningRule, ...]
+    # Makes the same selection in another process, which then loads its own compiled rules.
+    again: Callable[[], "Selection"] | None = None
 
 
 def describe(strategy: QualityFunction | PruningRule) -> str:

@@ -84,6 +84,8 @@ def quality_bound(node: FeatureNode) -> bool:
     for size in range(low_size, high_size + 1):
         best[size] = IMPOSSIBLE
     top = min(node.n_shared + node.n_open, node.max_dims)
+    if top < node.min_dims:
+        return True
     step = 1 + (top - node.min_dims) // _MAX_LEVELS
     fewest, most, n_fitting, degree = IMPOSSIBLE, -1, 0, 0
     for n_dims in range(top, node.min_dims - 1, -step):

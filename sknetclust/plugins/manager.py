@@ -8,7 +8,7 @@ imported on first use. It names the defaults in ``_default_quality`` (a name) an
 import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from importlib.metadata import entry_points
 from typing import Any, NamedTuple
@@ -72,7 +72,7 @@ def select(estimator: Any) -> Selection:
                 chosen.pop(each, None)
             else:
                 chosen[each] = rule
-    return Selection(quality, tuple(chosen.values()))
+    return Selection(quality, tuple(chosen.values()), partial(select, estimator))
 
 
 def _rule_names(pruning: Any) -> list[str]:

@@ -3,8 +3,12 @@ import json
 import networkx as nx
 import numpy as np
 import pytest
+from joblib import parallel_config
 from numba import njit
 from scipy import sparse
+from sklearn.base import clone
+from sklearn.model_selection import GridSearchCV
+from sknetclust.model_selection import WholeGraph
 
 from benchmarks.data import load
 from sknetclust import GAMer, IncompleteSearchWarning
@@ -16,7 +20,8 @@ from tests.shared_data import shared_path
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(found no clusters|missing_values=0)")
 
-RUNS = "rwth_dblp rwth_dfb rwth_dfb_wide rwth_arxiv rwth_imdb disney yeast_strict yeast_loose planted_15"
+RUNS = ["rwth_dblp", "rwth_dfb", "rwth_dfb_wide", "rwth_arxiv", "rwth_imdb", "disney"]
+RUNS += ["yeast_strict", "yeast_loose", "planted_15"]
 
 
 def pairs(model):
@@ -97,7 +102,7 @@ def test_plugins_equal_exhaustive_enumeration(chosen, oracle):
         assert found(X, adjacency, parameters, plugins=[Plugin()], **chosen) == expected, seed
 
 
-@pytest.mark.parametrize("name", RUNS.split())
+@pytest.mark.parametrize("name", RUNS)
 def test_equals_the_authors_program(name):
     run = json.loads(shared_path("expected", "gamer.json").read_text())[name]
     data = load(run["data"])
@@ -145,3 +150,21 @@ def test_members_are_admitted_and_strangers_are_not():
     assert admitted.multiply(model.memberships_).sum() == model.memberships_.sum() > 0
     assert (model.predict(planted.X + 5, adjacency=planted.adjacency) == -1).all()
     assert (model.predict(planted.X, adjacency=0 * planted.adjacency) == -1).all()
+
+
+def test_a_dask_cluster_gives_the_same_fit_and_the_same_search():
+    distributed = pytest.importorskip("distributed")
+    planted = make_attributed_graph(30, random_state=0)
+    rules = ["default", "at_most_five"]
+    model = GAMer(width=0.1, min_density=1, min_dims=5, plugins=[Plugin()], pruning=rules)
+    search = GridSearchCV(model, {"min_size": [4, 5]}, cv=WholeGraph(), n_jobs=-1)
+    alone = clone(model).fit(planted.graph)
+    scores = clone(search).set_params(n_jobs=1).fit(planted.graph).cv_results_["mean_test_score"]
+    options = dict(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster):
+        with parallel_config(backend="dask"):
+            model.fit(planted.graph)
+            search.fit(planted.graph)
+    assert model.search_stats_["n_parts"] > 1
+    assert model.clusters_ == alone.clusters_ != []
+    assert search.cv_results_["mean_test_score"].tolist() == scores.tolist()

@@ -1,5 +1,8 @@
 """Running the search: from a problem, its plugins and a budget to the clusters."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from ..budget import UNLIMITED, Budget, Control, thread_team
@@ -10,6 +13,7 @@ from .acceptance import Acceptance
 from .bands import MEMO_SIZE
 from .containers import Clusters, Heap, Result, Tasks
 from .node import QuasiCliqueNode
+from .parts import n_dask_workers, search_in_parts
 from .problem import OrderedGraph, Problem, ordered_graph
 from .schedule import Schedule, advance, collect, open_roots
 from .visit import TICKS_PER_NODE
@@ -29,13 +33,31 @@ def mine(
 ) -> Found:
     """Prepare and search a problem within a budget. ``name`` is shown with the progress."""
 
-    def run(control: Control) -> Found:
-        dropped = prepare(problem, selection)
-        found = search(node_class, problem, selection, budget, control)
-        for rule, n_edges in dropped.items():
-            found.stats["cuts"][rule] += n_edges
-        return found
+    default_nodes, dropped = auto_nodes(len(problem.edges)), {}
 
+    def run(control: Control) -> Found:
+        dropped.update(prepare(problem, selection))
+        return search(node_class, problem, selection, budget, control)
+
+    if selection.again is not None and (n_workers := n_dask_workers()):
+        dropped.update(prepare(problem, selection))
+        search_part = partial(_search_part, name, node_class, selection.again)
+        found = search_in_parts(search_part, problem, budget, n_workers)
+    else:
+        found = budget.run(name, run, default_nodes)
+    for rule, n_edges in dropped.items():
+        found.stats["cuts"][rule] += n_edges
+    return found
+
+
+def _search_part(
+    name: str,
+    node_class: type[QuasiCliqueNode],
+    select: Callable[[], Selection],
+    problem: Problem,
+    budget: Budget,
+) -> Found:
+    run = partial(search, node_class, problem, select(), budget)
     return budget.run(name, run, auto_nodes(len(problem.edges)))
 
 
