@@ -1,0 +1,46 @@
+"""Every example in the README, the docs, the docstrings and ``examples/`` runs."""
+
+import doctest
+import importlib
+import re
+import runpy
+from pathlib import Path
+
+import matplotlib
+import pytest
+
+ROOT = Path(__file__).parents[1]
+BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+def holding(text, *patterns):
+    paths = (path for pattern in patterns for path in sorted(ROOT.glob(pattern)))
+    return [path.relative_to(ROOT).as_posix() for path in paths if text in path.read_text("utf-8")]
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    matplotlib.use("Agg")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", holding("```python", "README.md", "docs/**/*.md"))
+def test_page(page):
+    code = "\n".join(BLOCK.findall((ROOT / page).read_text("utf-8")))
+    assert code
+    exec(compile(code, page, "exec"), {"__name__": "__main__"})
+
+
+@pytest.mark.parametrize("source", holding(">>> ", "sknetclust/**/*.py"))
+def test_docstrings(source):
+    name = source.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+    outcome = doctest.testmod(
+        importlib.import_module(name), optionflags=doctest.NORMALIZE_WHITESPACE
+    )
+    assert outcome.attempted and not outcome.failed
+
+
+@pytest.mark.parametrize("script", holding("import", "examples/*.py"))
+def test_script(script, capsys):
+    runpy.run_path(str(ROOT / script), run_name="__main__")
+    assert capsys.readouterr().out
