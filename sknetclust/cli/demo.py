@@ -26,7 +26,7 @@ def run(options: Namespace) -> None:
 
     print("Zachary's karate club: 34 members, their friendships, and the side that each took when")
     print("the club split. A cluster is a close circle of friends who took the same side.\n")
-    karate = GAMer(min_dims=1, verbose=verbose).fit(nx.karate_club_graph())
+    karate = GAMer(min_dims=1, ties="first", verbose=verbose).fit(nx.karate_club_graph())
     print_result(ResultView(karate))
 
     planted = make_attributed_graph(6, cluster_size=10, cluster_dims=(3, 5), random_state=0)

@@ -214,7 +214,7 @@ class HSC(DensityMixin, GraphClusterer):
             return np.full(len(owns_dim), value)
         if not isinstance(value, str) or value != "auto":
             raise ValueError(f"allow_empty_subspace must be True, False or 'auto', not {value!r}.")
-        return ~owns_dim.any(axis=1)
+        return np.logical_not(owns_dim.any(axis=1))
 
     def _warn_of_barren_types(self, found: Any, network: Network) -> None:
         if len(network.type_names) < 2 or len(found.quality) == self.max_clusters:

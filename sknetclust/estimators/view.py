@@ -112,7 +112,12 @@ class ResultView:
         """What the members of a cluster have in common."""
         members, dims = self.members(index), self.clusters[index].dims
         if self.kind == "layer":
-            return [self._layer_trait(members, dim) for dim in dims]
+            traits = [self._layer_trait(members, dim) for dim in dims]
+            subspaces = getattr(self.estimator, "feature_subspaces_", None)
+            agreed = [] if subspaces is None else np.flatnonzero(subspaces[index]).tolist()
+            if agreed:
+                traits += self._feature_traits(self.network.features.dense(members, agreed), agreed)
+            return traits
         if not dims:
             return []
         block = self.network.features.dense(members, dims)

@@ -70,7 +70,7 @@ class Features:
         """For each column, whether any of these vertices has a value in it."""
         part = self.values[rows]
         if isinstance(part, np.ndarray):
-            return ~np.isnan(part).all(axis=0)
+            return np.logical_not(np.isnan(part).all(axis=0))
         missing = np.isnan(part.data)
         if np.isnan(self.absent):
             return np.bincount(part.indices[~missing], minlength=self.n_dims) > 0

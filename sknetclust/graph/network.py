@@ -138,6 +138,7 @@ def build_network(
     if n_vertices == 0:
         raise ValueError("The graph has no vertices: 0 sample(s), while 1 is the minimum.")
 
+    types: np.ndarray | None
     if isinstance(vertex_types, str):
         X, types = split_type_column(X, vertex_types)
     elif vertex_types is not None:

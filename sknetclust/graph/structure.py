@@ -77,7 +77,8 @@ def from_edge_list(
             raise ValueError("An edge label is infinite. Use a finite number, or NaN for missing.")
         rounding = rounding_of(labels.dtype)
     matrices, conflict = {}, None
-    parts: dict[Any, Any] = layers or {0: slice(None)}
+    whole: dict[Any, Any] = {0: slice(None)}
+    parts = layers or whole
     for name, part in parts.items():
         part_labels = None if labels is None else labels[part]
         matrices[name], found = from_pairs(

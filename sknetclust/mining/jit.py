@@ -47,12 +47,12 @@ def kernel(function: Function) -> Function:
         return cast(Function, njit(**OPTIONS)(function))
 
 
-def inner(function: Function) -> Function:
-    """Compile a function that only kernels call. Calling it from Python is not possible."""
-    return cast(Function, njit(**_NO_WRAPPERS, **OPTIONS)(function))
+def inner(function: Function) -> Any:
+    """Compile a function that only kernels call. Numba, not mypy, checks the calls."""
+    return njit(**_NO_WRAPPERS, **OPTIONS)(function)
 
 
-def inline(function: Function) -> Function:
+def inline(function: Function) -> Any:
     """Like `inner`, for a function so small that a call would cost more than its body."""
     compiler = njit(forceinline=True, **_NO_WRAPPERS, **OPTIONS)
-    return cast(Function, compiler(function))
+    return compiler(function)

@@ -131,7 +131,7 @@ def _offers(estimator: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     return qualities, rules
 
 
-def _by_name(answers: list[Any], kind: type) -> dict[str, Any]:
+def _by_name(answers: list[Any], kind: type[PruningRule | QualityFunction]) -> dict[str, Any]:
     offers: dict[str, Any] = {}
     for answer in reversed(answers):  # pluggy calls the last plugin first
         for offer in answer if isinstance(answer, Iterable) else [answer]:

@@ -194,7 +194,7 @@ def _best_cluster(cover: Cover, vertex: int) -> int:
                     gain -= _saving_with(cover, cluster, 0.0, 0.0, 0.0, 0.0)
                     tallies[cluster] = 0
                     if gain > best_gain:
-                        best, best_gain = cluster, gain
+                        best, best_gain = int(cluster), gain
     return best
 
 

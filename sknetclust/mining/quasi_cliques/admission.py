@@ -1,12 +1,14 @@
-"""Which of GAMer's clusters admit a new vertex."""
+"""Which quasi-cliques admit a new vertex."""
 
 from collections.abc import Sequence
+from functools import reduce
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ...graph import Features
-from ..agreement import TOLERANCE
+from ...graph import Features, Network
+from ..agreement import TOLERANCE, lower_end, upper_end
 
 
 def admit(
@@ -28,11 +30,54 @@ def admit(
         if dims and fitted is not None and new is not None and fits.any():
             columns = list(dims)
             rounding = np.maximum(fitted.rounding, new.rounding)[columns]
-            reach = width[columns] * (1 + TOLERANCE)
-            members = fitted.dense(vertices, columns)
             values = new.dense(admitted.indices[entries], columns)
-            slack, member_slack = rounding * abs(values), rounding * abs(members)
-            fits &= (values - slack <= (members + member_slack + reach).min(axis=0)).all(axis=1)
-            fits &= ((members - member_slack).max(axis=0) <= values + slack + reach).all(axis=1)
+            fits &= _agree(values, fitted.dense(vertices, columns), rounding, width[columns]).all(1)
         admitted.data[entries] = fits
     return admitted.tocsr()
+
+
+def admit_by_layers(
+    network: Network,
+    new_layers: Sequence[sparse.csr_array],
+    width: np.ndarray,
+    min_density: float,
+    clusters: Sequence[tuple[Sequence[int], Sequence[int]]],
+) -> sparse.csr_array:
+    """In each of the layers, a vertex needs a member's degree, by edges with fitting labels."""
+    by_column = [sparse.csc_array(layer) for layer in new_layers]
+    rounding, rows = network.label_rounding, []
+    for vertices, layers in clusters:
+        members, fitting = list(vertices), []
+        for layer in layers:
+            labels, edges = (
+                network.layers[layer][members][:, members].data,
+                by_column[layer][:, members],
+            )
+            ends, degrees = np.unique(edges.indices, return_counts=True)
+            misfits = edges.indices[~_agree(edges.data, labels, rounding, width[layer])]
+            is_tied = degrees >= (len(members) - 1) * min_density * (1 - TOLERANCE)
+            fitting.append(np.setdiff1d(ends[is_tied], misfits))
+        rows.append(reduce(np.intersect1d, fitting))
+    indices, starts = np.concatenate([np.zeros(0, int), *rows]), np.cumsum([0, *map(len, rows)])
+    shape = new_layers[0].shape[0], len(rows)
+    return sparse.csc_array((np.ones(len(indices)), indices, starts), shape).tocsr()
+
+
+def agreeing_features(
+    features: Features | None, width: np.ndarray, groups: Sequence[np.ndarray]
+) -> np.ndarray:
+    """Boolean groups x features: where all of a group's vertices agree."""
+    agreed = np.zeros((len(groups), len(width)), bool)
+    if features is not None:
+        for index, vertices in enumerate(groups):
+            values = features.dense(vertices, np.arange(len(width)))
+            agreed[index] = _agree(values, values, features.rounding, width).all(axis=0)
+    return agreed
+
+
+def _agree(values: np.ndarray, members: np.ndarray, rounding: Any, width: Any) -> np.ndarray:
+    """Whether each value agrees with all the members' values in its column."""
+    low, high = lower_end.py_func, upper_end.py_func
+    return (low(values, rounding) <= high(members, rounding, width).min(axis=0)) & (
+        low(members, rounding).max(axis=0) <= high(values, rounding, width)
+    )

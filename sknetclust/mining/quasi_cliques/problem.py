@@ -71,7 +71,7 @@ class Problem:
     @property
     def min_degree(self) -> int:
         """The smallest degree in any valid cluster."""
-        return share_of.py_func(self.model.min_size - 1, self.model.min_density)  # type: ignore[attr-defined]
+        return share_of.py_func(self.model.min_size - 1, self.model.min_density)
 
     def drop_edges(self, dropped: np.ndarray) -> None:
         """Remove edges from the graph, given one boolean an edge."""

@@ -149,7 +149,7 @@ def _span(pairs: Pairs, forest: _Forest, root: int, control: Control, stop_at: i
         total = squares = 0.0
         keys = queue.keys
         for place in range(count):
-            other, distance = np.uint32(near[place]), distances[place]
+            other, distance = np.uint32(near[place]), distances[place]  # type: ignore[assignment]
             implicit = offsets[source] + offsets[other] if has_implicit else 0.0
             total += distance - implicit
             squares += distance * distance - implicit * implicit

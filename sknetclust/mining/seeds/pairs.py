@@ -128,7 +128,7 @@ def list_near(pairs: Pairs, source: int) -> int:
             distances[place] = _sparse_distance(pairs, source, near[place])
     else:
         for place in range(count):
-            other, total = np.uint32(near[place]), 0.0
+            other, total = np.uint32(near[place]), 0.0  # type: ignore[assignment]
             for column in range(dense.shape[1]):
                 total += (dense[source, column] - dense[other, column]) ** 2
             distances[place] = math.sqrt(total)
@@ -165,7 +165,7 @@ def _list_sharing(pairs: Pairs, source: int) -> int:
         else:
             distances[place] = offset + offsets[other] - gain * shared[other]
         shared[other] = 0
-    return np.int64(count)
+    return np.int64(count)  # type: ignore[return-value]
 
 
 @inline

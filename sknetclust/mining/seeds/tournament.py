@@ -54,4 +54,4 @@ def retire(queue: Tournament, slot: int) -> None:
 
 @inline
 def lowest(queue: Tournament) -> int:
-    return np.int64(queue.winners[1])
+    return int(queue.winners[1])

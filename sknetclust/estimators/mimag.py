@@ -1,0 +1,195 @@
+"""MiMAG: dense subgraphs with similar edge labels in a subset of the layers."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..graph import Features, Network
+from ..mining.agreement import feature_table
+from ..mining.budget import Budget
+from ..mining.found import Found
+from ..mining.quasi_cliques.admission import admit, admit_by_layers, agreeing_features
+from ..mining.quasi_cliques.layers import LayerNode, layer_problem
+from ..mining.quasi_cliques.problem import Model
+from ..mining.quasi_cliques.search import mine
+from ..mining.widths import auto_width, given_widths, resolve_widths
+from ..plugins import Selection
+from .base import GraphClusterer
+from .checks import check_number, check_positive
+
+
+class MiMAG(GraphClusterer):
+    """Find groups that are dense in several layers, with similar edge labels in each.
+
+    A cluster's ``dims`` are all layers in which it is connected, reaches ``min_density``, and has
+    edge labels that span at most ``width``.
+
+    Parameters
+    ----------
+    width : float, array of shape (n_layers,) or "auto", default="auto"
+        "auto" takes for each layer the distance within which a fifth of the pairs of labels lie.
+    min_density : float in (0, 1], default=0.5
+    min_size : int, default=8
+    min_layers : int, default=2
+    edge_overlap : float in (0, 1], default=0.25
+        A cluster is redundant to one no worse that holds this mean share of its layers' edges.
+    min_features : int, default=0
+        The fewest features in which the members agree, if features are given.
+    feature_width : float, array of shape (n_features,) or "auto", default="auto"
+    quality : str, default="default"
+        The name of a quality function.
+    pruning : str or list of str, default="default"
+        Names of rules. A leading "-" switches one off.
+    plugins : list, default=()
+        Objects that offer quality functions and rules.
+    missing_values : float, default=nan
+        A value that agrees with nothing. Use 0 for keyword and one-hot features.
+    connectivity : "nearest_neighbors", callable or None, default=None
+        How to build a graph from ``X`` if none is given.
+    max_clusters : int or None, default=None
+        Return only the first clusters of the full result.
+    max_nodes : int, "auto" or None, default="auto"
+        The most work to spend on the exact search. None means exact at any cost.
+    max_time : float or None, default=None
+        A limit in seconds.
+    n_jobs : int or None, default=None
+        The number of threads. The result does not depend on it.
+    verbose : int, default=0
+        Whether to show progress.
+
+    Attributes
+    ----------
+    clusters_ : list of Cluster
+        Best first.
+    labels_ : ndarray of shape (n_vertices,)
+        Each vertex's best cluster, or -1.
+    memberships_ : sparse array of shape (n_vertices, n_clusters)
+    subspaces_ : ndarray of bool of shape (n_clusters, n_dims)
+    n_clusters_ : int
+    is_exact_ : bool
+        False if the search was cut short.
+    search_stats_ : dict
+        The nodes searched, and how often each rule acted.
+    width_, feature_width_ : ndarray
+        The values used.
+    feature_subspaces_ : ndarray of bool of shape (n_clusters, n_features)
+        The features in which each cluster's members agree.
+
+    References
+    ----------
+    B. Boden, S. Günnemann, H. Hoffmann and T. Seidl. Mining coherent subgraphs in multi-layer
+    graphs with edge labels. KDD 2012.
+
+    Examples
+    --------
+    >>> from sknetclust import MiMAG
+    >>> from sknetclust.datasets import make_multilayer_graph
+    >>> MiMAG(width=0.1).fit(make_multilayer_graph(5, random_state=0).graph).n_clusters_
+    5
+    """
+
+    _uses_labels = True
+    _builtin_plugins = ("mimag",)
+    _default_quality = "volume"
+    _default_pruning = (
+        "initial_filter",
+        "diameter",
+        "features",
+        "label_range",
+        "quality_bound",
+        "layer_degree",
+        "degree_sum",
+        "common_neighbors",
+        "active_layers",
+        "redundancy",
+    )
+
+    def __init__(
+        self,
+        *,
+        width: Any = "auto",
+        min_density: float = 0.5,
+        min_size: int = 8,
+        min_layers: int = 2,
+        edge_overlap: float = 0.25,
+        min_features: int = 0,
+        feature_width: Any = "auto",
+        quality: str = "default",
+        pruning: Any = "default",
+        plugins: Any = (),
+        missing_values: Any = np.nan,
+        connectivity: Any = None,
+        max_clusters: int | None = None,
+        max_nodes: Any = "auto",
+        max_time: float | None = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.width = width
+        self.min_density = min_density
+        self.min_size = min_size
+        self.min_layers = min_layers
+        self.edge_overlap = edge_overlap
+        self.min_features = min_features
+        self.feature_width = feature_width
+        self.quality = quality
+        self.pruning = pruning
+        self.plugins = plugins
+        self.missing_values = missing_values
+        self.connectivity = connectivity
+        self.max_clusters = max_clusters
+        self.max_nodes = max_nodes
+        self.max_time = max_time
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        check_positive(self.min_density, "min_density", 1)
+        check_positive(self.edge_overlap, "edge_overlap", 1)
+        for name, low in ("min_size", 2), ("min_layers", 1), ("min_features", 0):
+            check_number(getattr(self, name), name, Integral, low, 2**30)
+
+    def _mine(self, network: Network, selection: Selection, budget: Budget) -> Found:
+        features, layers = network.features, network.layers
+        if features is None and self.min_features:
+            raise ValueError("min_features needs features: call fit(X, adjacency=layers).")
+        if isinstance(self.width, str) and self.width == "auto":
+            self.width_ = np.array([auto_width(sparse.triu(layer).data) for layer in layers])
+        else:
+            self.width_ = given_widths(self.width, len(layers), "width")
+        self.feature_width_ = np.zeros(0)
+        if features is not None:
+            self.feature_width_ = resolve_widths(self.feature_width, features, "feature_width")
+        model = Model(
+            min_density=self.min_density,
+            min_size=self.min_size,
+            min_dims=self.min_layers,
+            n_dims=len(layers),
+            features=feature_table(features, self.feature_width_),
+            edge_overlap=self.edge_overlap,
+            min_features=self.min_features,
+            label_width=self.width_,
+            label_rounding=network.label_rounding,
+        )
+        found = mine("MiMAG", LayerNode, layer_problem(network, model), selection, budget)
+        members = np.split(found.vertices, found.vertex_indptr[1:])[:-1]
+        self.feature_subspaces_ = agreeing_features(features, self.feature_width_, members)
+        return found
+
+    def _admit(self, features: Features | None, edges: Any, types: Any) -> sparse.csr_array:
+        clusters = [(cluster.vertices, cluster.dims) for cluster in self.clusters_]
+        admitted = admit_by_layers(self.network_, edges, self.width_, self.min_density, clusters)
+        if not self.min_features:
+            return admitted
+        agreed = [
+            (vertices, np.flatnonzero(flags).tolist())
+            for (vertices, _), flags in zip(clusters, self.feature_subspaces_, strict=True)
+        ]
+        return admit(self.network_.features, features, self.feature_width_, 0, agreed, admitted)
+
+    def _empty_hint(self, network: Network) -> str:
+        if len(network.layers) < self.min_layers:
+            return f"The graph has {len(network.layers)} layer(s): lower min_layers, or pass more."
+        return "Lower min_size, min_layers, min_density or min_features, or raise width."

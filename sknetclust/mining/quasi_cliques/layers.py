@@ -1,0 +1,264 @@
+"""MiMAG's part of the search: a dimension is a layer that is dense, with similar edge labels."""
+
+import math
+
+import numpy as np
+
+from ...graph import Network
+from ...graph.matrices import entry_rows
+from .. import bitsets
+from ..agreement import TOLERANCE, lower_end, upper_end, value_at
+from ..bitsets import each, each_common
+from ..jit import inline, inner
+from ..records import Floats, Ints, append, method, resize
+from .containers import Clusters, sort_by, vertices_of
+from .features import agreement_of_edges, count_agreeing
+from .neighborhood import add_slot
+from .node import QuasiCliqueNode, weakest_degree
+from .problem import Model, Problem, degree_for, later_entries
+from .shapes import is_connected
+
+
+def layer_problem(network: Network, model: Model) -> Problem:
+    ends, labels = [], []
+    for layer in network.layers:
+        rows = entry_rows(layer)
+        upper = rows < layer.indices
+        ends.append(np.column_stack([rows[upper], layer.indices[upper]]))
+        labels.append(layer.data[upper])
+    edges = np.ascontiguousarray(np.concatenate(ends), np.int32)
+    layers = np.repeat(np.arange(len(ends), dtype=np.int32), list(map(len, ends)))
+    n_agreeing = agreement_of_edges(model.features, edges)
+    return Problem(network.n_vertices, model, edges, layers, np.concatenate(labels), n_agreeing)
+
+
+class LayerNode(QuasiCliqueNode):
+    """A node of MiMAG's search. Slot ``i`` has the table ``i + 1``, and no dimension is shared."""
+
+    slot_of_layer: Ints
+    # Each local vertex's edges in the slots, as a linked list.
+    last_edge: Ints
+    previous_edge: Ints
+    edge_end: Ints
+    edge_slot: Ints
+    edge_label: Floats
+    # By slot: the members' edge labels agree if low <= high.
+    label_low: Floats
+    label_high: Floats
+    # Scratch space.
+    n_edges: Ints
+    n_inside: Ints
+    layer_needs: Ints
+
+    @method
+    def suits(self, root: int, vertex: int) -> bool:
+        n_needed = self.model.min_features
+        return n_needed == 0 or count_agreeing(self.model.features, root, vertex) >= n_needed
+
+    @method
+    def profile_root(self, root: int) -> None:
+        graph = self.graph
+        _zeros_by_layer(self)
+        resize(self, "tally", graph.n_later[root] + 1)
+        for degree in range(len(self.tally)):
+            self.tally[degree] = 0
+        for entry in later_entries(graph, root):
+            layer = graph.layers[graph.edge_ids[entry]]
+            self.n_edges[layer] += 1
+            self.tally[self.n_edges[layer]] += 1
+
+    @method
+    def load_dims(self, max_words: int) -> bool:
+        graph, model = self.graph, self.model
+        n_vertices, n_words = self.adjacency.shape
+        _zeros_by_layer(self)
+        for entry in later_entries(graph, self.vertices[0]):
+            if self.local_number[graph.neighbors[entry]] >= 0:
+                self.n_edges[graph.layers[graph.edge_ids[entry]]] += 1
+        resize(self, "slot_of_layer", model.n_dims)
+        bitsets.fill(self.spare_sets[0], n_vertices)
+        for layer in range(model.n_dims):
+            self.slot_of_layer[layer] = -1
+            if self.n_edges[layer] >= degree_for(model, model.min_size):
+                self.slot_of_layer[layer] = len(self.dim_of_slot)
+                add_slot(self, layer, len(self.dim_of_slot) + 1)
+        n_slots = len(self.dim_of_slot)
+        if n_slots * n_vertices * n_words > max_words:
+            return False
+        resize(self, "links", (n_slots + 1, n_vertices, n_words))
+        resize(self, "label_low", n_slots)
+        resize(self, "label_high", n_slots)
+        resize(self, "layer_needs", n_vertices + 2)
+        resize(self, "last_edge", n_vertices)
+        resize(self, "previous_edge", 0)
+        resize(self, "edge_end", 0)
+        resize(self, "edge_slot", 0)
+        resize(self, "edge_label", 0)
+        for local in range(n_vertices):
+            self.last_edge[local] = -1
+            for slot in range(n_slots):
+                bitsets.clear(self.links[slot + 1, local])
+        for local, vertex in enumerate(self.vertices):
+            for entry in later_entries(graph, vertex):
+                other, edge = self.local_number[graph.neighbors[entry]], graph.edge_ids[entry]
+                slot = self.slot_of_layer[graph.layers[edge]]
+                if other >= 0 and slot >= 0:
+                    _add_edge(self, local, np.int64(other), slot, graph.labels[edge])
+                    _add_edge(self, np.int64(other), local, slot, graph.labels[edge])
+        self.work += 10 * len(self.edge_end) + n_slots * n_vertices * n_words
+        return True
+
+    @method
+    def measure_members(self) -> float:
+        size, total, n_layers = len(self.member_list), 0, 0
+        find_label_ranges(self)
+        bitsets.clear(self.own_dims)
+        for slot, layer in enumerate(self.dim_of_slot):
+            if self.label_low[slot] <= self.label_high[slot]:
+                degree = weakest_degree(self, self.links[slot + 1], self.member_set)
+                if degree >= degree_for(self.model, size):
+                    if is_connected(self, self.links[slot + 1], self.member_set, degree):
+                        bitsets.add(self.own_dims, layer)
+                        total, n_layers = total + degree, n_layers + 1
+        if n_layers < self.model.min_dims or lacks_features(self):
+            return 0.0
+        return total / (n_layers * (size - 1))
+
+    @method
+    def is_redundant_to_rival(self, rival: int) -> bool:
+        inside, dims = self.rival_sets[rival], self.result.clusters.dims[self.rival_ids[rival]]
+        if bitsets.count_common(inside, self.member_set) < 2:
+            return False
+        total = 0.0
+        for layer in each_common(self.own_dims, dims):
+            links = self.links[self.slot_of_layer[layer] + 1]
+            n_inside = count_edges(links, self.member_set, inside)
+            total += n_inside / count_edges(links, self.member_set, self.member_set)
+        return is_enough_overlap(self, total, bitsets.count(self.own_dims))
+
+    @method
+    def is_blocked(
+        self, found: Clusters, index: int, kept: int, n_common: int, is_tie: bool
+    ) -> bool:
+        result, other = self.result.clusters, np.int64(kept)
+        if n_common < 2:
+            return False
+        # The overlap is not symmetric, and among equals neither may be redundant to the other.
+        return _is_covered(self, found, index, result, other) or (
+            is_tie and _is_covered(self, result, other, found, index)
+        )
+
+
+@inner
+def _zeros_by_layer(node: LayerNode) -> None:
+    resize(node, "n_edges", node.model.n_dims)
+    resize(node, "n_inside", node.model.n_dims)
+    for layer in range(node.model.n_dims):
+        node.n_edges[layer] = node.n_inside[layer] = 0
+
+
+@inner
+def _add_edge(node: LayerNode, local: int, other: int, slot: int, label: float) -> None:
+    bitsets.add(node.links[slot + 1, local], other)
+    append(node, "previous_edge", node.last_edge[local])
+    append(node, "edge_end", other)
+    append(node, "edge_slot", slot)
+    append(node, "edge_label", label)
+    node.last_edge[local] = len(node.edge_end) - 1
+
+
+@inline
+def label_ends(node: LayerNode, edge: int) -> tuple[float, float]:
+    """The interval that a local edge's label stands for. A missing label's is empty."""
+    label, rounding = node.edge_label[edge], node.model.label_rounding
+    if math.isnan(label):
+        return math.inf, -math.inf
+    width = node.model.label_width[node.dim_of_slot[node.edge_slot[edge]]]
+    return lower_end(label, rounding), upper_end(label, rounding, width)
+
+
+@inner
+def find_label_ranges(node: LayerNode) -> None:
+    for slot in range(len(node.label_low)):
+        node.label_low[slot], node.label_high[slot] = -math.inf, math.inf
+    for member in node.member_list:
+        edge = node.last_edge[member]
+        while edge >= 0:
+            if bitsets.contains(node.member_set, node.edge_end[edge]):
+                slot, (low, high) = node.edge_slot[edge], label_ends(node, edge)
+                node.label_low[slot] = max(node.label_low[slot], low)
+                node.label_high[slot] = min(node.label_high[slot], high)
+            edge = node.previous_edge[edge]
+            node.work += 4
+
+
+@inner
+def lacks_features(node: LayerNode) -> bool:
+    """Whether the members agree in fewer than ``min_features`` features."""
+    table, n_missing = node.model.features, node.model.min_features
+    for dim in range(table.n_dims):
+        if n_missing <= 0:
+            break
+        low, high = -math.inf, math.inf
+        for member in node.member_list:
+            value = value_at(table, node.vertices[member], dim)
+            low = math.inf if math.isnan(value) else max(low, lower_end(value, table.rounding[dim]))
+            if low == math.inf:
+                high = -math.inf
+                break
+            high = min(high, upper_end(value, table.rounding[dim], table.width[dim]))
+        n_missing -= low <= high
+        node.work += 4 * len(node.member_list)
+    return n_missing > 0
+
+
+@inner
+def count_edges(links: np.ndarray, vertices: np.ndarray, within: np.ndarray) -> int:
+    """The edges among the vertices that are in both sets."""
+    total = 0
+    for local in each(vertices):
+        if bitsets.contains(within, local):
+            total += bitsets.count_in_all(links[local], vertices, within)
+    return total // 2
+
+
+@inline
+def is_enough_overlap(node: LayerNode, total: float, n_layers: int) -> bool:
+    return total >= n_layers * node.model.edge_overlap * (1 - TOLERANCE)
+
+
+@inner
+def _holds(vertices: np.ndarray, vertex: int) -> bool:
+    low, high = 0, len(vertices)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if vertices[middle] < vertex else (low, middle)
+    return low < len(vertices) and vertices[low] == vertex
+
+
+@inner
+def _is_covered(node: LayerNode, own: Clusters, index: int, others: Clusters, other: int) -> bool:
+    graph, vertices, cover = node.graph, vertices_of(own, index), vertices_of(others, other)
+    _zeros_by_layer(node)
+    for vertex in vertices:
+        is_inside = _holds(cover, vertex)
+        node.work += 20 * graph.n_later[vertex]
+        for entry in later_entries(graph, vertex):
+            if _holds(vertices, graph.neighbors[entry]):
+                layer = graph.layers[graph.edge_ids[entry]]
+                node.n_edges[layer] += 1
+                node.n_inside[layer] += is_inside and _holds(cover, graph.neighbors[entry])
+    total = 0.0
+    for layer in each_common(own.dims[index], others.dims[other]):
+        total += node.n_inside[layer] / node.n_edges[layer]
+    return is_enough_overlap(node, total, bitsets.count(own.dims[index]))
+
+
+@inner
+def open_slots_by(node: LayerNode, keys: np.ndarray) -> np.ndarray:
+    """The open slots, by rising key."""
+    resize(node, "order", node.n_open)
+    for place in range(node.n_open):
+        node.order[place] = node.slots[place]
+    sort_by(node.order, keys)
+    return node.order

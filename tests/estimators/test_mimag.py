@@ -1,0 +1,89 @@
+from fractions import Fraction
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from sknetclust import MiMAG
+from sknetclust.datasets import make_multilayer_graph
+from sknetclust.metrics import e4sc_score
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*found no clusters")
+
+
+def random_case(seed):
+    rng = np.random.default_rng(seed)
+    n, n_labels, share = rng.integers(6, 10), rng.choice([1, 1, 2, 4]), rng.uniform(0.35, 0.9)
+    layers = []
+    for _ in range(rng.integers(1, 5)):
+        upper = np.triu(rng.integers(1, 1 + n_labels, (n, n)) * (rng.random((n, n)) < share), 1)
+        layers.append(upper + upper.T)
+    choices = {
+        "width": [0, 1, 2],
+        "min_density": [0.25, 0.4, 0.5, 0.5, 0.7, 1],
+        "min_size": [2, 3, 4, 5],
+        "min_layers": [1, 2],
+        "edge_overlap": [0.1, 0.25, 0.25, 0.6, 1],
+        "min_features": [0, 0, 1],
+    }
+    parameters = {name: values[rng.integers(len(values))] for name, values in choices.items()}
+    return rng.integers(1, 4, (n, 3)), layers, {**parameters, "feature_width": 1}
+
+
+def expected_clusters(X, layers, p):
+    """The definition, by exhaustive enumeration in exact arithmetic."""
+    valid = []
+    for size in range(p["min_size"], len(X) + 1):
+        for vertices in combinations(range(len(X)), size):
+            edges, total = {}, 0
+            for index, layer in enumerate(layers):
+                own = {pair for pair in combinations(vertices, 2) if layer[pair]}
+                density = Fraction(min(sum(v in pair for pair in own) for v in vertices), size - 1)
+                if density >= Fraction(str(p["min_density"])) and nx.is_connected(
+                    nx.Graph(list(own))
+                ):
+                    if np.ptp([layer[pair] for pair in own]) <= p["width"]:
+                        edges[index], total = own, total + density
+            n_features = (np.ptp(X[list(vertices)], axis=0) <= 1).sum()
+            if len(edges) >= p["min_layers"] and n_features >= p["min_features"]:
+                valid.append((-size * total, vertices, edges))
+
+    def is_redundant(own, other):
+        shares = (Fraction(len(own[i] & other[i]), len(own[i])) for i in own.keys() & other.keys())
+        return sum(shares) >= len(own) * Fraction(str(p["edge_overlap"]))
+
+    kept = []
+    for rank, vertices, edges in sorted(valid, key=lambda cluster: cluster[:2]):
+        if not any(
+            is_redundant(edges, other) or (rank == other_rank and is_redundant(other, edges))
+            for other_rank, _, other in kept
+        ):
+            kept.append((rank, vertices, edges))
+    return [(vertices, tuple(edges)) for _, vertices, edges in kept]
+
+
+@pytest.mark.parametrize("first_seed", range(0, 200, 50))
+def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
+    settings = [[], *(["default", f"-{name}"] for name in MiMAG._default_pruning), "default"]
+    for seed in range(first_seed, first_seed + 50):
+        X, layers, parameters = random_case(seed)
+        expected = expected_clusters(X, layers, parameters)
+        for pruning in settings:
+            model = MiMAG(**parameters, pruning=pruning).fit(X, adjacency=layers)
+            assert [(c.vertices, c.dims) for c in model.clusters_] == expected, (seed, pruning)
+        if expected and seed % 5 == 0:
+            admitted = model.transform(X, adjacency=layers)
+            assert admitted.multiply(model.memberships_).sum() == model.memberships_.sum()
+            agreed = np.ptp(X[list(expected[0][0])], axis=0) <= 1
+            assert model.feature_subspaces_[0].tolist() == agreed.tolist()
+
+
+def test_finds_planted_clusters_and_names_their_layers():
+    planted = make_multilayer_graph(300, random_state=0)
+    layers = dict(zip("abcdefghij", planted.graph.layers.values(), strict=True))
+    model = MiMAG(width=0.1, n_jobs=2).fit(layers)
+    assert model.is_exact_
+    assert e4sc_score(planted.truth, model) >= 0.98
+    assert model.summary()["dims"][0] == ["abcdefghij"[dim] for dim in model.clusters_[0].dims]
+    assert (model.predict([layer * 50 for layer in layers.values()]) == -1).all()
