@@ -106,7 +106,7 @@ def rules():
     """How many times the work grows without a rule, up to a cap of ten."""
     cases = [run for run in runs() if run[0] in ("rwth_dfb", "disney", "yeast_loose", "planted_15")]
 
-    def work(case, pruning, max_nodes=None):
+    def work(case, pruning, max_nodes=6_000_000):
         model = GAMer(**case[3], pruning=pruning, max_nodes=max_nodes).fit(
             case[1], adjacency=case[2]
         )
@@ -114,9 +114,7 @@ def rules():
 
     usual, rows = [work(case, "default") for case in cases], []
     for change in [*(f"-{name}" for name in GAMer._default_pruning), "superset_collection"]:
-        ratios = (
-            work(c, ["default", change], 20 * n) / n for c, n in zip(cases, usual, strict=True)
-        )
+        ratios = (work(c, ["default", change]) / n for c, n in zip(cases, usual, strict=True))
         rows.append([f"`{change}`", *(ratio if ratio < 10 else "over 10" for ratio in ratios)])
     return ("change", *(case[0] for case in cases)), rows
 

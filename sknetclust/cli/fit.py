@@ -115,7 +115,7 @@ def _fit_best(estimator: Any, data: Any, fixed: dict[str, Any], options: Namespa
     from ..model_selection import select_parameters
 
     before = estimator.get_params()
-    best = select_parameters(estimator, data)
+    best = select_parameters(estimator, data, fixed)
     chosen = [
         f"{flag_of(name)} {_spelled(value)}"
         for name, value in best.get_params().items()

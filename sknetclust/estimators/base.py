@@ -14,7 +14,7 @@ from ..graph import Features, Network, build_network
 from ..graph.adjacency import as_sparse
 from ..graph.feature_table import read_features, warn_if_mostly_zero
 from ..graph.kinds import is_frame, is_graph_object, is_layer_collection
-from ..graph.matrices import canonical, union
+from ..graph.matrices import canonical, edge_array, union
 from ..graph.messages import some_of, warn
 from ..graph.vertex_types import is_by_type, read_types, split_type_column, stack_by_type
 from ..mining.budget import Budget
@@ -265,14 +265,18 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         if hasattr(X, "shape") and len(X.shape) == 2 and not isinstance(vertex_types, str):
             self._new_features(X, None)
         if y is None:
-            edges, types = network.edges, network.vertex_types
-            others = sample_non_edges(network.adjacency, edges, vertex_types=types, random_state=0)
+            graph = self._scored_graph()
+            edges, types = edge_array(graph), network.vertex_types
+            others = sample_non_edges(graph, edges, vertex_types=types, random_state=0)
             return float(min(edge_prediction_accuracy(self, edges, others)))
         if not hasattr(X, "shape") or X.shape[0] == network.n_vertices:
             return f1_score(y, self)
         admitted = self._admitted(self._read_new(X, adjacency, vertex_types)).tocsc()
         groups = np.split(admitted.indices, admitted.indptr[1:-1])
         return f1_score(y, [set(group.tolist()) for group in groups if len(group)])
+
+    def _scored_graph(self) -> sparse.csr_array:
+        return self.network_.adjacency
 
     def to_frame(self) -> Any:
         """A DataFrame with one row a membership, in the caller's names."""

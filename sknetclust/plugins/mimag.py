@@ -68,7 +68,7 @@ def label_range(node: LayerNode) -> bool:
 
 @kernel
 def quality_bound(node: LayerNode) -> bool:
-    """At each size, the best layers' degrees must add up to a mean density that reaches the band."""
+    """At each size, the best layers' degrees must give a mean density that reaches the band."""
     degrees, sizes = node.slot_counts[0], node.slot_counts[1]
     for slot in node.slots[: node.n_open]:
         bitsets.intersect(node.sets[slot], node.alive)

@@ -179,7 +179,8 @@ def _prune(node: QuasiCliqueNode) -> bool:
     for _ in range(_MAX_PASSES):
         n_alive, n_open = bitsets.count(node.alive), node.n_open
         n_shapes = min(n_open, 24) * (node.max_size - node.min_size + 1)
-        n_cells = n_alive * (min(n_open, 64) + len(node.member_list) + 8) + 12 * n_open + n_shapes
+        n_rows = (n_open if n_open <= 64 else 24) + len(node.member_list) + 8  # of degrees
+        n_cells = n_alive * n_rows + 4 * n_open + n_shapes
         work += 200 + (n_cells + 3 * node.n_rivals) * (1 + len(node.alive)) // 2
         is_cut = apply_rules(node)
         if is_cut or (bitsets.count(node.alive) == n_alive and node.n_open == n_open):

@@ -1,0 +1,195 @@
+"""MixedGraphSeeds: seeds in an object-property matrix, grown into overlapping clusters."""
+
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..graph import Features, Network, build_network
+from ..graph.feature_table import as_table, read_features
+from ..graph.kinds import is_graph_object
+from ..graph.matrices import canonical
+from ..mining.budget import Budget
+from ..mining.found import Found
+from ..mining.seeds.pairs import PROPERTY_METRICS
+from ..mining.seeds.search import SeedProblem, make_matcher, mine
+from ..plugins import Selection
+from .base import GraphClusterer
+from .checks import check_choice, check_number, check_positive
+from .connectivity import connect
+
+
+class MixedGraphSeeds(GraphClusterer):
+    """Find tight seeds among objects that share properties, and grow each into a cluster.
+
+    ``X`` is objects x properties (nonzero means present), an adjacency, points or distances. A
+    graph stands for its features, or for its adjacency if it has none.
+
+    Parameters
+    ----------
+    metric : {"shared", "hamming", "jaccard", "euclidean", "precomputed"}, default="shared"
+    threshold : float or "auto", default="auto"
+        The largest distance in the first forest; "auto" is their mean plus standard deviation.
+        Under "shared", a number here or in ``seed_threshold`` is the fewest shared properties.
+    seed_threshold : float, "mean" or "mean_std", default="mean"
+        The same for the second forest. The rules apply to the first forest's weights.
+    keep_fraction : float in (0, 1], default=0.75
+        The least share of a seed's objects, and of its properties, that refinement keeps.
+    membership : {"overlap", "agreement"}, default="overlap"
+    min_membership : float or "auto", default="auto"
+        The degree at which an object joins; "auto" is that of the seed's weakest member.
+    quality, pruning, plugins, missing_values, max_clusters, max_time, verbose
+        As for `GAMer`.
+    max_nodes : int, "auto" or None, default="auto"
+        The most comparisons of two objects. Beyond it, seeds come from a sample of the objects.
+
+    Attributes
+    ----------
+    clusters_, labels_, memberships_, subspaces_, n_clusters_, is_exact_, search_stats_
+        As for `GAMer`.
+    seeds_ : list of ndarray
+        Each cluster's refined seed.
+    characteristics_ : sparse array of shape (n_clusters, n_properties)
+        The seeds' column means.
+    membership_degrees_ : sparse array of shape (n_objects, n_clusters)
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sknetclust import MixedGraphSeeds
+    >>> M = np.kron(np.eye(2), np.ones((4, 3)))
+    >>> [cluster.vertices for cluster in MixedGraphSeeds().fit(M).clusters_]
+    [(0, 1, 2, 3), (4, 5, 6, 7)]
+    """
+
+    _builtin_plugins = ("seeds",)
+    _default_quality = "links"
+    _default_pruning = ("locally_dense", "peel")
+
+    def __init__(
+        self,
+        *,
+        metric: str = "shared",
+        threshold: Any = "auto",
+        seed_threshold: Any = "mean",
+        keep_fraction: float = 0.75,
+        membership: str = "overlap",
+        min_membership: Any = "auto",
+        quality: str = "default",
+        pruning: Any = "default",
+        plugins: Any = (),
+        missing_values: Any = np.nan,
+        max_clusters: int | None = None,
+        max_nodes: Any = "auto",
+        max_time: float | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.metric = metric
+        self.threshold = threshold
+        self.seed_threshold = seed_threshold
+        self.keep_fraction = keep_fraction
+        self.membership = membership
+        self.min_membership = min_membership
+        self.quality = quality
+        self.pruning = pruning
+        self.plugins = plugins
+        self.missing_values = missing_values
+        self.max_clusters = max_clusters
+        self.max_nodes = max_nodes
+        self.max_time = max_time
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        check_choice(self.metric, "metric", (*PROPERTY_METRICS, "euclidean", "precomputed"))
+        check_choice(self.membership, "membership", ("overlap", "agreement"))
+        check_positive(self.keep_fraction, "keep_fraction", 1)
+        for name, rules, high in (
+            ("threshold", ["auto"], np.inf),
+            ("seed_threshold", ["mean", "mean_std"], np.inf),
+            ("min_membership", ["auto"], 1),
+        ):
+            if isinstance(getattr(self, name), str):
+                check_choice(getattr(self, name), name, rules)
+            else:
+                check_number(getattr(self, name), name, Real, 0, high)
+
+    def _read(self, X: Any, adjacency: Any, vertex_types: Any) -> Network:
+        if adjacency is None and is_graph_object(X):
+            X, adjacency = None, X
+        elif adjacency is None:
+            adjacency = sparse.csr_array((as_table(X).shape[0],) * 2)
+        network = build_network(X, adjacency, vertex_types, missing_values=self.missing_values)
+        if network.features is None:
+            names = None if network.given_names is None else tuple(network.given_names.tolist())
+            features = Features(network.adjacency, 0.0, np.zeros(network.n_vertices), names)
+            network = replace(network, features=features)
+        return network
+
+    def _read_new(self, X: Any, adjacency: Any, vertex_types: Any) -> tuple[Any, Any, Any]:
+        if X is None or is_graph_object(X):
+            X = self._read(X, adjacency, vertex_types).features.values  # type: ignore[union-attr]
+        return self._new_features(X, None)[0], None, None
+
+    def _matrix(self, features: Any) -> Any:
+        values = features.values
+        if features.categories:
+            columns = [features.names[dim] for dim in features.categories]
+            raise ValueError(f"The columns {columns} hold text. Encode them, as by get_dummies.")
+        if self.metric in PROPERTY_METRICS:
+            matrix = sparse.csr_array(values, copy=True)
+            matrix.data = np.where(np.isnan(matrix.data), 0.0, 1.0)
+            matrix.eliminate_zeros()
+            return canonical(matrix)
+        if np.isnan(values.data if features.is_sparse else values).any():
+            raise ValueError(
+                f"metric={self.metric!r} cannot take missing values (NaN). Impute them."
+            )
+        return values
+
+    def _mine(self, network: Network, selection: Selection, budget: Budget) -> Found:
+        matrix = self._matrix(network.features)
+        if self.metric == "precomputed":
+            is_square = matrix.shape[0] == matrix.shape[1]
+            if not is_square or matrix.min() < 0 or matrix.diagonal().any():
+                raise ValueError(
+                    "metric='precomputed' takes a square matrix of distances: none negative, and "
+                    "zeros on the diagonal."
+                )
+        sign = -1.0 if self.metric == "shared" else 1.0
+        first, second = (
+            value if isinstance(value, str) else sign * value
+            for value in (self.threshold, self.seed_threshold)
+        )
+        options = self.keep_fraction, self.membership, self.min_membership
+        problem = SeedProblem(matrix, self.metric, first, second, *options)
+        found, self._profiles, degrees, _ = mine(problem, selection, budget)
+        self.seeds_ = [profile.seed for profile in self._profiles]
+        means = np.concatenate([np.empty(0), *(each.characteristic for each in self._profiles)])
+        shape = len(self._profiles), matrix.shape[1]
+        self.characteristics_ = sparse.csr_array((means, found.dims, found.dim_indptr), shape)
+        parts = degrees, found.vertices, found.vertex_indptr
+        self.membership_degrees_ = sparse.csc_array(parts, (matrix.shape[0], shape[0])).tocsr()
+        return found
+
+    def _admit(self, features: Any, edges: Any, types: Any) -> sparse.csr_array:
+        matcher = make_matcher(self._matrix(features), self.metric)
+        rows = [matcher.admitted(profile)[0] for profile in self._profiles]
+        indices, starts = np.concatenate([np.zeros(0, int), *rows]), np.cumsum([0, *map(len, rows)])
+        shape = features.values.shape[0], len(rows)
+        return sparse.csc_array((np.ones(len(indices)), indices, starts), shape).tocsr()
+
+    def _scored_graph(self) -> sparse.csr_array:
+        """The graph if one was given, or else a square ``X`` read as an adjacency."""
+        network = self.network_
+        assert network.features is not None
+        if network.adjacency.nnz:
+            return network.adjacency
+        if network.features.n_dims != network.n_vertices or self.metric not in PROPERTY_METRICS:
+            raise ValueError("Without a graph there are no edges to predict: call score(X, y).")
+        return connect(lambda matrix: matrix, read_features(self._matrix(network.features)))
+
+    def _empty_hint(self, network: Network) -> str:
+        direction = "Lower" if self.metric == "shared" else "Raise"
+        return f"No two objects are close enough for a seed. {direction} seed_threshold."

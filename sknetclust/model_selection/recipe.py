@@ -1,0 +1,89 @@
+"""Choosing parameters without labels, by how far the clusters shorten the data's description."""
+
+import warnings
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import clone
+from sklearn.model_selection import GridSearchCV
+
+from ..estimators.base import IncompleteSearchWarning
+from ..graph import Graph
+from ..graph.kinds import is_graph_object, is_layer_collection
+from ..graph.matrices import canonical, pattern
+from ..mining.covers import consolidation
+from .scoring import WholeGraph, find_clusterer
+
+_NODES_PER_CANDIDATE = 1_000_000
+
+
+def parameter_grid(estimator: Any) -> dict[str, list[Any]]:
+    """A ready grid for an estimator. It leaves the widths, which "auto" fits to the data."""
+    parameters = estimator.get_params()
+    if "metric" in parameters:
+        return {"seed_threshold": ["mean", "mean_std"], "keep_fraction": [0.5, 0.75, 1.0]}
+    if "min_layers" in parameters:
+        return {"min_size": [3, 5, 8], "min_density": [0.5, 0.8], "min_layers": [1, 2]}
+    if "n_hops" in parameters:
+        return {
+            "n_hops": [1, 2],
+            "min_samples": [3, 5, 8],
+            "min_dims": [1, 2, 4],
+            "ties": ["first"],
+        }
+    sizes = {"min_size": [3, 5, 8], "min_density": [0.5, 0.8], "min_dims": [1, 3]}
+    return {**sizes, "ties": ["first"]}
+
+
+def _edge_counts(clusterer: Any) -> sparse.csr_array:
+    """The number of layers that hold each edge."""
+    layers = [pattern(layer) for layer in clusterer.network_.layers]
+    return canonical(sum(layers[1:], layers[0]) if layers[0].nnz else clusterer._scored_graph())
+
+
+def description_score(estimator: Any, X: Any = None, y: Any = None) -> float:
+    """A scorer without labels: the nats that the fitted clusters save in describing the graph."""
+    clusterer = find_clusterer(estimator)[0]
+    if not clusterer.n_clusters_:
+        return -np.finfo(np.float32).max.item()
+    return consolidation.graph_saving(_edge_counts(clusterer), clusterer.memberships_)
+
+
+def consolidate(estimator: Any, min_size: int = 3) -> list[tuple[int, ...]]:
+    """Grow, merge and drop a fitted estimator's clusters while that shortens the description.
+
+    The result is overlapping communities, largest first, as tuples of vertices. They follow the
+    graph alone, and need no longer meet the estimator's definition.
+    """
+    clusterer = find_clusterer(estimator)[0]
+    if not clusterer.n_clusters_:
+        return []
+    grown = consolidation.consolidate(_edge_counts(clusterer), clusterer.memberships_, min_size)
+    columns = sparse.csc_array(grown).sorted_indices()
+    groups = np.split(columns.indices, columns.indptr[1:])[:-1]
+    return sorted((tuple(group.tolist()) for group in groups), key=lambda g: (-len(g), g))
+
+
+def select_parameters(estimator: Any, graph: Any, fixed: Collection[str] = ()) -> Any:
+    """Search `parameter_grid` by `description_score`, and return a copy fitted with the best.
+
+    Candidates get a small budget, and the winner is fitted with the estimator's own. The
+    parameters named in ``fixed`` keep their values.
+    """
+    if is_layer_collection(graph) or (is_graph_object(graph) and not isinstance(graph, Graph)):
+        graph = Graph(graph)
+    grid = {name: values for name, values in parameter_grid(estimator).items() if name not in fixed}
+    trial = clone(estimator).set_params(verbose=0)
+    if trial.max_nodes == "auto" and "metric" not in trial.get_params():
+        trial.set_params(max_nodes=_NODES_PER_CANDIDATE)
+    search = GridSearchCV(
+        trial, grid, scoring=description_score, cv=WholeGraph(), refit=False, error_score="raise"
+    )
+    with warnings.catch_warnings():
+        # The final fit repeats whatever concerns the winner.
+        warnings.simplefilter("ignore", IncompleteSearchWarning)
+        warnings.filterwarnings("ignore", ".*(found no clusters|giant cluster|no cluster)")
+        search.fit(graph)
+    return clone(estimator).set_params(**search.best_params_).fit(graph)

@@ -1,0 +1,79 @@
+"""Fitting and scoring on the whole graph, against known clusters."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from sklearn.model_selection import BaseCrossValidator
+from sklearn.pipeline import Pipeline
+
+
+class WholeGraph(BaseCrossValidator):
+    """One split, which trains and tests on every vertex. Other splits would cut the graph up."""
+
+    def split(self, X: Any, y: Any = None, groups: Any = None) -> Iterator[tuple[Any, Any]]:
+        if not hasattr(X, "shape") and not (isinstance(X, list) and np.ndim(X[0]) == 1):
+            raise TypeError(
+                "A search indexes X by row. Wrap a networkx graph, or a list or dict of layers, in "
+                "sknetclust.Graph first."
+            )
+        everyone = np.arange(X.shape[0] if hasattr(X, "shape") else len(X))
+        yield everyone, everyone
+
+    def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
+        return 1
+
+
+def find_clusterer(estimator: Any) -> tuple[Any, list[Any]]:
+    """The last fitted clusterer in a Pipeline, and the steps ahead of it."""
+    if isinstance(estimator, Pipeline):
+        steps = [step for _, step in estimator.steps if step not in (None, "passthrough")]
+        for place in reversed(range(len(steps))):
+            if hasattr(steps[place], "clusters_") or isinstance(steps[place], Pipeline):
+                clusterer, ahead = find_clusterer(steps[place])
+                return clusterer, steps[:place] + ahead
+    if not hasattr(estimator, "clusters_"):
+        raise TypeError(f"{estimator!r} holds no fitted sknetclust estimator to score.")
+    return estimator, []
+
+
+def _original_dims(steps: list[Any]) -> list[int]:
+    """Each column that leaves the steps, as a column that entered them or a number beyond those."""
+    default = [f"x{dim}" for dim in range(steps[0].n_features_in_)]
+    names = list(getattr(steps[0], "feature_names_in_", default))
+    place_of = {name: dim for dim, name in enumerate(names)}
+    for step in steps:
+        if hasattr(step, "get_feature_names_out"):
+            names = list(step.get_feature_names_out(names))
+    # A ColumnTransformer prefixes the names with its own.
+    return [
+        place_of.get(name, place_of.get(name.partition("__")[2], len(place_of) + dim))
+        for dim, name in enumerate(names)
+    ]
+
+
+@dataclass(repr=False)
+class _ClusterScorer:
+    metric: Callable[..., float]
+    truth: Any
+    options: dict[str, Any]
+
+    def __call__(self, estimator: Any, X: Any = None, y: Any = None) -> float:
+        clusterer, ahead = find_clusterer(estimator)
+        clusters = clusterer.clusters_
+        if ahead and not clusterer._uses_labels:
+            original = _original_dims(ahead)
+            clusters = [
+                replace(cluster, dims=tuple(sorted(original[dim] for dim in cluster.dims)))
+                for cluster in clusters
+            ]
+        return self.metric(self.truth, clusters, **self.options)
+
+
+def make_cluster_scorer(metric: Callable[..., float], truth: Any, **options: Any) -> Any:
+    """A scorer that calls ``metric(truth, clusters, **options)`` on the fitted clusters.
+
+    In a Pipeline, the clusters' dimensions are mapped back to the columns of the original ``X``.
+    """
+    return _ClusterScorer(metric, truth, options)

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
+
+from benchmarks.data import load
+from sknetclust import MixedGraphSeeds
+from tests.shared_data import shared_path
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*found no clusters")
+
+
+@pytest.mark.parametrize(
+    ("name", "thresholds", "sizes"),
+    [
+        ("dolphins", [4], [2, 2, 3, 4, 6]),
+        ("dolphins", [3, "mean"], [9, 18]),
+        ("dolphins", [2, "mean_std"], [47]),
+        ("football", [6, "mean"], [2, 2, 4, 8, 8, 9, 9, 10, 10, 11, 11]),
+        ("football", [5, "mean_std"], [8, 9, 9, 9, 11, 12, 12, 13, 18]),
+        ("jazz", [31], [62]),
+        ("jazz", [17], [128]),
+        ("jazz", [10, "mean_std"], [162]),
+    ],
+)
+def test_the_papers_seed_sizes(name, thresholds, sizes):
+    shared_path()
+    for threshold in thresholds:
+        model = MixedGraphSeeds(seed_threshold=threshold, pruning=[]).fit(load(name).adjacency)
+        assert sorted(map(len, model.seeds_)) == sizes
+
+
+def plain_seeds(distances):
+    """Steps 2 and 3 with the default thresholds, on the whole matrix."""
+    first, second = np.triu_indices(len(distances), 1)
+    weights, component = distances[first, second], np.arange(len(distances))
+    rest, forest = weights <= weights.mean() + weights.std() + 1e-12, []
+    for pair in np.argsort(weights, kind="stable"):
+        if rest[pair] and component[first[pair]] != component[second[pair]]:
+            component[component == component[first[pair]]] = component[second[pair]]
+            rest[pair] = False
+            forest.append(weights[pair])
+    return first, second, weights, rest, np.mean(forest)
+
+
+@pytest.mark.parametrize("metric", ["shared", "hamming", "jaccard", "euclidean", "precomputed"])
+@pytest.mark.parametrize("seed", range(8))
+def test_seeds_equal_a_plain_transcription(metric, seed):
+    M = (np.random.default_rng(seed).random((25, 9)) < 0.4).astype(float)
+    M[:, 0] = 1
+    distances = {
+        "shared": -M @ M.T,
+        "hamming": cdist(M, M, "cityblock"),
+        "jaccard": cdist(M > 0, M > 0, "jaccard"),
+    }.get(metric, cdist(M, M))
+    first, second, weights, rest, mean = plain_seeds(distances)
+    limit = np.round(mean) if metric in ("shared", "hamming") else mean
+    close = rest & (weights <= limit + 1e-12)
+    graph = sparse.coo_array((np.ones(close.sum()), (first[close], second[close])), (25, 25))
+    labels = connected_components(graph, directed=False)[1]
+    groups = [np.flatnonzero(labels == label).tolist() for label in set(labels)]
+    inputs = [distances] if metric == "precomputed" else [M, sparse.csr_array(M)]
+    for X in inputs:
+        model = MixedGraphSeeds(metric=metric, seed_threshold=abs(limit), pruning=[]).fit(X)
+        assert sorted(map(list, model.seeds_)) == sorted(g for g in groups if len(g) > 1)
+        assert (model.transform(X) != model.memberships_).nnz == 0
+
+
+@pytest.mark.parametrize("membership", ["overlap", "agreement"])
+def test_membership_degrees_follow_their_formula(membership):
+    M = (np.random.default_rng(0).random((40, 12)) < 0.3).astype(float)
+    model = MixedGraphSeeds(membership=membership, seed_threshold=3, pruning=[]).fit(M)
+    assert model.n_clusters_
+    for index, seed in enumerate(model.seeds_):
+        c = M[seed].mean(axis=0)
+        degrees = M @ c / c.sum() if membership == "overlap" else 1 - abs(M - c).mean(axis=1)
+        expected = np.where(degrees >= degrees[seed].min() - 1e-9, degrees, 0)
+        np.testing.assert_allclose(model.membership_degrees_.toarray()[:, index], expected)
+        np.testing.assert_allclose(model.characteristics_.toarray()[index], c)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_algorithm_4_keeps_the_fraction_of_each_side(seed):
+    rng = np.random.default_rng(seed)
+    M = (rng.random((30, 20)) < rng.uniform(0.8, 1, (30, 1)) ** 2).astype(float)
+    M[:2, 3:] = 0
+    options = dict(threshold=0, seed_threshold=0, keep_fraction=0.5, pruning=["locally_dense"])
+    model = MixedGraphSeeds(**options).fit(M)
+    assert 15 <= len(model.seeds_[0]) < 30 and len(model.clusters_[0].dims) >= 10
