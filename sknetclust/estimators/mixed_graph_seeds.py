@@ -134,6 +134,10 @@ class MixedGraphSeeds(GraphClusterer):
 
     def _matrix(self, features: Any) -> Any:
         values = features.values
+        if not features.n_dims:
+            raise ValueError(
+                f"X has 0 feature(s) (shape={values.shape}) while a minimum of 1 is required."
+            )
         if features.categories:
             columns = [features.names[dim] for dim in features.categories]
             raise ValueError(f"The columns {columns} hold text. Encode them, as by get_dummies.")

@@ -63,9 +63,19 @@ class LayerNode(QuasiCliqueNode):
         for degree in range(len(self.tally)):
             self.tally[degree] = 0
         for entry in later_entries(graph, root):
-            layer = graph.layers[graph.edge_ids[entry]]
-            self.n_edges[layer] += 1
-            self.tally[self.n_edges[layer]] += 1
+            self.n_edges[graph.layers[graph.edge_ids[entry]]] += 1
+        resize(self, "order", self.model.n_dims)
+        for layer in range(self.model.n_dims):
+            self.order[layer] = layer
+        sort_by(self.order, self.n_edges)
+        # The density is a mean over layers, so a strong layer makes up for a weak one.
+        total = 0
+        for rank, layer in enumerate(self.order[::-1]):
+            if self.n_edges[layer] < degree_for(self.model, self.model.min_size):
+                break
+            total += self.n_edges[layer]
+            for degree in range((total + rank) // (rank + 1) + 1):
+                self.tally[degree] = rank + 1
 
     @method
     def load_dims(self, max_words: int) -> bool:
