@@ -31,10 +31,10 @@ A = (LABELS[:, None] == LABELS) & ~np.eye(32, dtype=bool)
 X = np.repeat(np.eye(4)[LABELS], 2, axis=1)
 # Each estimator, with a parameter, a value that finds nothing, and one that finds the cliques.
 CASES = [
-    (GAMer(), "min_size", 9, 4),
+    (GAMer(), "min_size", 9, 8),
     (DBCSC(), "min_samples", 9, 4),
     (HSC(), "min_samples", 9, 4),
-    (MiMAG(min_layers=1), "min_size", 9, 4),
+    (MiMAG(min_layers=1), "min_size", 9, 8),
     (MixedGraphSeeds(), "seed_threshold", 9, 2),
 ]
 each_estimator = pytest.mark.parametrize(("model", "name", "bad", "good"), CASES, ids=str)

@@ -1,6 +1,7 @@
 """Quality functions and pruning rules, built in and from third parties, on pluggy hooks."""
 
 from ..mining.strategies import PruningRule, QualityFunction, Selection
+from .checking import check_rule
 from .hookspecs import hookimpl
 from .manager import available, register, select, unregister
 
@@ -9,6 +10,7 @@ __all__ = [
     "QualityFunction",
     "Selection",
     "available",
+    "check_rule",
     "hookimpl",
     "register",
     "select",

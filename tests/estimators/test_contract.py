@@ -182,6 +182,8 @@ def test_threads_pickles_and_data_frames(model, capsys):
 
 
 def expected_failures(estimator):
+    if not isinstance(estimator, GAMer | MixedGraphSeeds):
+        return {}
     return {
         "check_clustering": "clusters overlap and leave gaps in labels_, and are not blobs",
     }
