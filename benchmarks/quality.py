@@ -1,4 +1,4 @@
-"""The label-free recipe beside methods that see only the graph: ``python -m benchmarks.quality``."""
+"""The label-free recipe beside graph-only methods: ``python -m benchmarks.quality``."""
 
 import random
 import warnings

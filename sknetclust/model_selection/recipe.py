@@ -33,7 +33,11 @@ def parameter_grid(estimator: Any) -> dict[str, list[Any]]:
             "min_dims": [1, 2, 4],
             "ties": ["first"],
         }
-    sizes = {"min_size": [3, 5, 8], "min_density": [0.5, 0.8], "min_dims": [1, 3]}
+    sizes: dict[str, list[Any]] = {
+        "min_size": [3, 5, 8],
+        "min_density": [0.5, 0.8],
+        "min_dims": [1, 3],
+    }
     return {**sizes, "ties": ["first"]}
 
 
