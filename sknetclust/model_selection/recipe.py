@@ -16,29 +16,25 @@ from ..graph.matrices import canonical, pattern
 from ..mining.covers import consolidation
 from .scoring import WholeGraph, find_clusterer
 
-_NODES_PER_CANDIDATE = 1_000_000
+_NODES_PER_CANDIDATE = 500_000
+_MIN_SIZE = 3
 
 
-def parameter_grid(estimator: Any) -> dict[str, list[Any]]:
+def parameter_grid(estimator: Any) -> list[dict[str, list[Any]]]:
     """A ready grid for an estimator. It leaves the widths, which "auto" fits to the data."""
     parameters = estimator.get_params()
     if "metric" in parameters:
-        return {"seed_threshold": ["mean", "mean_std"], "keep_fraction": [0.5, 0.75, 1.0]}
-    if "min_layers" in parameters:
-        return {"min_size": [3, 5, 8], "min_density": [0.5, 0.8], "min_layers": [1, 2]}
+        return [{"seed_threshold": ["mean", "mean_std"], "keep_fraction": [0.5, 0.75, 1.0]}]
     if "n_hops" in parameters:
-        return {
-            "n_hops": [1, 2],
-            "min_samples": [3, 5, 8],
-            "min_dims": [1, 2, 4],
-            "ties": ["first"],
-        }
-    sizes: dict[str, list[Any]] = {
-        "min_size": [3, 5, 8],
-        "min_density": [0.5, 0.8],
-        "min_dims": [1, 3],
-    }
-    return {**sizes, "ties": ["first"]}
+        return [
+            {"n_hops": [1, 2], "min_samples": [3, 5, 8], "min_dims": [1, 2, 4], "ties": ["first"]}
+        ]
+    shapes: dict[str, list[Any]] = {"min_size": [3, 5, 8], "min_density": [0.5, 1.0]}
+    if "min_layers" in parameters:
+        return [{**shapes, "min_layers": [1, 2]}]
+    shapes.update(vertex_overlap=[0, 0.5], dim_overlap=[0], ties=["first"])
+    # Features that have nothing to do with the groups only break them up, so try without as well.
+    return [{**shapes, "min_dims": [1]}, {**shapes, "min_dims": [0], "dims_exponent": [0]}]
 
 
 def _edge_counts(clusterer: Any) -> sparse.csr_array:
@@ -48,14 +44,22 @@ def _edge_counts(clusterer: Any) -> sparse.csr_array:
 
 
 def description_score(estimator: Any, X: Any = None, y: Any = None) -> float:
-    """A scorer without labels: the nats that the fitted clusters save in describing the graph."""
+    """A scorer without labels: the nats that the fitted clusters save in describing the graph.
+
+    It counts their saving after `consolidate`, which does not punish overlap or small cores, plus a
+    tenth of their own, which decides among candidates that lead to the same communities.
+    """
     clusterer = find_clusterer(estimator)[0]
     if not clusterer.n_clusters_:
         return -np.finfo(np.float32).max.item()
-    return consolidation.graph_saving(_edge_counts(clusterer), clusterer.memberships_)
+    counts, cores = _edge_counts(clusterer), clusterer.memberships_
+    grown = consolidation.consolidate(counts, cores, _MIN_SIZE)
+    return (
+        consolidation.graph_saving(counts, grown) + consolidation.graph_saving(counts, cores) / 10
+    )
 
 
-def consolidate(estimator: Any, min_size: int = 3) -> list[tuple[int, ...]]:
+def consolidate(estimator: Any, min_size: int = _MIN_SIZE) -> list[tuple[int, ...]]:
     """Grow, merge and drop a fitted estimator's clusters while that shortens the description.
 
     The result is overlapping communities, largest first, as tuples of vertices. They follow the
@@ -78,7 +82,12 @@ def select_parameters(estimator: Any, graph: Any, fixed: Collection[str] = ()) -
     """
     if is_layer_collection(graph) or (is_graph_object(graph) and not isinstance(graph, Graph)):
         graph = Graph(graph)
-    grid = {name: values for name, values in parameter_grid(estimator).items() if name not in fixed}
+    grids = parameter_grid(estimator)
+    if isinstance(graph, Graph) and graph.features is None:
+        grids = grids[-1:]
+    elif "min_dims" in fixed or "dims_exponent" in fixed:
+        grids = grids[:1]
+    grid = [{name: values for name, values in each.items() if name not in fixed} for each in grids]
     trial = clone(estimator).set_params(verbose=0)
     if trial.max_nodes == "auto" and "metric" not in trial.get_params():
         trial.set_params(max_nodes=_NODES_PER_CANDIDATE)

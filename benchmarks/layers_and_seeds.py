@@ -1,0 +1,105 @@
+"""MiMAG and MixedGraphSeeds: ``python -m benchmarks.layers_and_seeds``."""
+
+import tempfile
+import warnings
+from functools import partial
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+
+from sknetclust import MiMAG, MixedGraphSeeds
+from sknetclust.datasets import make_multilayer_graph
+from sknetclust.metrics import e4sc_score, f1_score
+
+from .data import load
+from .measure import in_subprocess, markdown_table, timed
+
+warnings.simplefilter("ignore")
+
+
+def mimag():
+    for n_clusters in 300, 3000:
+        planted = make_multilayer_graph(n_clusters, n_noise_edges=n_clusters // 5, random_state=0)
+        model, seconds, _ = timed(partial(MiMAG(width=0.1).fit, planted.graph), 3)
+        score = e4sc_score(planted.truth, model)
+        yield f"{n_clusters} planted", seconds, model.is_exact_, model.n_clusters_, score
+    for name in "aucs", "lazega", "arxiv_multiplex":
+        model, seconds, _ = timed(partial(MiMAG().fit, load(name).layers))
+        yield name, seconds, model.is_exact_, model.n_clusters_, None
+
+
+def beside_uunet():
+    try:
+        import uunet.multinet as ml
+    except ImportError:
+        print("uunet is not installed, so its rows are left out.\n")
+        ml = None
+    planted, aucs = make_multilayer_graph(300, random_state=0), load("aucs")
+    for name, layers, truth, model in (
+        (
+            "planted",
+            dict(planted.graph.layers),
+            [set(v) for v, _ in planted.truth],
+            MiMAG(width=0.1),
+        ),
+        ("aucs", aucs.layers, list(map(set, aucs.truth)), MiMAG()),
+    ):
+        seconds = timed(partial(model.fit, layers)).seconds
+        yield name, "MiMAG", seconds, f1_score(truth, model)
+        if ml is None:
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "edges.txt")
+            lines = (
+                f"{u},{v},l{index}\n"
+                for index, layer in enumerate(layers.values())
+                for u, v in zip(*sparse.triu(layer).nonzero(), strict=True)
+            )
+            path.write_text("".join(lines))
+            network = ml.read(str(path))
+        for method, arguments in (ml.abacus, (4, 2)), (ml.clique_percolation, (3, 1)):
+            table, seconds, _ = timed(partial(method, network, *arguments))
+            groups = {}
+            for actor, group in zip(table["actor"], table["cid"], strict=True):
+                groups.setdefault(group, set()).add(int(actor))
+            yield (
+                name,
+                f"{method.__name__}{arguments}",
+                seconds,
+                f1_score(truth, [*groups.values()]),
+            )
+
+
+def _many_objects(with_common_property):
+    rng, n = np.random.default_rng(0), 100_000
+    own = rng.integers(100, size=(n, 1)) * 10 + rng.integers(10, size=(n, 6))
+    columns = np.column_stack([own, rng.integers(1000, size=(n, 4))])
+    if with_common_property:
+        columns[: n - 1000, -1] = 0
+    M = sparse.csr_array((np.ones(columns.size), (np.repeat(np.arange(n), 10), columns.ravel())))
+    model, seconds, _ = timed(partial(MixedGraphSeeds().fit, M))
+    return seconds, model.is_exact_, model.n_clusters_
+
+
+def seeds():
+    football, davis = load("football"), load("davis")
+    truth, graph = list(map(set, football.truth)), nx.from_scipy_sparse_array(football.adjacency)
+    ours = f1_score(truth, MixedGraphSeeds().fit(football.adjacency))
+    louvain = f1_score(truth, nx.community.louvain_communities(graph, seed=0))
+    print(f"F1 on football: {ours:.3f}; Louvain: {louvain:.3f}\n")
+    for cluster in MixedGraphSeeds().fit(davis.X).clusters_:
+        print("davis:", ", ".join(davis.names[vertex] for vertex in cluster.vertices), "\n")
+    for is_common in False, True:
+        result, megabytes = in_subprocess(_many_objects, is_common)
+        yield is_common, *result, megabytes
+
+
+if __name__ == "__main__":
+    for header, rows in (
+        (("MiMAG on", "seconds", "exact", "clusters", "E4SC"), mimag),
+        (("data", "method", "seconds", "F1"), beside_uunet),
+        (("a property in 99%", "seconds", "exact", "clusters", "peak MB"), seeds),
+    ):
+        print(markdown_table(header, rows()), "\n", flush=True)
