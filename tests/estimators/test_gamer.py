@@ -8,12 +8,12 @@ from numba import njit
 from scipy import sparse
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV
-from sknetclust.model_selection import WholeGraph
 
 from benchmarks.data import load
 from sknetclust import GAMer, IncompleteSearchWarning
 from sknetclust.datasets import make_attributed_graph
 from sknetclust.metrics import e4sc_score
+from sknetclust.model_selection import WholeGraph
 from sknetclust.plugins import PruningRule, QualityFunction, hookimpl
 from tests.estimators.gamer_oracle import expected_clusters, random_case
 from tests.shared_data import shared_path
