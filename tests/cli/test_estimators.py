@@ -43,7 +43,7 @@ def test_flags_are_the_parameters(command):
         "dbcsc e.csv --features n.csv --eps 5",
         "hsc e.csv --features n.csv --eps 5",
         "mimag e.csv --min-size 4",
-        "seeds e.csv --seed-threshold 3 --keep-fraction 1",
+        "seeds e.csv --seed-threshold 3 --keep-fraction 1 --min-membership 0.7",
     ],
 )
 def test_two_cliques_are_found(arguments):

@@ -1,6 +1,8 @@
 """What every estimator does with the inputs that users pass, and inside scikit-learn."""
 
 import _thread
+import multiprocessing
+import os
 import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -197,3 +199,11 @@ def expected_failures(estimator):
 @pytest.mark.filterwarnings("ignore:.*cut short")
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_forked_child_finds_the_same(model):
+    model.set_params(n_jobs=2).fit(X, adjacency=A)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert groups(pool.apply_async(model.fit, (X, None, A)).get(60)) == GROUPS

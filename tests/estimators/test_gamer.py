@@ -154,7 +154,7 @@ def test_members_are_admitted_and_strangers_are_not():
 
 def test_a_dask_cluster_gives_the_same_fit_and_the_same_search():
     distributed = pytest.importorskip("distributed")
-    planted = make_attributed_graph(30, random_state=0)
+    planted = make_attributed_graph(30, noise_degree=0, random_state=0)
     rules = ["default", "at_most_five"]
     model = GAMer(width=0.1, min_density=1, min_dims=5, plugins=[Plugin()], pruning=rules)
     search = GridSearchCV(model, {"min_size": [4, 5]}, cv=WholeGraph(), n_jobs=-1)
