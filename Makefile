@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs wheel
 
 demo: .venv-demo/ready
 	.venv-demo/bin/sknetclust demo
@@ -12,6 +12,16 @@ lint: .venv/ready
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
+
+docs: .venv/ready
+	.venv/bin/python -m sphinx -q -W -b html docs build/docs
+
+# Builds the wheel from the source distribution, and runs its demo away from the sources.
+wheel: .venv/ready
+	rm -rf dist build/wheel
+	.venv/bin/python -m build >/dev/null
+	.venv/bin/python -m pip install -q --no-deps --target build/wheel dist/*.whl
+	cd build/wheel && ../../.venv/bin/python -m sknetclust demo
 
 .venv-demo/ready: pyproject.toml
 	$(PYTHON) -m venv .venv-demo

@@ -1,8 +1,10 @@
 """MiMAG and MixedGraphSeeds: ``python -m benchmarks.layers_and_seeds``."""
 
+import multiprocessing
 import tempfile
 import warnings
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 import networkx as nx
@@ -16,6 +18,7 @@ from sknetclust.metrics import e4sc_score, f1_score
 from .data import load
 from .measure import in_subprocess, markdown_table, timed
 
+PEER_SECONDS = 30
 warnings.simplefilter("ignore")
 
 
@@ -30,12 +33,20 @@ def mimag():
         yield name, seconds, model.is_exact_, model.n_clusters_, None
 
 
+def _uunet(path, method, arguments):
+    import uunet.multinet as ml
+
+    table, seconds, _ = timed(partial(getattr(ml, method), ml.read(path), *arguments))
+    groups = {}
+    for actor, group in zip(table["actor"], table["cid"], strict=True):
+        groups.setdefault(group, set()).add(int(actor))
+    return seconds, list(groups.values())
+
+
 def beside_uunet():
-    try:
-        import uunet.multinet as ml
-    except ImportError:
+    methods = [("abacus", (4, 2)), ("clique_percolation", (3, 1))] if find_spec("uunet") else []
+    if not methods:
         print("uunet is not installed, so its rows are left out.\n")
-        ml = None
     planted, aucs = make_multilayer_graph(300, random_state=0), load("aucs")
     for name, layers, truth, model in (
         (
@@ -44,12 +55,10 @@ def beside_uunet():
             [set(v) for v, _ in planted.truth],
             MiMAG(width=0.1),
         ),
-        ("aucs", aucs.layers, list(map(set, aucs.truth)), MiMAG()),
+        ("aucs", aucs.layers, list(map(set, aucs.truth)), MiMAG(min_size=4)),
     ):
         seconds = timed(partial(model.fit, layers)).seconds
-        yield name, "MiMAG", seconds, f1_score(truth, model)
-        if ml is None:
-            continue
+        yield name, repr(model), seconds, f1_score(truth, model)
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "edges.txt")
             lines = (
@@ -58,18 +67,14 @@ def beside_uunet():
                 for u, v in zip(*sparse.triu(layer).nonzero(), strict=True)
             )
             path.write_text("".join(lines))
-            network = ml.read(str(path))
-        for method, arguments in (ml.abacus, (4, 2)), (ml.clique_percolation, (3, 1)):
-            table, seconds, _ = timed(partial(method, network, *arguments))
-            groups = {}
-            for actor, group in zip(table["actor"], table["cid"], strict=True):
-                groups.setdefault(group, set()).add(int(actor))
-            yield (
-                name,
-                f"{method.__name__}{arguments}",
-                seconds,
-                f1_score(truth, [*groups.values()]),
-            )
+            for method, arguments in methods:
+                with multiprocessing.get_context("spawn").Pool(1) as pool:
+                    try:
+                        call = pool.apply_async(_uunet, (str(path), method, arguments))
+                        seconds, groups = call.get(PEER_SECONDS)
+                        yield name, f"{method}{arguments}", seconds, f1_score(truth, groups)
+                    except multiprocessing.TimeoutError:
+                        yield name, f"{method}{arguments}", f"over {PEER_SECONDS}", None
 
 
 def _many_objects(with_common_property):
