@@ -1,6 +1,7 @@
 """What the five estimators share: validate, mine and store, and scikit-learn's protocols."""
 
 import copy
+from numbers import Number
 from typing import Any, Self
 
 import numpy as np
@@ -29,6 +30,11 @@ _GRAPH_METADATA = {"adjacency": True, "vertex_types": True}
 
 class IncompleteSearchWarning(ConvergenceWarning):
     """The search was cut short. Its clusters are valid, but may not be the exact result."""
+
+
+def _has_settled_zeros(missing_values: Any) -> bool:
+    """Whether the caller has said what a zero means: missing (0), or a value (None)."""
+    return missing_values is None or (isinstance(missing_values, Number) and missing_values == 0)
 
 
 class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
@@ -128,7 +134,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
             missing_values=self.missing_values,
             uses_labels=self._uses_labels,
         )
-        if network.features is not None and self.missing_values != 0:
+        if network.features is not None and not _has_settled_zeros(self.missing_values):
             warn_if_mostly_zero(network.features)
         return network
 

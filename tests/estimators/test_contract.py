@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import pickle
 import threading
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
@@ -124,6 +125,14 @@ def test_text_agrees_and_missing_values_do_not(model):
 
 def test_sparse_features_point_to_missing_values(model):
     with pytest.warns(UserWarning, match="missing_values=0"):
+        model.fit(sparse.csr_array(np.eye(11)), adjacency=A)
+
+
+@pytest.mark.parametrize("missing_values", [0, None])
+def test_saying_what_zero_means_silences_that_warning(model, missing_values):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*mostly zero")
+        model.set_params(missing_values=missing_values)
         model.fit(sparse.csr_array(np.eye(11)), adjacency=A)
 
 
