@@ -10,7 +10,7 @@ from scipy import sparse
 from ..graph import Features, Network, build_network
 from ..graph.feature_table import as_table, read_features
 from ..graph.kinds import is_graph_object
-from ..graph.matrices import canonical
+from ..graph.matrices import canonical, from_columns
 from ..mining.budget import Budget
 from ..mining.found import Found
 from ..mining.seeds.pairs import PROPERTY_METRICS
@@ -180,9 +180,7 @@ class MixedGraphSeeds(GraphClusterer):
     def _admit(self, features: Any, edges: Any, types: Any) -> sparse.csr_array:
         matcher = make_matcher(self._matrix(features), self.metric)
         rows = [matcher.admitted(profile)[0] for profile in self._profiles]
-        indices, starts = np.concatenate([np.zeros(0, int), *rows]), np.cumsum([0, *map(len, rows)])
-        shape = features.values.shape[0], len(rows)
-        return sparse.csc_array((np.ones(len(indices)), indices, starts), shape).tocsr()
+        return from_columns(rows, features.values.shape[0])
 
     def _scored_graph(self) -> sparse.csr_array:
         """The graph if one was given, or else a square ``X`` read as an adjacency."""

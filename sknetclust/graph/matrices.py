@@ -141,3 +141,9 @@ def from_pairs(
     entries = (np.concatenate((high, low)), np.concatenate((low, high)))
     data = np.ones(2 * len(low), dtype=bool) if labels is None else np.concatenate((labels, labels))
     return canonical(sparse.coo_array((data, entries), (n_vertices, n_vertices)).tocsr()), conflict
+
+
+def from_columns(columns: list[np.ndarray], n_rows: int) -> sparse.csr_array:
+    """A matrix of ones, given the rows that each column holds."""
+    rows, starts = np.concatenate([np.zeros(0, int), *columns]), np.cumsum([0, *map(len, columns)])
+    return sparse.csc_array((np.ones(len(rows)), rows, starts), (n_rows, len(columns))).tocsr()

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ...graph import Features, Network
+from ...graph.matrices import from_columns
 from ..agreement import TOLERANCE, lower_end, upper_end
 
 
@@ -58,9 +59,7 @@ def admit_by_layers(
             is_tied = degrees >= (len(members) - 1) * min_density * (1 - TOLERANCE)
             fitting.append(np.setdiff1d(ends[is_tied], misfits))
         rows.append(reduce(np.intersect1d, fitting))
-    indices, starts = np.concatenate([np.zeros(0, int), *rows]), np.cumsum([0, *map(len, rows)])
-    shape = new_layers[0].shape[0], len(rows)
-    return sparse.csc_array((np.ones(len(indices)), indices, starts), shape).tocsr()
+    return from_columns(rows, new_layers[0].shape[0])
 
 
 def agreeing_features(
