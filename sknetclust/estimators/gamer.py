@@ -102,8 +102,10 @@ class GAMer(GraphClusterer):
         "degree",
         "degree_sum",
         "redundancy",
+        "outside_degree",
         "common_neighbors",
         "dim_degree",
+        "subset_collection",
     )
 
     def __init__(
@@ -174,12 +176,12 @@ class GAMer(GraphClusterer):
             min_size=self.min_size,
             min_dims=self.min_dims,
             n_dims=len(self.width_),
-            features=feature_table(features, self.width_),
             vertex_overlap=self.vertex_overlap,
             dim_overlap=self.dim_overlap,
             keeps_ties=self.ties == "keep",
         )
-        return mine("GAMer", FeatureNode, feature_problem(network, model), selection, budget)
+        problem = feature_problem(network, model, feature_table(features, self.width_))
+        return mine("GAMer", FeatureNode, problem, selection, budget)
 
     def _admit(self, features: Features | None, edges: Any, types: Any) -> sparse.csr_array:
         clusters = [(cluster.vertices, cluster.dims) for cluster in self.clusters_]
@@ -191,9 +193,7 @@ class GAMer(GraphClusterer):
     def _empty_hint(self, network: Network) -> str:
         if not network.adjacency.nnz:
             return "The graph has no edges."
-        problem = feature_problem(
-            network, Model(features=feature_table(network.features, self.width_))
-        )
+        problem = feature_problem(network, Model(), feature_table(network.features, self.width_))
         if problem.n_agreeing.max() < self.min_dims:
             return (
                 f"No edge's ends agree in min_dims={self.min_dims} features: lower min_dims, or "

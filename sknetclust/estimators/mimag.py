@@ -167,13 +167,13 @@ class MiMAG(GraphClusterer):
             min_size=self.min_size,
             min_dims=self.min_layers,
             n_dims=len(layers),
-            features=feature_table(features, self.feature_width_),
             edge_overlap=self.edge_overlap,
             min_features=self.min_features,
             label_width=self.width_,
             label_rounding=network.label_rounding,
         )
-        found = mine("MiMAG", LayerNode, layer_problem(network, model), selection, budget)
+        problem = layer_problem(network, model, feature_table(features, self.feature_width_))
+        found = mine("MiMAG", LayerNode, problem, selection, budget)
         members = np.split(found.vertices, found.vertex_indptr[1:])[:-1]
         self.feature_subspaces_ = agreeing_features(features, self.feature_width_, members)
         return found

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .hardware import overlapping, prefetch
 from .jit import inline
 from .records import FloatRows, Floats, Ints, Longs, Record
+from .sorting import position
 
 if TYPE_CHECKING:
     from ..graph import Features
@@ -33,6 +35,15 @@ def agree(first: float, second: float, rounding: float, width: float) -> bool:
     return (lower_end(first, rounding) <= upper_end(second, rounding, width)) & (
         lower_end(second, rounding) <= upper_end(first, rounding, width)
     )
+
+
+@inline
+def agreeing_bits(lows: np.ndarray, highs: np.ndarray, own: int, first: int, end: int) -> np.uint64:
+    """Which of at most 64 intervals meet one of them. The arrays are padded to a multiple of 16."""
+    bits = np.uint64(0)
+    for start in range(first, end, 16):
+        bits |= overlapping(lows, highs, start, lows[own], highs[own]) << np.uint64(start - first)
+    return bits & (~np.uint64(0) >> np.uint64(64 - (end - first)))
 
 
 class FeatureTable(Record):
@@ -66,13 +77,29 @@ def feature_table(features: "Features | None", width: np.ndarray) -> FeatureTabl
 def value_at(table: FeatureTable, vertex: int, dim: int) -> float:
     if not table.is_sparse:
         return table.dense[vertex, dim]
-    low, high = table.indptr[vertex], table.indptr[vertex + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        if table.indices[middle] == dim:
-            return table.data[middle]
-        if table.indices[middle] < dim:
-            low = middle + 1
-        else:
-            high = middle
-    return table.absent
+    first, end = table.indptr[vertex], table.indptr[vertex + 1]
+    entry = first + position(table.indices[first:end], dim)
+    return table.data[entry] if entry < end and table.indices[entry] == dim else table.absent
+
+
+@inline
+def prefetch_row(table: FeatureTable, row: int) -> None:
+    if table.is_sparse:
+        prefetch(table.indptr, row)
+    else:
+        for dim in range(0, min(table.n_dims + 7, 64), 8):
+            prefetch(table.dense, row * table.n_dims + dim)
+
+
+def take_rows(table: FeatureTable, rows: np.ndarray) -> FeatureTable:
+    """A copy with these rows alone, in this order."""
+    part = FeatureTable(n_dims=table.n_dims, width=table.width, rounding=table.rounding)
+    if table.is_sparse:
+        lengths = table.indptr[rows + 1] - table.indptr[rows]
+        part.is_sparse, part.absent = True, table.absent
+        part.indptr = indptr = np.concatenate([[0], lengths.cumsum()])
+        entries = np.repeat(table.indptr[rows] - indptr[:-1], lengths) + np.arange(indptr[-1])
+        part.indices, part.data = table.indices[entries], table.data[entries]
+    elif table.n_dims:
+        part.dense = table.dense.take(rows, axis=0)
+    return part

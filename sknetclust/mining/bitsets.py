@@ -9,29 +9,13 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.imputils import RefType, iternext_impl
 from numba.extending import lower_builtin, models, register_model
 
+from .hardware import popcount
 from .jit import inline, intrinsic
 
 NONE = np.uint64(0)
 ONE = np.uint64(1)
-
-
-@intrinsic
-def popcount(typing_context: Any, word: Any) -> Any:
-    """The number of bits set in a word."""
-    return types.int64(types.uint64), lambda context, builder, sig, args: builder.ctpop(args[0])
-
-
-@intrinsic
-def lowest(typing_context: Any, word: Any) -> Any:
-    """The position of the lowest bit set in a word that is not zero."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.cttz(args[0], ir.IntType(1)(1))
-
-    return types.int64(types.uint64), generate
 
 
 @inline
@@ -135,16 +119,6 @@ def is_subset(items: np.ndarray, other: np.ndarray) -> bool:
     return outside == NONE
 
 
-@inline
-def next_item(items: np.ndarray, start: int) -> int:
-    """The first item from ``start`` on, or -1."""
-    for word in range(start >> 6, len(items)):
-        rest = items[word] & ~(bit(start) - ONE) if word == start >> 6 else items[word]
-        if rest:
-            return 64 * word + lowest(rest)
-    return -1
-
-
 class _ItemsType(types.SimpleIteratorType):
     def __init__(self) -> None:
         super().__init__("bitset_items", types.int64)
@@ -209,11 +183,11 @@ def each_outside(typing_context: Any, items: Any, other: Any) -> Any:
 
 
 @lower_builtin("iternext", _ItemsType)
-@iternext_impl(RefType.UNTRACKED)
-def _next_item(context: Any, builder: Any, signature: Any, args: Any, result: Any) -> None:
+def _next_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    result = context.make_helper(builder, signature.return_type)  # the item, and whether it is one
     state = context.make_helper(builder, _ITEMS, args[0])
     test, advance, load, emit, end = (builder.append_basic_block() for _ in range(5))
-    result.set_exhausted()
+    result.second = cgutils.false_bit
     builder.branch(test)
     builder.position_at_end(test)
     rest = builder.load(state.rest)
@@ -230,7 +204,7 @@ def _next_item(context: Any, builder: Any, signature: Any, args: Any, result: An
     item = builder.or_(first, builder.cttz(rest, ir.IntType(1)(1)))
     builder.assume(builder.icmp_signed(">=", item, _WORD(0)))  # spares the negative-index check
     builder.store(builder.and_(rest, builder.sub(rest, _WORD(1))), state.rest)
-    result.set_valid(True)
-    result.yield_(item)
+    result.first, result.second = item, cgutils.true_bit
     builder.branch(end)
     builder.position_at_end(end)
+    return result._getvalue()

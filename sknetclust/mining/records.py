@@ -37,6 +37,7 @@ from numba.extending import (
     overload_attribute,
     overload_method,
     register_model,
+    typeof_impl,
     unbox,
 )
 
@@ -173,7 +174,6 @@ class Record:
         register_model(cls.NumbaType)(models.OpaqueModel)
         unbox(cls.NumbaType)(_unbox)
         cls.numba_type = cls.NumbaType(f"{cls.__name__}_{fingerprint(inspect.getfile(cls))}")
-        cls._numba_type_ = cls.numba_type  # type: ignore[attr-defined]
         for name, member in list(vars(cls).items()):
             if hasattr(member, "record_overload"):
                 setattr(cls, name, _share(cls, name, member))
@@ -199,6 +199,11 @@ class Record:
             if field.slot in self._held or not isinstance(field.type, RecordType)
         }
         return _rebuilt, (type(self), values)
+
+
+@typeof_impl.register(Record)
+def _type_of(record: Record, context: Any) -> RecordType:
+    return record.numba_type
 
 
 def _rebuilt(cls: type[Record], values: dict[str, Any]) -> Record:

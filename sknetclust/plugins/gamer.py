@@ -7,24 +7,31 @@ from typing import Any
 import numpy as np
 
 from ..mining import bitsets
-from ..mining.bitsets import each_outside
+from ..mining.bitsets import each
 from ..mining.jit import inline, kernel
-from ..mining.node import quality_of
-from ..mining.quasi_cliques.bands import degree_to_reach
-from ..mining.quasi_cliques.features import FeatureNode, all_agree
+from ..mining.node import bound_of, quality_of
+from ..mining.quasi_cliques.bands import degree_to_reach, just_below, raise_floor
+from ..mining.quasi_cliques.features import FeatureNode, all_agree, is_covered
 from ..mining.quasi_cliques.node import (
     IMPOSSIBLE,
     close_slot,
     count_fits,
     dismiss_rival,
     drop_local,
+    find_fitting,
     forbid,
+    restrict,
     settle_sizes,
     share_slot,
     weakest_degree,
 )
-from ..mining.quasi_cliques.problem import Problem
-from ..mining.quasi_cliques.shapes import check_common_neighbors, check_degree_sum, peel
+from ..mining.quasi_cliques.problem import Problem, degree_for
+from ..mining.quasi_cliques.shapes import (
+    check_common_neighbors,
+    check_degree_sum,
+    is_connected,
+    peel,
+)
 from ..mining.redundancy import covering_dims, covering_vertices, is_better
 from ..mining.strategies import PruningRule, QualityFunction
 from .hookspecs import hookimpl
@@ -78,7 +85,6 @@ def quality_bound(node: FeatureNode) -> bool:
     each needs.
     """
     fitting, best = node.spare_sets[0], node.tally
-    bitsets.copy(fitting, node.member_set)
     count_fits(node)
     low_size, high_size = node.min_size, min(node.max_size, bitsets.count(node.alive))
     for size in range(low_size, high_size + 1):
@@ -90,10 +96,7 @@ def quality_bound(node: FeatureNode) -> bool:
     fewest, most, n_fitting, degree = IMPOSSIBLE, -1, 0, 0
     for n_dims in range(top, node.min_dims - 1, -step):
         lowest = max(node.min_dims, n_dims - step + 1)
-        for local in each_outside(node.alive, fitting):
-            fits = node.fit_count[local] + node.n_shared >= lowest
-            fitting[local >> 6] |= bitsets.bit(local) if fits else bitsets.NONE
-        if bitsets.count(fitting) > n_fitting:
+        if find_fitting(node, lowest - node.n_shared, fitting) > n_fitting:
             n_fitting = bitsets.count(fitting)
             degree = weakest_degree(node, node.adjacency, fitting)
         for size in range(low_size, min(high_size, n_fitting) + 1):
@@ -110,9 +113,8 @@ def quality_bound(node: FeatureNode) -> bool:
         node.changes += node.needed_degree[size] != best[size]
         node.needed_degree[size] = best[size]
     node.max_size, node.min_dims, node.max_dims = high_size, fewest, most
-    for local in each_outside(node.alive, node.member_set):
-        if node.fit_count[local] + node.n_shared < fewest:
-            drop_local(node, local)
+    find_fitting(node, fewest - node.n_shared, fitting)
+    restrict(node, node.alive, fitting)
     return settle_sizes(node)
 
 
@@ -191,10 +193,10 @@ def redundancy(node: FeatureNode) -> bool:
             continue
         n_dims_inside = bitsets.count_common(dims, node.shared_dims)
         n_dims_outside = node.n_shared + node.n_open - n_dims_within
-        is_covered = _must_cover_vertices(node, n_inside, n_outside)
-        is_full = is_covered or _must_cover_vertices(node, n_inside + 1, n_outside)
+        is_inside = _must_cover_vertices(node, n_inside, n_outside)
+        is_full = is_inside or _must_cover_vertices(node, n_inside + 1, n_outside)
         if _must_cover_dims(node, n_dims_inside, n_dims_outside):
-            if is_covered:
+            if is_inside:
                 return True
             if is_full:
                 forbid(node, alive, vertices)
@@ -208,12 +210,79 @@ def redundancy(node: FeatureNode) -> bool:
         elif is_full and _must_cover_dims(node, n_dims_inside + 1, n_dims_outside):
             for at in range(node.n_open - 1, -1, -1):
                 if bitsets.contains(dims, node.dim_of_slot[node.slots[at]]):
-                    if is_covered:
+                    if is_inside:
                         close_slot(node, at)
                     else:
                         forbid(node, node.sets[node.slots[at]], vertices)
         if n_within + n_inside > closest:
             closest, node.hint = n_within + n_inside, rival
+    return False
+
+
+@kernel
+def outside_degree(node: FeatureNode) -> bool:
+    """A cluster that may hold only so many of a rival's vertices needs neighbours outside it.
+
+    This looks at the nearest of the rivals that are sure to cover its dimensions.
+    """
+    alive, nearest, closest = node.alive, -1, 0
+    for rival in node.rivals[: node.n_rivals]:
+        vertices, dims = node.rival_sets[rival], node.result.clusters.dims[node.rival_ids[rival]]
+        n_inside = bitsets.count_common(vertices, node.member_set)
+        closeness = bitsets.count_common(vertices, alive) + 2 * n_inside
+        if closeness > closest:
+            n_others = node.n_shared + node.n_open - bitsets.count_common(dims, node.possible_dims)
+            if _must_cover_dims(node, bitsets.count_common(dims, node.shared_dims), n_others):
+                nearest, closest = rival, closeness
+    if nearest < 0:
+        return False
+    slack = -IMPOSSIBLE
+    for size in range(node.min_size, node.max_size + 1):
+        room = covering_vertices(size, node.model.vertex_overlap) - 1
+        slack = max(slack, room - node.needed_degree[size])
+    vertices, outside, inside = node.rival_sets[nearest], node.spare_sets[0], node.spare_sets[1]
+    for word in range(len(alive)):
+        outside[word] = alive[word] & ~vertices[word]
+        inside[word] = node.member_set[word] & vertices[word]
+    n_inside = bitsets.count(inside)
+    for local in each(alive):
+        # Its own place, and each member in the rival that it lacks, uses up some of the room.
+        links, is_member = node.adjacency[local], bitsets.contains(node.member_set, local)
+        n_wasted = n_inside - bitsets.count_common(links, inside)
+        n_wasted += bitsets.contains(vertices, local) & (not is_member)
+        if bitsets.count_common(links, outside) + slack < n_wasted:
+            if is_member:
+                return True
+            drop_local(node, local)
+            bitsets.remove(outside, local)
+    return False
+
+
+@kernel
+def subset_collection(node: FeatureNode) -> bool:
+    """If members and candidates together are a wanted cluster, put off all that are weaker.
+
+    Once that cluster is in the result, `redundancy` cuts the subsets that are redundant to it.
+    """
+    alive, size = node.alive, bitsets.count(node.alive)
+    if not node.is_monotone or size > node.max_size or node.n_shared < node.min_dims:
+        return False
+    degree, needed = size, degree_for(node.model, size)
+    for local in each(alive):
+        degree = min(degree, bitsets.count_common(node.adjacency[local], alive))
+        if degree < needed:
+            return False
+    if size < node.min_size or not is_connected(node, node.adjacency, alive, degree):
+        return False
+    quality = bound_of(node, size, node.n_shared, degree / (size - 1))
+    if not node.floor < just_below(quality) or quality >= node.ceiling:
+        return False
+    for rival in node.rivals[: node.n_rivals]:
+        n_common = bitsets.count_common(alive, node.rival_sets[rival])
+        if is_covered(node, size, n_common, node.shared_dims, node.rival_ids[rival]):
+            return False
+    raise_floor(node, quality)
+    node.changes += 1
     return False
 
 
@@ -251,8 +320,10 @@ _RULES = [
     PruningRule("degree", degree),
     PruningRule("degree_sum", degree_sum),
     PruningRule("redundancy", redundancy),
+    PruningRule("outside_degree", outside_degree),
     PruningRule("common_neighbors", common_neighbors),
     PruningRule("dim_degree", dim_degree),
+    PruningRule("subset_collection", subset_collection),
     PruningRule("superset_collection", superset_collection),
 ]
 

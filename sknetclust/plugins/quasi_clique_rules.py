@@ -3,9 +3,8 @@
 import math
 
 from ..mining import bitsets
-from ..mining.bitsets import each_outside
 from ..mining.jit import inline
-from ..mining.quasi_cliques.node import QuasiCliqueNode, count_fits, drop_local
+from ..mining.quasi_cliques.node import QuasiCliqueNode, count_fits, find_fitting, restrict
 from ..mining.quasi_cliques.problem import Problem
 
 
@@ -28,7 +27,6 @@ def require_dims(node: QuasiCliqueNode) -> bool:
         return True
     if n_needed > 0:
         count_fits(node)
-        for local in each_outside(node.alive, node.member_set):
-            if node.fit_count[local] < n_needed:
-                drop_local(node, local)
+        find_fitting(node, n_needed, node.spare_sets[0])
+        restrict(node, node.alive, node.spare_sets[0])
     return bitsets.count(node.alive) < node.min_size

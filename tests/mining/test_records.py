@@ -32,12 +32,12 @@ def pack(bag, n_items, n_rows):
     bag.weight *= 2
     bag.is_full = True
     fetch_add(bag.counter, "total", 5)
-    return bitsets.count(bag.rows[1]), bitsets.next_item(bag.rows[1], 64)
+    return bitsets.count(bag.rows[1]), bitsets.contains(bag.rows[1], 64)
 
 
 def test_python_sees_what_a_kernel_grew_and_wrote():
     bag = Bag(counter=Counter(total=1), weight=1.5, items=[7])
-    assert pack(bag, 5000, 3) == (69, 65)
+    assert pack(bag, 5000, 3) == (69, False)
     assert bag.items.tolist() == [7, *range(5000)]
     assert (bag.rows.shape, bag.weight, bag.is_full, bag.counter.total) == ((3, 2), 3.0, True, 6)
 

@@ -11,13 +11,13 @@ import numpy as np
 from ..jit import inline, inner, kernel
 from ..records import Record, attribute, resize
 from ..redundancy import is_better
+from ..sorting import compare
 from .bags import (
     DIMS,
     EXTRA,
     EXTRA_DIMS,
     VERTICES,
     Bag,
-    compare,
     copy_entry,
     empty,
     joined,

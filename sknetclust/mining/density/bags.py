@@ -60,34 +60,6 @@ def copy_into(target: np.ndarray, start: int, source: np.ndarray) -> None:
         target[np.uint64(start + index)] = source[index]
 
 
-@inline
-def position(items: np.ndarray, item: int) -> int:
-    """How many of some sorted items are smaller than this one."""
-    low, high = 0, len(items)
-    while low < high:
-        middle = (low + high) >> 1
-        if items[np.uint64(middle)] < item:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@inline
-def holds(items: np.ndarray, item: int) -> bool:
-    place = position(items, item)
-    return place < len(items) and items[np.uint64(place)] == item
-
-
-@inner
-def compare(first: np.ndarray, second: np.ndarray) -> int:
-    """Negative, zero or positive, as two lists are in lexicographic order."""
-    for index in range(min(len(first), len(second))):
-        if first[index] != second[index]:
-            return first[index] - second[index]
-    return len(first) - len(second)
-
-
 @inner
 def put_lists(bag: Bag, key: float, kind: int, lists: tuple[np.ndarray, ...]) -> None:
     place, end, length = len(bag.store), _HEADER, _HEADER

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..jit import inner, kernel
 from ..records import Ints, Longs, Record, append, resize
+from ..sorting import sort
 from .bags import DIMS, VERTICES, Bag, part
 from .node import DensityNode, add_dim, show
 
@@ -36,22 +37,6 @@ class Tally(Record):
 
 def make_family(children: Bag, local: np.ndarray, n_dims: int) -> Family:
     return Family(children=children, local=local, rank_of_dim=np.zeros(n_dims))
-
-
-@inner
-def sort(keys: np.ndarray) -> None:
-    """Shell sort: as quick as Numba's on short lists, and it compiles in a tenth of the time."""
-    gap = 1
-    while gap < len(keys) // 3:
-        gap = 3 * gap + 1
-    while gap:
-        for index in range(gap, len(keys)):
-            key = keys[index]
-            while index >= gap and keys[index - gap] > key:
-                keys[index] = keys[index - gap]
-                index -= gap
-            keys[index] = key
-        gap //= 3
 
 
 @kernel

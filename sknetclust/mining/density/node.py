@@ -8,7 +8,8 @@ from ..jit import inline, inner
 from ..node import Node, bound_of
 from ..records import Flags, Ints, append, attribute, method, resize
 from ..redundancy import covering_dims, covering_vertices, is_better
-from .bags import DIMS, VERTICES, Shelf, compare, copy_into, holds, part, position
+from ..sorting import compare, holds, position
+from .bags import DIMS, VERTICES, Shelf, copy_into, part
 from .problem import Clock, Problem
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from ..agreement import agree, lower_end, upper_end
 from ..jit import inline, inner
 from ..records import append, resize
-from .bags import copy_into, position
+from ..sorting import position
+from .bags import copy_into
 from .problem import is_over
 from .region import Region, are_alike
 

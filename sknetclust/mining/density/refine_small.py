@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..agreement import lower_end, upper_end
-from ..bitsets import NONE, ONE, bit, lowest, popcount
+from ..bitsets import NONE, ONE, bit
+from ..hardware import lowest, popcount
 from ..jit import inline, inner
 from ..records import append, resize
 from .region import CARRIER, Region

@@ -12,7 +12,8 @@ from ..agreement import FeatureTable, lower_end, upper_end
 from ..bitsets import NONE, bit
 from ..jit import inline, inner
 from ..records import Bits, Flags, Floats, Ints, Longs, Record, append, resize
-from .bags import copy_into, holds, position
+from ..sorting import holds, position
+from .bags import copy_into
 from .problem import Clock, Problem
 
 CARRIER = 2**62  # in `Region.group`: open to the paths of every group

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..jit import inner, kernel
 from ..records import append, resize
-from .bags import DIMS, EXTRA, FREE_DIMS, VERTICES, Bag, empty, holds, kind_of, part, put_lists
-from .family import index_family, show_child, sort
+from ..sorting import holds, sort
+from .bags import DIMS, EXTRA, FREE_DIMS, VERTICES, Bag, empty, kind_of, part, put_lists
+from .family import index_family, show_child
 from .node import show
 from .problem import is_over
 from .refine import settle

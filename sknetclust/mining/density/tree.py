@@ -7,6 +7,7 @@ from ..jit import inner
 from ..node import apply_rules, clear_verdict, quality_of
 from ..records import Ints, Longs, Record, append, resize
 from ..redundancy import is_better
+from ..sorting import sort
 from .bags import (
     DIMS,
     FREE_DIMS,
@@ -20,7 +21,7 @@ from .bags import (
     put,
     put_lists,
 )
-from .family import Family, Tally, index_family, make_family, sort
+from .family import Family, Tally, index_family, make_family
 from .node import (
     DensityNode,
     bound_at,

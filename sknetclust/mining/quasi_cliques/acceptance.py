@@ -1,13 +1,21 @@
 """Moving found clusters into the result, best first, unless they are redundant."""
 
-import numpy as np
-
 from ..agreement import TOLERANCE
 from ..budget import ABORT
 from ..jit import inline, inner
 from ..records import Ints, Longs, Record, append, fetch_add, resize
 from ..redundancy import is_better
-from .containers import Clusters, Heap, copy_cluster, link_cluster, pop, top_key, vertices_of
+from ..sorting import compare, sorter
+from .containers import (
+    Clusters,
+    Heap,
+    copy_cluster,
+    last_entry_of,
+    link_cluster,
+    pop,
+    top_key,
+    vertices_of,
+)
 from .node import QuasiCliqueNode
 
 
@@ -30,7 +38,7 @@ def accept_ready(acceptance: Acceptance, node: QuasiCliqueNode, ceiling: float) 
         while len(waiting.keys) and not is_better(quality, top_key(waiting)):
             append(acceptance, "ties", pop(waiting))
         ties, first_tie = acceptance.ties, len(kept.quality)
-        _sort_by_vertices(found, ties)
+        _sort_by_vertices(ties, found)
         for place, index in enumerate(ties):
             if len(kept.quality) >= node.control.max_clusters:
                 return work
@@ -59,7 +67,7 @@ def _is_blocked(
     resize(acceptance, "overlapping", 0)
     n_common, n_steps = acceptance.n_common, 0
     for vertex in vertices_of(found, index):
-        entry = result.last_entry[vertex]
+        entry = last_entry_of(result, vertex)
         while entry >= 0:
             kept = result.cluster_of_entry[entry]
             if not n_common[kept]:
@@ -77,24 +85,7 @@ def _is_blocked(
 
 @inline
 def _precedes(clusters: Clusters, first: int, second: int) -> bool:
-    """Whether one cluster's vertices come before another's, as tuples compare."""
-    left, right = vertices_of(clusters, first), vertices_of(clusters, second)
-    for place in range(min(len(left), len(right))):
-        if left[place] != right[place]:
-            return left[place] < right[place]
-    return len(left) < len(right)
+    return compare(vertices_of(clusters, first), vertices_of(clusters, second)) < 0
 
 
-@inner
-def _sort_by_vertices(clusters: Clusters, indices: np.ndarray) -> None:
-    gap = 1
-    while 9 * gap < len(indices):
-        gap = 3 * gap + 1
-    while gap:
-        for place in range(gap, len(indices)):
-            index = indices[place]
-            while place >= gap and _precedes(clusters, index, indices[place - gap]):
-                indices[place] = indices[place - gap]
-                place -= gap
-            indices[place] = index
-        gap //= 3
+_sort_by_vertices = sorter(_precedes)

@@ -6,6 +6,7 @@ from ..agreement import TOLERANCE
 from ..jit import inline, inner
 from ..node import bound_of
 from ..redundancy import is_better
+from .containers import keep_first
 from .node import IMPOSSIBLE, QuasiCliqueNode
 from .problem import degree_for
 
@@ -40,6 +41,18 @@ def next_floor(node: QuasiCliqueNode, ceiling: float) -> float:
 def set_floor(node: QuasiCliqueNode, floor: float) -> None:
     node.floor = floor
     node.memo_stamp += 1
+
+
+@inner
+def raise_floor(node: QuasiCliqueNode, quality: float) -> None:
+    """Leave whatever is below a quality to a later visit."""
+    found = node.found
+    if just_below(quality) > node.floor:
+        set_floor(node, just_below(quality))
+        for index in range(node.first_found, len(found.quality)):
+            if found.quality[index] >= node.floor:
+                return  # they differ by rounding alone; a later visit finds any stragglers again
+        keep_first(found, node.first_found)
 
 
 @inline

@@ -58,24 +58,31 @@ class Result(Record):
     """The clusters kept so far, and for each vertex a linked list of those that hold it."""
 
     clusters: Clusters
-    last_entry: Longs  # by vertex; an entry is a position in `clusters.vertices`, and -1 ends
+    rank_of: Ints
+    last_entry: Longs  # by rank; an entry is a position in `clusters.vertices`, and -1 ends
     previous_entry: Longs
     cluster_of_entry: Ints
+
+
+@inline
+def last_entry_of(result: Result, vertex: int) -> int:
+    is_ranked = 0 <= vertex < len(result.rank_of) and result.rank_of[vertex] >= 0
+    return result.last_entry[result.rank_of[vertex]] if is_ranked else -1
 
 
 @inner
 def link_cluster(result: Result, index: int) -> None:
     """Enter the next cluster in its vertices' lists."""
     for vertex in vertices_of(result.clusters, index):
-        append(result, "previous_entry", result.last_entry[vertex])
+        append(result, "previous_entry", last_entry_of(result, vertex))
         append(result, "cluster_of_entry", index)
-        result.last_entry[vertex] = len(result.previous_entry) - 1
+        result.last_entry[result.rank_of[vertex]] = len(result.previous_entry) - 1
 
 
 class Tasks(Record):
     """Parts of the search: a subtree, and the qualities from ``bottom`` to below ``ceiling``.
 
-    The subtree is given by its root and a path: each step is a vertex to include, or ``~vertex`` to
+    The subtree is given by its root and a path: each step is a rank to include, or ``~rank`` to
     exclude. A deferred task also has an anchor cluster. Both lie in ``steps``.
     """
 
@@ -187,19 +194,3 @@ def pop(heap: Heap) -> int:
     resize(heap, "serials", last)
     resize(heap, "items", last)
     return top
-
-
-@inner
-def sort_by(items: np.ndarray, keys: np.ndarray) -> None:
-    """Sort indices in place by their keys. Shell sort: no allocation, and quick to compile."""
-    gap = 1
-    while 9 * gap < len(items):
-        gap = 3 * gap + 1
-    while gap:
-        for place in range(gap, len(items)):
-            item = items[place]
-            while place >= gap and keys[items[place - gap]] > keys[item]:
-                items[place] = items[place - gap]
-                place -= gap
-            items[place] = item
-        gap //= 3

@@ -6,16 +6,20 @@ import numpy as np
 
 from ...graph import Network
 from .. import bitsets
-from ..agreement import FeatureTable, agree, lower_end, upper_end
+from ..agreement import FeatureTable, agree, agreeing_bits, lower_end, prefetch_row, upper_end
 from ..bitsets import each
 from ..jit import inline, inner, kernel
 from ..records import Bits, Floats, Ints, append, method, resize
 from ..redundancy import covering_dims, covering_vertices
-from .containers import Clusters, sort_by, vertices_of
+from ..sorting import sort_by
+from .containers import Clusters, vertices_of
 from .neighborhood import add_slot
 from .node import QuasiCliqueNode, weakest_degree
-from .problem import Model, Problem, degree_for, later_entries
+from .ordering import later_edges
+from .problem import Model, Problem, degree_for
 from .shapes import is_connected
+
+_MAX_COMPARED_WORDS = 4  # beyond this, a window over sorted values beats comparing all pairs
 
 
 @inner
@@ -47,20 +51,24 @@ def count_agreeing(table: FeatureTable, first: int, second: int) -> int:
 def agreement_of_edges(table: FeatureTable, edges: np.ndarray) -> np.ndarray:
     n_agreeing = np.zeros(len(edges), np.int32)
     for edge in range(len(edges)):
+        prefetch_row(table, edges[min(edge + 8, len(edges) - 1), 1])
         n_agreeing[edge] = count_agreeing(table, edges[edge, 0], edges[edge, 1])
     return n_agreeing
 
 
-def feature_problem(network: Network, model: Model) -> Problem:
+def feature_problem(network: Network, model: Model, features: FeatureTable) -> Problem:
     edges = np.ascontiguousarray(network.edges, np.int32)
-    layers, labels = np.zeros(len(edges), np.int32), np.zeros(len(edges))
-    n_agreeing = agreement_of_edges(model.features, edges)
-    return Problem(network.n_vertices, model, edges, layers, labels, n_agreeing)
+    layers, labels = np.broadcast_to(np.int32(0), len(edges)), np.broadcast_to(0.0, len(edges))
+    n_agreeing = agreement_of_edges(features, edges)
+    return Problem(network.n_vertices, model, features, edges, layers, labels, n_agreeing)
 
 
 class FeatureNode(QuasiCliqueNode):
     """A node of GAMer's search."""
 
+    # The ends of each vertex's interval in the dimension being loaded.
+    lows: Floats
+    highs: Floats
     # Sparse features by column, as linked lists of entries.
     stored_dims: Bits
     last_entry: Ints
@@ -72,16 +80,16 @@ class FeatureNode(QuasiCliqueNode):
     def suits(self, root: int, vertex: int) -> bool:
         """Whether two vertices can be in one cluster."""
         self.work += 30
-        return count_agreeing(self.model.features, root, vertex) >= self.model.min_dims
+        return count_agreeing(self.graph.features, root, vertex) >= self.model.min_dims
 
     @method
     def profile_root(self, root: int) -> None:
         """Set ``tally[degree]`` to the most dimensions that the root can have with that degree."""
-        graph = self.graph
-        n_later = graph.n_later[root]
+        graph, edges = self.graph, later_edges(self.graph, root)
+        n_later = len(edges)
         resize(self, "order", n_later)
         for place in range(n_later):
-            self.order[place] = graph.edge_ids[later_entries(graph, root).start + place]
+            self.order[place] = edges.start + place
         sort_by(self.order, graph.n_agreeing)
         resize(self, "tally", n_later + 1)
         for degree in range(1, n_later + 1):
@@ -89,8 +97,10 @@ class FeatureNode(QuasiCliqueNode):
 
     @method
     def load_dims(self, max_words: int) -> bool:
-        table = self.model.features
+        table = self.graph.features
         resize(self, "values", len(self.vertices))
+        resize(self, "lows", 64 * len(self.alive))
+        resize(self, "highs", 64 * len(self.alive))
         resize(self, "stored_dims", len(self.own_dims))
         resize(self, "last_entry", table.n_dims)
         if table.is_sparse:
@@ -123,7 +133,7 @@ class FeatureNode(QuasiCliqueNode):
     def is_redundant_to_rival(self, rival: int) -> bool:
         """Whether the members, with ``own_dims``, are."""
         n_common = bitsets.count_common(self.member_set, self.rival_sets[rival])
-        return _is_covered(
+        return is_covered(
             self, len(self.member_list), n_common, self.own_dims, self.rival_ids[rival]
         )
 
@@ -132,11 +142,11 @@ class FeatureNode(QuasiCliqueNode):
         self, found: Clusters, index: int, kept: int, n_common: int, is_tie: bool
     ) -> bool:
         """Whether a kept cluster, with so many vertices in common, keeps a found one out."""
-        return _is_covered(self, len(vertices_of(found, index)), n_common, found.dims[index], kept)
+        return is_covered(self, len(vertices_of(found, index)), n_common, found.dims[index], kept)
 
 
 @inline
-def _is_covered(node: FeatureNode, size: int, n_common: int, dims: np.ndarray, kept: int) -> bool:
+def is_covered(node: FeatureNode, size: int, n_common: int, dims: np.ndarray, kept: int) -> bool:
     if n_common < covering_vertices(size, node.model.vertex_overlap):
         return False
     n_covering = covering_dims(bitsets.count(dims), node.model.dim_overlap)
@@ -166,7 +176,7 @@ def find_agreeing_dims(node: FeatureNode, vertices: np.ndarray) -> None:
 @inner
 def _transpose(node: FeatureNode) -> None:
     """List the stored values by dimension. Where none is stored, all agree or none does."""
-    table, stored_dims = node.model.features, node.stored_dims
+    table, stored_dims = node.graph.features, node.stored_dims
     has_zeros = not math.isnan(table.absent)
     bitsets.clear(stored_dims)
     resize(node, "previous_entry", 0)
@@ -191,7 +201,7 @@ def _transpose(node: FeatureNode) -> None:
 
 @inner
 def _read_column(node: FeatureNode, dim: int) -> None:
-    table, values = node.model.features, node.values
+    table, values = node.graph.features, node.values
     if not table.is_sparse:
         for local, vertex in enumerate(node.vertices):
             values[local] = table.dense[vertex, dim]
@@ -209,47 +219,57 @@ def _load_dim(node: FeatureNode, dim: int) -> None:
     """Make a dimension shared, or a slot, or nothing if too few agree with the root in it."""
     _read_column(node, dim)
     values, with_root = node.values, node.spare_sets[0]
-    rounding, width = node.model.features.rounding[dim], node.model.features.width[dim]
-    root_value = values[0]
+    rounding, width = node.graph.features.rounding[dim], node.graph.features.width[dim]
+    lows, highs = node.lows, node.highs
+    for local in range(len(values)):
+        lows[local] = lower_end(values[local], rounding)
+        highs[local] = upper_end(values[local], rounding, width)
     for word in range(len(with_root)):
-        bits = bitsets.NONE
-        for local in range(64 * word, min(64 * word + 64, len(values))):
-            fits = agree(root_value, values[np.uint64(local)], rounding, width)
-            bits |= np.uint64(fits) << np.uint64(local & 63)
-        with_root[word] = bits
+        with_root[word] = _agreeing_word(node, 0, word)
     n_fitting = bitsets.count(with_root)
     if n_fitting < node.model.min_size:
         return
-    smallest = largest = root_value
+    highest_low, lowest_high = lows[0], highs[0]
     for local in each(with_root):
-        smallest, largest = min(smallest, values[local]), max(largest, values[local])
-    if not agree(smallest, largest, rounding, width):
-        add_slot(node, dim, _add_table(node, rounding, width))
+        highest_low, lowest_high = max(highest_low, lows[local]), min(lowest_high, highs[local])
+    if highest_low > lowest_high:
+        add_slot(node, dim, _add_table(node))
     elif n_fitting < len(values):
         add_slot(node, dim, 0)
     else:
         bitsets.add(node.first_shared, dim)
 
 
+@inline
+def _agreeing_word(node: FeatureNode, local: int, word: int) -> np.uint64:
+    end = min(64 * word + 64, len(node.vertices))
+    return agreeing_bits(node.lows, node.highs, local, 64 * word, end)
+
+
 @inner
-def _add_table(node: FeatureNode, rounding: float, width: float) -> int:
-    """Slide a window over the sorted values of ``spare_sets[0]``, to find who agrees with whom."""
-    table, values, window = len(node.links), node.values, node.spare_sets[1]
-    resize(node, "links", (table + 1, len(values), len(window)))
-    resize(node, "agreeing", (table + 1, len(values), len(window)))
+def _add_table(node: FeatureNode) -> int:
+    """Find who agrees with whom among ``spare_sets[0]``."""
+    table, with_root, window = len(node.links), node.spare_sets[0], node.spare_sets[1]
+    resize(node, "links", (table + 1, len(node.vertices), len(window)))
+    resize(node, "agreeing", (table + 1, len(node.vertices), len(window)))
+    links, agreeing, lows, highs = node.links[table], node.agreeing[table], node.lows, node.highs
+    if len(window) <= _MAX_COMPARED_WORDS:
+        for local in each(with_root):
+            for word in range(len(window)):
+                agreeing[local, word] = _agreeing_word(node, local, word) & with_root[word]
+                links[local, word] = agreeing[local, word] & node.adjacency[local, word]
+        return table
     resize(node, "order", 0)
-    for local in each(node.spare_sets[0]):
+    for local in each(with_root):
         append(node, "order", local)
-    order, links, agreeing = node.order, node.links[table], node.agreeing[table]
-    sort_by(order, values)
+    order, start, stop = node.order, 0, 0
+    sort_by(order, node.values)
     bitsets.clear(window)
-    start = stop = 0
     for local in order:
-        low, high = lower_end(values[local], rounding), upper_end(values[local], rounding, width)
-        while stop < len(order) and lower_end(values[order[stop]], rounding) <= high:
+        while stop < len(order) and lows[order[stop]] <= highs[local]:
             bitsets.add(window, order[stop])
             stop += 1
-        while upper_end(values[order[start]], rounding, width) < low:
+        while highs[order[start]] < lows[local]:
             bitsets.remove(window, order[start])
             start += 1
         for word in range(len(window)):

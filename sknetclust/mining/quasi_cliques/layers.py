@@ -7,19 +7,21 @@ import numpy as np
 from ...graph import Network
 from ...graph.matrices import entry_rows
 from .. import bitsets
-from ..agreement import TOLERANCE, lower_end, upper_end, value_at
+from ..agreement import TOLERANCE, FeatureTable, lower_end, upper_end, value_at
 from ..bitsets import each, each_common
 from ..jit import inline, inner
 from ..records import Floats, Ints, append, method, resize
-from .containers import Clusters, sort_by, vertices_of
+from ..sorting import holds, sort_by
+from .containers import Clusters, vertices_of
 from .features import agreement_of_edges, count_agreeing
 from .neighborhood import add_slot
 from .node import QuasiCliqueNode, weakest_degree
-from .problem import Model, Problem, degree_for, later_entries
+from .ordering import later_edges
+from .problem import Model, Problem, degree_for
 from .shapes import is_connected
 
 
-def layer_problem(network: Network, model: Model) -> Problem:
+def layer_problem(network: Network, model: Model, features: FeatureTable) -> Problem:
     ends, labels = [], []
     for layer in network.layers:
         rows = entry_rows(layer)
@@ -28,8 +30,8 @@ def layer_problem(network: Network, model: Model) -> Problem:
         labels.append(layer.data[upper])
     edges = np.ascontiguousarray(np.concatenate(ends), np.int32)
     layers = np.repeat(np.arange(len(ends), dtype=np.int32), list(map(len, ends)))
-    n_agreeing = agreement_of_edges(model.features, edges)
-    return Problem(network.n_vertices, model, edges, layers, np.concatenate(labels), n_agreeing)
+    columns = edges, layers, np.concatenate(labels), agreement_of_edges(features, edges)
+    return Problem(network.n_vertices, model, features, *columns)
 
 
 class LayerNode(QuasiCliqueNode):
@@ -53,17 +55,17 @@ class LayerNode(QuasiCliqueNode):
     @method
     def suits(self, root: int, vertex: int) -> bool:
         n_needed = self.model.min_features
-        return n_needed == 0 or count_agreeing(self.model.features, root, vertex) >= n_needed
+        return n_needed == 0 or count_agreeing(self.graph.features, root, vertex) >= n_needed
 
     @method
     def profile_root(self, root: int) -> None:
         graph = self.graph
         _zeros_by_layer(self)
-        resize(self, "tally", graph.n_later[root] + 1)
+        resize(self, "tally", len(later_edges(graph, root)) + 1)
         for degree in range(len(self.tally)):
             self.tally[degree] = 0
-        for entry in later_entries(graph, root):
-            self.n_edges[graph.layers[graph.edge_ids[entry]]] += 1
+        for edge in later_edges(graph, root):
+            self.n_edges[graph.layers[edge]] += 1
         resize(self, "order", self.model.n_dims)
         for layer in range(self.model.n_dims):
             self.order[layer] = layer
@@ -82,9 +84,9 @@ class LayerNode(QuasiCliqueNode):
         graph, model = self.graph, self.model
         n_vertices, n_words = self.adjacency.shape
         _zeros_by_layer(self)
-        for entry in later_entries(graph, self.vertices[0]):
-            if self.local_number[graph.neighbors[entry]] >= 0:
-                self.n_edges[graph.layers[graph.edge_ids[entry]]] += 1
+        for edge in later_edges(graph, self.vertices[0]):
+            if self.local_number[graph.later[edge]] >= 0:
+                self.n_edges[graph.layers[edge]] += 1
         resize(self, "slot_of_layer", model.n_dims)
         bitsets.fill(self.spare_sets[0], n_vertices)
         for layer in range(model.n_dims):
@@ -109,8 +111,8 @@ class LayerNode(QuasiCliqueNode):
             for slot in range(n_slots):
                 bitsets.clear(self.links[slot + 1, local])
         for local, vertex in enumerate(self.vertices):
-            for entry in later_entries(graph, vertex):
-                other, edge = self.local_number[graph.neighbors[entry]], graph.edge_ids[entry]
+            for edge in later_edges(graph, vertex):
+                other = self.local_number[graph.later[edge]]
                 slot = self.slot_of_layer[graph.layers[edge]]
                 if other >= 0 and slot >= 0:
                     _add_edge(self, local, np.int64(other), slot, graph.labels[edge])
@@ -205,7 +207,7 @@ def find_label_ranges(node: LayerNode) -> None:
 @inner
 def lacks_features(node: LayerNode) -> bool:
     """Whether the members agree in fewer than ``min_features`` features."""
-    table, n_missing = node.model.features, node.model.min_features
+    table, n_missing = node.graph.features, node.model.min_features
     for dim in range(table.n_dims):
         if n_missing <= 0:
             break
@@ -238,26 +240,17 @@ def is_enough_overlap(node: LayerNode, total: float, n_layers: int) -> bool:
 
 
 @inner
-def _holds(vertices: np.ndarray, vertex: int) -> bool:
-    low, high = 0, len(vertices)
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if vertices[middle] < vertex else (low, middle)
-    return low < len(vertices) and vertices[low] == vertex
-
-
-@inner
 def _is_covered(node: LayerNode, own: Clusters, index: int, others: Clusters, other: int) -> bool:
     graph, vertices, cover = node.graph, vertices_of(own, index), vertices_of(others, other)
     _zeros_by_layer(node)
     for vertex in vertices:
-        is_inside = _holds(cover, vertex)
-        node.work += 20 * graph.n_later[vertex]
-        for entry in later_entries(graph, vertex):
-            if _holds(vertices, graph.neighbors[entry]):
-                layer = graph.layers[graph.edge_ids[entry]]
-                node.n_edges[layer] += 1
-                node.n_inside[layer] += is_inside and _holds(cover, graph.neighbors[entry])
+        is_inside, edges = holds(cover, vertex), later_edges(graph, graph.rank_of[vertex])
+        node.work += 20 * len(edges)
+        for edge in edges:
+            end = graph.vertex_of[graph.later[edge]]
+            if holds(vertices, end):
+                node.n_edges[graph.layers[edge]] += 1
+                node.n_inside[graph.layers[edge]] += is_inside and holds(cover, end)
     total = 0.0
     for layer in each_common(own.dims[index], others.dims[other]):
         total += node.n_inside[layer] / node.n_edges[layer]

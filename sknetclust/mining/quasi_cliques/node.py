@@ -17,6 +17,7 @@ import numpy as np
 from .. import bitsets
 from ..bitsets import each, each_outside
 from ..budget import Control
+from ..hardware import add_bits, at_least
 from ..jit import inline, inner
 from ..node import Node, bound_of
 from ..records import (
@@ -31,8 +32,10 @@ from ..records import (
     method,
     resize,
 )
-from .containers import Clusters, Result, Tasks, sort_by
-from .problem import Model, OrderedGraph, size_for
+from ..sorting import sort
+from .containers import Clusters, Result, Tasks
+from .ordering import OrderedGraph
+from .problem import Model, size_for
 
 IMPOSSIBLE = 2**30  # as a degree
 
@@ -47,8 +50,8 @@ class QuasiCliqueNode(Node):
     is_monotone: bool  # whether the quality's bound is the quality itself
 
     # The neighbourhood.
-    vertices: Ints  # by local number
-    local_number: Ints  # by vertex; -1 outside
+    vertices: Ints  # their ranks, by local number
+    local_number: Ints  # by rank; -1 outside
     adjacency: BitRows
     dim_of_slot: Ints
     table_of_slot: Ints
@@ -103,10 +106,9 @@ class QuasiCliqueNode(Node):
     own_dims: Bits
     own_dim_list: Ints
     counts: Ints  # by local vertex
-    fit_count: Ints  # by local vertex
+    fit_count: Ints  # by local vertex, padded to whole words
     tally: Ints  # by size or degree
     spare_sets: BitRows
-    spare_digits: Bits
     candidate_list: Ints
     order: Ints
     values: Floats
@@ -146,8 +148,9 @@ class QuasiCliqueNode(Node):
     @method
     def drop(self, vertex: int) -> None:
         """Remove a candidate from the subtree. A vertex that is not in the node is ignored."""
-        if 0 <= vertex < len(self.local_number) and self.local_number[vertex] >= 0:
-            local = self.local_number[vertex]
+        rank = self.graph.rank_of[vertex] if 0 <= vertex < len(self.graph.rank_of) else -1
+        if rank >= 0 and self.local_number[rank] >= 0:
+            local = self.local_number[rank]
             if bitsets.contains(self.member_set, local):
                 raise ValueError("a member cannot be dropped: return True to cut the node instead")
             if bitsets.contains(self.alive, local):
@@ -176,9 +179,9 @@ def _in_callers_indices(node: QuasiCliqueNode, local_numbers: Any, length: int) 
 
 @inner
 def to_sorted_vertices(node: QuasiCliqueNode, local_numbers: np.ndarray) -> None:
-    sort_by(local_numbers, node.vertices)
     for place in range(len(local_numbers)):
-        local_numbers[place] = node.vertices[local_numbers[place]]
+        local_numbers[place] = node.graph.vertex_of[node.vertices[local_numbers[place]]]
+    sort(local_numbers)
 
 
 @inline
@@ -264,27 +267,21 @@ def settle_sizes(node: QuasiCliqueNode) -> bool:
 @inner
 def count_fits(node: QuasiCliqueNode) -> None:
     """Set each candidate's ``fit_count``: the number of open slots whose sets hold it."""
-    sets, slots, fit_count = node.sets, node.slots, node.fit_count
-    for word in range(len(node.alive)):
-        candidates = node.alive[word] & ~node.member_set[word]
-        # All 64 vertices are counted at once, in binary, with one word for each digit.
-        digits = node.spare_digits
-        n_digits = 1
-        while node.n_open >> n_digits:
-            n_digits += 1
-        for digit in range(n_digits):
-            digits[digit] = bitsets.NONE
-        for place in range(node.n_open):
-            carry = sets[slots[place], word] & candidates
-            for digit in range(n_digits):
-                digits[digit], carry = digits[digit] ^ carry, digits[digit] & carry
-        while candidates:
-            offset = np.uint64(bitsets.lowest(candidates))
-            candidates &= candidates - bitsets.ONE
-            total = 0
-            for digit in range(n_digits):
-                total |= bitsets.popcount((digits[digit] >> offset) & bitsets.ONE) << digit
-            fit_count[64 * word + np.int64(offset)] = total
+    fit_count = node.fit_count
+    for start in range(0, len(fit_count), 64):
+        for local in range(64):
+            fit_count[np.uint64(start + local)] = 0
+        for first in range(0, node.n_open, 255):
+            add_bits(fit_count, start, node.sets, node.slots[first : min(first + 255, node.n_open)])
+
+
+@inline
+def find_fitting(node: QuasiCliqueNode, n_slots: int, fitting: np.ndarray) -> int:
+    """Collect and count the members, and the candidates whose ``fit_count`` is so much."""
+    for word in range(len(fitting)):
+        fits = at_least(node.fit_count, 64 * word, n_slots)
+        fitting[word] = node.alive[word] & (fits | node.member_set[word])
+    return bitsets.count(fitting)
 
 
 @inner

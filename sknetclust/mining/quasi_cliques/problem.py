@@ -1,11 +1,12 @@
-"""The input of a search, as a rule's ``prepare`` sees it, and as the kernels then read it."""
+"""The input of a search, as a rule's ``prepare`` sees it."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..agreement import TOLERANCE, FeatureTable
-from ..jit import inline, inner, kernel
+from ..hardware import prefetch
+from ..jit import inline, kernel
 from ..records import Floats, Ints, Longs, Record
 from ..redundancy import share_of
 
@@ -19,7 +20,6 @@ class Model(Record):
     min_size: int
     min_dims: int
     n_dims: int
-    features: FeatureTable
     # GAMer's
     vertex_overlap: float
     dim_overlap: float
@@ -62,6 +62,7 @@ class Problem:
 
     n_vertices: int
     model: Model
+    features: FeatureTable
     edges: np.ndarray
     layers: np.ndarray
     labels: np.ndarray
@@ -81,147 +82,95 @@ class Problem:
         kept = np.flatnonzero(~dropped)
         if len(kept) < len(dropped):
             self.edges, self.layers, self.labels, self.n_agreeing = (
-                column.take(kept, axis=0)
+                take(column, kept)
                 for column in (self.edges, self.layers, self.labels, self.n_agreeing)
             )
 
     def keep_core(self, min_degree: int, min_layers: int = 1) -> None:
         """Drop edges until each vertex has none, or ``min_degree`` in ``min_layers`` layers."""
-        self.drop_edges(
-            _outside_core(self.n_vertices, self.edges, self.layers, min_degree, min_layers)
-        )
+        lists, dropped = incidence(self.n_vertices, self.edges), np.full(len(self.edges), False)
+        layers = self.layers if self.layers.strides[0] else np.zeros(0, np.int32)
+        _peel(lists, layers, min_degree, min_layers, dropped)
+        self.drop_edges(dropped)
 
     def limit_hops(self, max_hops: int) -> None:
         """Look for a cluster's vertices only within so many edges of its first one."""
         self.max_hops = min(self.max_hops, max_hops)
 
 
-class OrderedGraph(Record):
-    """Adjacency lists in which the neighbours that come last in the order stand first."""
+def take(column: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Some rows of a column. One that is a broadcast constant stays so, and takes no memory."""
+    return column.take(rows, axis=0) if column.strides[0] else column[: len(rows)]
 
-    position: Ints
+
+class Incidence(Record):
+    """Each vertex's edges, and their other ends."""
+
     starts: Longs
-    n_later: Ints  # the length of each list's first part: the neighbours after the vertex
-    neighbors: Ints
-    edge_ids: Ints
-    layers: Ints  # this and the next two are by edge id
-    labels: Floats
-    n_agreeing: Ints
-    max_hops: int
+    edges: Ints
+    ends: Ints
 
 
-def ordered_graph(problem: Problem) -> OrderedGraph:
-    position, starts, n_later, neighbors, edge_ids = _order(problem.n_vertices, problem.edges)
-    return OrderedGraph(
-        position=position,
-        starts=starts,
-        n_later=n_later,
-        neighbors=neighbors,
-        edge_ids=edge_ids,
-        layers=problem.layers,
-        labels=problem.labels,
-        n_agreeing=problem.n_agreeing,
-        max_hops=problem.max_hops,
-    )
-
-
-@inline
-def later_entries(graph: OrderedGraph, vertex: int) -> range:
-    return range(graph.starts[vertex], graph.starts[vertex] + graph.n_later[vertex])
-
-
-@inner
-def _incident_edges(n_vertices: int, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    starts = np.zeros(n_vertices + 2, np.int64)
-    for edge in range(len(edges)):
-        starts[edges[edge, 0] + 2] += 1
-        starts[edges[edge, 1] + 2] += 1
-    for vertex in range(n_vertices):
-        starts[vertex + 2] += starts[vertex + 1]
-    incident = np.zeros(2 * len(edges), np.int32)
-    for edge in range(len(edges)):
-        for side in range(2):
-            incident[starts[edges[edge, side] + 1]] = edge
-            starts[edges[edge, side] + 1] += 1
-    return starts[:-1], incident
+def incidence(n_vertices: int, edges: np.ndarray) -> Incidence:
+    entries = {name: np.empty(edges.size, np.int32) for name in ("edges", "ends")}
+    lists = Incidence(starts=np.full(n_vertices + 2, 0), **entries)
+    _fill(lists, edges)
+    lists.starts = lists.starts[:-1]
+    return lists
 
 
 @kernel
-def _outside_core(
-    n_vertices: int, edges: np.ndarray, layers: np.ndarray, min_degree: int, min_layers: int
-) -> np.ndarray:
-    starts, incident = _incident_edges(n_vertices, edges)
-    n_layers = 1
+def _fill(lists: Incidence, edges: np.ndarray) -> None:
+    starts = lists.starts
+    for edge in range(len(edges)):
+        starts[edges[edge, 0] + 2] += 1
+        starts[edges[edge, 1] + 2] += 1
+    for vertex in range(2, len(starts)):
+        starts[vertex] += starts[vertex - 1]
+    for edge in range(len(edges)):
+        ahead = starts[edges[min(edge + 16, len(edges) - 1), 1] + 1]
+        prefetch(lists.edges, ahead)
+        prefetch(lists.ends, ahead)
+        for side in range(2):
+            entry = starts[edges[edge, side] + 1]
+            lists.edges[entry], lists.ends[entry] = edge, edges[edge, 1 - side]
+            starts[edges[edge, side] + 1] += 1
+
+
+@kernel
+def _peel(
+    lists: Incidence, layers: np.ndarray, min_degree: int, min_layers: int, dropped: np.ndarray
+) -> None:
+    starts, n_vertices, n_layers = lists.starts, len(lists.starts) - 1, 1
     for layer in layers:
         n_layers = max(n_layers, layer + 1)
-    dropped = np.zeros(len(edges), np.bool_)
-    is_waiting = np.zeros(n_vertices, np.bool_)
-    degree = np.zeros(n_layers, np.int32)
     # Both ends' degrees in each edge's layer would need a table of vertices x layers. Recounting a
     # vertex when a neighbour goes does without, and a queue keeps a hub from being recounted often.
-    queue = np.zeros(n_vertices + 1, np.int32)
+    degree, is_waiting = np.zeros(n_layers, np.int32), np.zeros(n_vertices, np.bool_)
+    queue, head, tail = np.zeros(n_vertices + 1, np.int32), 0, 0
     for vertex in range(n_vertices):
-        queue[vertex], is_waiting[vertex] = vertex, True
-    head, tail = 0, n_vertices
+        is_waiting[vertex] = (
+            max(n_layers, min_layers) > 1 or starts[vertex + 1] - starts[vertex] < min_degree
+        )
+        queue[tail] = vertex
+        tail += is_waiting[vertex]
     while head != tail:
         vertex = queue[head]
         head = (head + 1) % len(queue)
         is_waiting[vertex] = False
-        own = incident[starts[vertex] : starts[vertex + 1]]
+        own = lists.edges[starts[vertex] : starts[vertex + 1]]
         n_dense = 0
         for edge in own:
             if not dropped[edge]:
-                degree[layers[edge]] += 1
-                n_dense += degree[layers[edge]] == min_degree
-        for edge in own:
-            if not dropped[edge] and (n_dense < min_layers or degree[layers[edge]] < min_degree):
-                dropped[edge] = True
-                other = edges[edge, 0] + edges[edge, 1] - vertex
+                layer = layers[edge] if n_layers > 1 else 0
+                degree[layer] += 1
+                n_dense += degree[layer] == min_degree
+        for place, edge in enumerate(own):
+            layer = layers[edge] if n_layers > 1 else 0
+            if not dropped[edge] and (n_dense < min_layers or degree[layer] < min_degree):
+                dropped[edge], other = True, lists.ends[starts[vertex] + place]
                 if not is_waiting[other]:
                     queue[tail], is_waiting[other] = other, True
                     tail = (tail + 1) % len(queue)
         for edge in own:
-            degree[layers[edge]] = 0
-    return dropped
-
-
-@kernel
-def _order(n_vertices: int, edges: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Batagelj and Zaversnik's bucket peeling, then the lists in that order."""
-    starts, incident = _incident_edges(n_vertices, edges)
-    degree = np.zeros(n_vertices, np.int32)
-    largest = 0
-    for vertex in range(n_vertices):
-        degree[vertex] = starts[vertex + 1] - starts[vertex]
-        largest = max(largest, degree[vertex])
-    bucket = np.zeros(largest + 2, np.int64)
-    for vertex in range(n_vertices):
-        bucket[degree[vertex]] += 1
-    for value in range(largest):
-        bucket[value + 1] += bucket[value]
-    order, position = np.zeros(n_vertices, np.int32), np.zeros(n_vertices, np.int32)
-    for vertex in range(n_vertices - 1, -1, -1):
-        bucket[degree[vertex]] -= 1
-        order[bucket[degree[vertex]]], position[vertex] = vertex, bucket[degree[vertex]]
-    for place in range(n_vertices):
-        vertex = order[place]
-        for edge in incident[starts[vertex] : starts[vertex + 1]]:
-            other = edges[edge, 0] + edges[edge, 1] - vertex
-            if degree[other] > degree[vertex]:
-                front = bucket[degree[other]]
-                order[position[other]], position[order[front]] = order[front], position[other]
-                order[front], position[other] = other, front
-                bucket[degree[other]] += 1
-                degree[other] -= 1
-
-    neighbors, edge_ids = np.zeros(len(incident), np.int32), np.zeros(len(incident), np.int32)
-    n_later, filled = np.zeros(n_vertices, np.int32), np.zeros(n_vertices, np.int32)
-    for place in range(n_vertices - 1, -1, -1):
-        vertex = order[place]
-        n_later[vertex] = filled[vertex]
-        for edge in incident[starts[vertex] : starts[vertex + 1]]:
-            other = edges[edge, 0] + edges[edge, 1] - vertex
-            entry = starts[other] + filled[other]
-            neighbors[entry], edge_ids[entry] = vertex, edge
-            filled[other] += 1
-    return position, starts, n_later, neighbors, edge_ids
+            degree[layers[edge] if n_layers > 1 else 0] = 0

@@ -16,6 +16,7 @@ from ..budget import ABORT, GO, LATE, UNLIMITED, Control
 from ..jit import inline, inner, kernel
 from ..node import bound_of
 from ..records import Floats, Ints, Longs, Record, append, fetch_add, resize
+from ..sorting import sorter
 from .acceptance import Acceptance, accept_ready
 from .bands import BAND_RATIO, just_above
 from .containers import (
@@ -32,11 +33,12 @@ from .containers import (
     top_key,
 )
 from .node import QuasiCliqueNode
+from .ordering import later_edges
 from .problem import degree_for, size_for
 from .visit import FINISHED, TICKS_PER_NODE, TOO_LARGE, search_band, search_greedily
 
 _VISIT_WORK = 20_000 * TICKS_PER_NODE
-_MAX_BATCH = 1024
+_MAX_BATCH = 8192
 _SWEEP_VISITS = 2  # that a root gets even when the budget is spent
 _SOLO_WORK = 200 * TICKS_PER_NODE  # a round is worth waking the other threads after this much
 
@@ -67,16 +69,15 @@ class Schedule(Record):
 def open_roots(schedule: Schedule, node: QuasiCliqueNode) -> None:
     """Make a task of each vertex that has enough later neighbours to be a root."""
     graph, model, no_steps = node.graph, node.model, node.path[:0]
-    for root in range(len(graph.position)):
-        if graph.n_later[root] >= degree_for(model, model.min_size):
+    for root in range(len(graph.vertex_of)):
+        if len(later_edges(graph, root)) >= degree_for(model, model.min_size):
             ceiling = just_above(_root_bound(node, root))
             if ceiling > -math.inf:
-                serial = graph.position[root]
                 task = add_task(
-                    schedule.tasks, root, (-math.inf, ceiling), serial, no_steps, no_steps
+                    schedule.tasks, root, (-math.inf, ceiling), root, no_steps, no_steps
                 )
-                push(schedule.queue, ceiling, serial, task)
-    schedule.serial = len(graph.position)
+                push(schedule.queue, ceiling, root, task)
+    schedule.serial = len(graph.vertex_of)
     reserve = min(schedule.max_work // 2, len(schedule.tasks.root) * _VISIT_WORK)
     schedule.max_exact_work = schedule.max_work - reserve
 
@@ -86,7 +87,7 @@ def _root_bound(node: QuasiCliqueNode, root: int) -> float:
     model = node.model
     node.profile_root(root)
     n_dims_at, best = node.tally, -math.inf
-    n_left = len(node.graph.position) - node.graph.position[root]
+    n_left = len(node.graph.vertex_of) - root
     for degree in range(degree_for(model, model.min_size), len(n_dims_at)):
         n_dims = n_dims_at[degree]
         if n_dims < model.min_dims:
@@ -148,6 +149,7 @@ def _plan_round(schedule: Schedule, node: QuasiCliqueNode) -> bool:
     """Requeue the last batch, accept what is ready, and pick the next. Return False at the end."""
     control, tasks, queue = schedule.control, schedule.tasks, schedule.queue
     signal = fetch_add(control, "signal", 0)
+    schedule.serial += len(schedule.batch) << 24
     for task in schedule.batch:
         if tasks.ceiling[task] > tasks.bottom[task] and _may_return(schedule, task, signal):
             push(queue, tasks.ceiling[task], tasks.serial[task], task)
@@ -180,9 +182,19 @@ def _plan_round(schedule: Schedule, node: QuasiCliqueNode) -> bool:
         ):
             break  # its anchor may yet be found
         append(schedule, "batch", pop(queue))
+    _sort_by_root(schedule.batch, tasks)  # neighbouring roots read the same memory
     schedule.n_claimed = 0
-    schedule.serial += _MAX_BATCH << 24
     return True
+
+
+@inline
+def _has_earlier_root(tasks: Tasks, task: int, other: int) -> bool:
+    if tasks.root[task] == tasks.root[other]:
+        return tasks.serial[task] < tasks.serial[other]
+    return tasks.root[task] < tasks.root[other]
+
+
+_sort_by_root = sorter(_has_earlier_root)
 
 
 @inline
@@ -201,12 +213,12 @@ def _may_return(schedule: Schedule, task: int, signal: int) -> bool:
 @inner
 def _start_sweep(schedule: Schedule, node: QuasiCliqueNode) -> None:
     """Replace all open tasks by one for each root."""
-    tasks, queue, position = schedule.tasks, schedule.queue, node.graph.position
+    tasks, queue, n_ranks = schedule.tasks, schedule.queue, len(node.graph.vertex_of)
     schedule.is_sweeping = True
-    resize(schedule, "n_sweep_visits", len(position))
-    resize(schedule, "root_ceiling", len(position))
+    resize(schedule, "n_sweep_visits", n_ranks)
+    resize(schedule, "root_ceiling", n_ranks)
     ceilings, no_steps = schedule.root_ceiling, node.path[:0]
-    for root in range(len(position)):
+    for root in range(n_ranks):
         ceilings[root] = -np.inf
     while len(queue.keys):
         task = pop(queue)
@@ -214,5 +226,5 @@ def _start_sweep(schedule: Schedule, node: QuasiCliqueNode) -> None:
     clear_tasks(tasks)
     for root, ceiling in enumerate(ceilings):
         if ceiling > -np.inf:
-            task = add_task(tasks, root, (-np.inf, ceiling), position[root], no_steps, no_steps)
-            push(queue, ceiling, position[root], task)
+            task = add_task(tasks, root, (-np.inf, ceiling), root, no_steps, no_steps)
+            push(queue, ceiling, root, task)

@@ -13,8 +13,9 @@ from .acceptance import Acceptance
 from .bands import MEMO_SIZE
 from .containers import Clusters, Heap, Result, Tasks
 from .node import QuasiCliqueNode
+from .ordering import OrderedGraph, ordered_graph
 from .parts import n_dask_workers, search_in_parts
-from .problem import OrderedGraph, Problem, ordered_graph
+from .problem import Problem
 from .schedule import Schedule, advance, collect, open_roots
 from .visit import TICKS_PER_NODE
 
@@ -82,7 +83,9 @@ def search(
 ) -> Found:
     """Search a prepared problem."""
     graph = ordered_graph(problem)
-    result = Result(clusters=Clusters(), last_entry=np.full(problem.n_vertices, -1))
+    result = Result(
+        clusters=Clusters(), rank_of=graph.rank_of, last_entry=np.full(len(graph.vertex_of), -1)
+    )
     nodes = [_new_node(node_class, problem, graph, result) for _ in range(budget.n_threads)]
     for node in nodes:
         node.control, node.is_monotone = (
@@ -124,8 +127,7 @@ def _new_node(
         result=result,
         found=Clusters(),
         pieces=Tasks(),
-        local_number=np.full(problem.n_vertices, -1, np.int32),
-        spare_digits=np.zeros(64, np.uint64),
+        local_number=np.full(len(graph.vertex_of), -1, np.int32),
         memo_tags=np.zeros(MEMO_SIZE, np.int64),
         memo_degrees=np.zeros(MEMO_SIZE, np.int32),
     )

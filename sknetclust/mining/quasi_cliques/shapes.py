@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import bitsets
 from ..bitsets import each, each_outside
+from ..hardware import popcount, sharing
 from ..jit import inline, inner
 from .node import IMPOSSIBLE, QuasiCliqueNode, restrict
 
@@ -36,6 +37,16 @@ def is_connected(
 def peel(node: QuasiCliqueNode, links: np.ndarray, vertices: np.ndarray, degree: int) -> bool:
     """Remove vertices with fewer than ``degree`` neighbours, until none is left to remove."""
     member_set = node.member_set
+    if len(vertices) == 1:
+        before, kept = bitsets.NONE, vertices[0]
+        while kept != before and not member_set[0] & ~kept:
+            before, strong = kept, bitsets.NONE
+            for start in range(0, len(links), 16):
+                strong |= sharing(links, start, before, degree) << np.uint64(start)
+            kept &= strong
+        node.changes += kept != vertices[0]
+        vertices[0] = kept | member_set[0]
+        return member_set[0] & ~kept != bitsets.NONE or popcount(kept) < node.min_size
     while True:
         for member in each(member_set):
             if bitsets.count_common(links[member], vertices) < degree:

@@ -14,13 +14,14 @@ from ..budget import ABORT, HURRY, LATE, UNLIMITED
 from ..jit import inline, inner
 from ..node import apply_rules, clear_verdict, quality_of
 from ..records import append, fetch_add, resize
-from .bands import just_above, just_below, next_floor, set_floor
+from .bands import just_above, next_floor, raise_floor, set_floor
 from .containers import (
     Tasks,
     add_cluster,
     add_task,
     anchor_of,
     keep_first,
+    last_entry_of,
     path_of,
     vertices_of,
 )
@@ -35,6 +36,7 @@ from .node import (
     settle_sizes,
     to_sorted_vertices,
 )
+from .ordering import later_edges
 from .problem import degree_for, size_for
 
 # Work is counted in ticks of roughly a nanosecond, and a budget's node stands for this many.
@@ -88,7 +90,7 @@ def search_greedily(node: QuasiCliqueNode, tasks: Tasks, task: int, work: int) -
     """Look for a root's best cluster, the most promising branch first, with about so much work."""
     root, last_work = tasks.root[task], node.work + work
     node.ceiling, node.first_found = tasks.ceiling[task], len(node.found.quality)
-    room = max(2 * node.graph.n_later[root], int(math.sqrt(work / 200)))
+    room = max(2 * len(later_edges(node.graph, root)), int(math.sqrt(work / 200)))
     is_complete = gather(node, root, 64 * bitsets.n_words(min(room, 512)))
     set_floor(node, -math.inf)
     if len(node.vertices) >= node.model.min_size and load(node, UNLIMITED):
@@ -101,9 +103,7 @@ def search_greedily(node: QuasiCliqueNode, tasks: Tasks, task: int, work: int) -
 @inner
 def is_in_result(node: QuasiCliqueNode, vertices: np.ndarray) -> bool:
     result = node.result
-    if not len(vertices) or not 0 <= vertices[0] < len(result.last_entry):
-        return False
-    entry = result.last_entry[vertices[0]]
+    entry = last_entry_of(result, vertices[0]) if len(vertices) else -1
     while entry >= 0:
         kept = vertices_of(result.clusters, result.cluster_of_entry[entry])
         if len(kept) == len(vertices):
@@ -216,21 +216,11 @@ def _consider_members(node: QuasiCliqueNode) -> None:
             return
     found = node.found
     # Without a bound no floor saves any work, so one visit may as well collect everything.
-    if node.has_bound and just_below(quality) > node.floor:
-        set_floor(node, just_below(quality))
-        _forget_weaker(node)
+    if node.has_bound:
+        raise_floor(node, quality)
     add_cluster(found, node.own_vertices, node.own_dims, quality, density)
     # Ties can be without number, and each costs memory here and in the caller's result.
     node.work += TICKS_PER_NODE * (20 + size + len(node.own_dim_list) // 2)
-
-
-@inline
-def _forget_weaker(node: QuasiCliqueNode) -> None:
-    found = node.found
-    for index in range(node.first_found, len(found.quality)):
-        if found.quality[index] >= node.floor:
-            return  # they differ by rounding alone; a later visit finds any stragglers again
-    keep_first(found, node.first_found)
 
 
 @inner
@@ -256,7 +246,9 @@ def _explore(node: QuasiCliqueNode, last_work: int, is_greedy: bool) -> bool:
         is_called_off = signal >= (LATE if is_greedy else HURRY)
         if signal == ABORT or (not is_diving and (is_called_off or node.work > last_work)):
             return False
+        floor = node.floor
         has_children = not _prune(node)
+        is_diving |= is_greedy and node.floor > floor  # a rule has seen a cluster, so fetch it
         if has_children:
             if local >= 0:
                 _consider_members(node)
