@@ -40,8 +40,8 @@ class DensityMixin:
         **by_type: np.ndarray,
     ) -> Any:
         """Run the search. ``by_type`` has the fields of `Model` that have one row a type."""
+        from ..mining.density.parts import mine
         from ..mining.density.problem import Model
-        from ..mining.density.search import search
         from ..plugins import density as builtin
 
         check_number(self.min_dims, "min_dims", Integral, 0)
@@ -56,10 +56,9 @@ class DensityMixin:
             dim_overlap=self.dim_overlap,
             keeps_ties=self.ties == "keep",
             quality_scale=quality_scale if selection.quality is builtin.QUALITY else None,
+            has_foreign_rules=any(rule not in builtin.RULES for rule in selection.rules),
         )
-        has_foreign_rules = any(rule not in builtin.RULES for rule in selection.rules)
-        name = type(self).__name__
-        found = search(name, network, types, model, selection, budget, has_foreign_rules)
+        found = mine(type(self).__name__, network, types, model, selection, budget)
         self._model, self._types, self._backbone = model, types, found.backbone
         self._warn_if_giant(found, network)
         return found

@@ -170,8 +170,7 @@ class HSC(DensityMixin, GraphClusterer):
             allows_empty=self._allows_empty(owns_dim),
             **counts,
         )
-        pairs = np.empty((0, 2), int) if found.links is None else found.links
-        shape = (len(found.quality),) * 2
+        pairs, shape = found.links, (len(found.quality),) * 2
         one_way = sparse.csr_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape)
         self.links_ = one_way + one_way.T
         self._warn_of_barren_types(found, network)

@@ -174,7 +174,7 @@ class MiMAG(GraphClusterer):
         )
         problem = layer_problem(network, model, feature_table(features, self.feature_width_))
         found = mine("MiMAG", LayerNode, problem, selection, budget)
-        members = np.split(found.vertices, found.vertex_indptr[1:])[:-1]
+        members = found.vertex_lists()
         self.feature_subspaces_ = agreeing_features(features, self.feature_width_, members)
         return found
 

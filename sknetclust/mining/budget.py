@@ -22,6 +22,8 @@ UNLIMITED = 2**62
 GO, HURRY, LATE, ABORT = range(4)
 _HURRY_AT = 0.6  # of max_time
 _POLL_SECONDS = 0.05
+_KEPT = "The result is kept for later runs."
+_NOT_KEPT = "No folder for the result is writable: set NUMBA_CACHE_DIR to keep it for later runs."
 
 
 class Control(Record):
@@ -156,14 +158,16 @@ class _CompileWatch(event.Listener):
         if not self._depth:
             self._since = time.monotonic()
         self._depth += 1
-        module = getattr(compile_event.data["dispatcher"], "__module__", None) or ""
+        dispatcher = compile_event.data["dispatcher"]
+        module = getattr(dispatcher, "__module__", None) or ""
         is_ours = module.startswith(f"{__package__}.") and module.count(".") > 2
         if is_ours and threading.current_thread() is self._worker:
             if self._name not in self._explained:
                 self._explained.add(self._name)
+                outlook = _KEPT if dispatcher.stats.cache_path else _NOT_KEPT
                 print(
                     f"sknetclust: compiling {self._name} for this machine, which takes up to a "
-                    "minute. The result is kept for later runs.",
+                    f"minute. {outlook}",
                     file=sys.stderr,
                 )
 

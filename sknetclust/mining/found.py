@@ -23,3 +23,9 @@ class Found:
     density: np.ndarray
     is_exact: bool = True
     stats: dict[str, Any] = field(default_factory=dict)
+
+    def vertex_lists(self) -> list[np.ndarray]:
+        return np.split(self.vertices, self.vertex_indptr[1:])[:-1]
+
+    def dim_lists(self) -> list[np.ndarray]:
+        return np.split(self.dims, self.dim_indptr[1:])[:-1]

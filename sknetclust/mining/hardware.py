@@ -40,7 +40,7 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        address = _address(context, builder, array, *args, _BYTE)
+        address = _address(context, builder, array, args[0], args[1], _BYTE)
         kind = ir.FunctionType(ir.VoidType(), [address.type, _INT, _INT, _INT])
         call = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(call, [address, _INT(0), _INT(3), _INT(1)])  # read, keep, data

@@ -1,6 +1,6 @@
 """The two things that plugins hand to a search: quality functions and pruning rules."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -72,7 +72,15 @@ class Selection:
     quality: QualityFunction
     rules: tuple[PruningRule, ...]
     # Makes the same selection in another process, which then loads its own compiled rules.
-    again: Callable[[], "Selection"] | None = None
+    again: Callable[[], "Selection"]
+
+
+def prepare(rules: Iterable[PruningRule], problem: Any) -> None:
+    """Let the rules shrink a search's input."""
+    for rule in rules:
+        if rule.prepare is not None:
+            with blaming(rule):
+                rule.prepare(problem)
 
 
 def describe(strategy: QualityFunction | PruningRule) -> str:

@@ -72,7 +72,16 @@ def select(estimator: Any) -> Selection:
                 chosen.pop(each, None)
             else:
                 chosen[each] = rule
-    return Selection(quality, tuple(chosen.values()), partial(select, estimator))
+    # Without the attributes of an earlier fit, which would travel to each worker.
+    parameters = {name: value for name, value in vars(estimator).items() if name.strip("_") == name}
+    again = partial(_select_anew, type(estimator), parameters)
+    return Selection(quality, tuple(chosen.values()), again)
+
+
+def _select_anew(kind: type, parameters: dict[str, Any]) -> Selection:
+    estimator = kind.__new__(kind)  # type: ignore[call-overload]
+    vars(estimator).update(parameters)
+    return select(estimator)
 
 
 def _rule_names(pruning: Any) -> list[str]:

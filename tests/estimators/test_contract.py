@@ -167,13 +167,15 @@ def test_a_blob_and_a_star_end(model, graph):
     assert len(model.labels_) == len(graph)
 
 
-def test_ctrl_c_stops_an_endless_search():
-    GAMer().fit(X, adjacency=A)
+def test_ctrl_c_stops_an_endless_search(model):
+    model.fit(X, adjacency=A)
     blob = nx.to_scipy_sparse_array(nx.gnm_random_graph(300, 15_000, seed=0))
+    features = np.random.default_rng(0).random((300, 60)) / 3
     n_threads, timer = threading.active_count(), threading.Timer(0.5, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
         timer.start()
-        GAMer(max_nodes=None, n_jobs=2).fit(np.ones((300, 2)), adjacency=blob)
+        model.set_params(max_nodes=None, n_jobs=2).fit(features, adjacency=blob)
+        timer.cancel()
     timer.join()
     assert threading.active_count() <= n_threads
 

@@ -1,19 +1,16 @@
 import json
+from dataclasses import astuple
 
 import networkx as nx
 import numpy as np
 import pytest
-from joblib import parallel_config
 from numba import njit
 from scipy import sparse
-from sklearn.base import clone
-from sklearn.model_selection import GridSearchCV
 
 from benchmarks.data import load
 from sknetclust import GAMer, IncompleteSearchWarning
 from sknetclust.datasets import make_attributed_graph
 from sknetclust.metrics import e4sc_score
-from sknetclust.model_selection import WholeGraph
 from sknetclust.plugins import PruningRule, QualityFunction, hookimpl
 from tests.estimators.gamer_oracle import expected_clusters, random_case
 from tests.shared_data import shared_path
@@ -102,6 +99,71 @@ def test_plugins_equal_exhaustive_enumeration(chosen, oracle):
         assert found(X, adjacency, parameters, plugins=[Plugin()], **chosen) == expected, seed
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_neighbourhoods_of_many_words(seed):
+    """A hub without values brings 40 small graphs within two hops of each other."""
+    parameters = {**random_case(seed)[2], "min_dims": 1, "min_density": 0.5, "width": 2}
+    parameters.update(min_size=4, vertex_overlap=0.5)
+    cases = [random_case(seed * 40 + index) for index in range(40)]
+    blocks = [np.resize(X.T, (3, len(X))).T for X, *_ in cases]
+    graph = sparse.block_diag([adjacency for _, adjacency, _ in cases] + [[[0]]]).toarray()
+    graph[-1, :-1] = graph[:-1, -1] = 1
+    expected, first = [], 0
+    for X, (_, adjacency, _) in zip(blocks, cases, strict=True):
+        for vertices, dims in expected_clusters(X, adjacency, parameters):
+            expected.append((tuple(first + vertex for vertex in vertices), dims))
+        first += len(X)
+    X, rules = np.vstack([*blocks, [np.nan] * 3]), ["default", "-initial_filter"]
+    assert sorted(found(X, graph, parameters, pruning=rules)) == sorted(expected) != []
+
+
+def test_hundreds_of_dimensions():
+    for seed in range(10):
+        _, adjacency, parameters = random_case(seed)
+        X = np.random.default_rng(seed).integers(0, 4, (len(adjacency), 700))
+        parameters.update(width=2, min_dims=150)
+        assert found(X, adjacency, parameters) == expected_clusters(X, adjacency, parameters), seed
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_long_visits_that_are_split_lose_nothing(seed):
+    rng, parameters = np.random.default_rng(seed), random_case(seed)[2]
+    parameters.update(min_density=0.6, min_size=4, vertex_overlap=0.7, width=2)
+    upper, X = np.triu(rng.random((14, 14)) < 0.6, 1), rng.integers(0, 4, (14, 5))
+    expected = expected_clusters(X, upper + upper.T, parameters)
+    for pruning in [], ["redundancy"], ["redundancy", "subspace", "subset_collection"]:
+        assert found(X, upper + upper.T, parameters, pruning=pruning, n_jobs=2) == expected
+
+
+def test_large_clusters_that_share_a_vertex_are_exact():
+    planted = make_attributed_graph(6, cluster_size=50, random_state=0)
+    clusters = found(planted.X, planted.adjacency, dict(width=0.1, min_size=10, min_dims=1))
+    assert sorted(clusters[:6]) == sorted(planted.truth)
+
+
+@pytest.mark.parametrize("pruning", ["default", ["default", "odd_sizes"]])
+def test_a_search_that_is_cut_short_still_meets_the_definition(pruning):
+    rng = np.random.default_rng(0)
+    upper, X = np.triu(rng.random((70, 70)) < 0.5, 1), rng.random((70, 30)) < 0.15
+    graph, model = upper + upper.T, GAMer(max_nodes=300_000, plugins=[Plugin()], pruning=pruning)
+    with pytest.warns(IncompleteSearchWarning):
+        clusters = model.fit(X, adjacency=graph).clusters_
+    assert len(clusters) > 10
+    for place, (vertices, dims, quality, density) in enumerate(map(astuple, clusters)):
+        degree = graph[np.ix_(vertices, vertices)].sum(axis=1).min()
+        assert density == degree / (len(vertices) - 1) >= 0.5
+        assert dims == tuple(np.flatnonzero((X[list(vertices)] == X[vertices[0]]).all(axis=0)))
+        assert quality == pytest.approx(density * len(vertices) * len(dims))
+        assert pruning == "default" or len(vertices) % 2
+        for other in clusters[:place]:
+            assert other.vertices != vertices and other.quality >= quality * (1 - 1e-9)
+            assert (
+                other.quality == pytest.approx(quality)
+                or 2 * len(set(vertices) & set(other.vertices)) < len(vertices)
+                or 2 * len(set(dims) & set(other.dims)) < len(dims)
+            )
+
+
 @pytest.mark.parametrize("name", RUNS)
 def test_equals_the_authors_program(name):
     run = json.loads(shared_path("expected", "gamer.json").read_text())[name]
@@ -150,21 +212,3 @@ def test_members_are_admitted_and_strangers_are_not():
     assert admitted.multiply(model.memberships_).sum() == model.memberships_.sum() > 0
     assert (model.predict(planted.X + 5, adjacency=planted.adjacency) == -1).all()
     assert (model.predict(planted.X, adjacency=0 * planted.adjacency) == -1).all()
-
-
-def test_a_dask_cluster_gives_the_same_fit_and_the_same_search():
-    distributed = pytest.importorskip("distributed")
-    planted = make_attributed_graph(30, noise_degree=0, random_state=0)
-    rules = ["default", "at_most_five"]
-    model = GAMer(width=0.1, min_density=1, min_dims=5, plugins=[Plugin()], pruning=rules)
-    search = GridSearchCV(model, {"min_size": [4, 5]}, cv=WholeGraph(), n_jobs=-1)
-    alone = clone(model).fit(planted.graph)
-    scores = clone(search).set_params(n_jobs=1).fit(planted.graph).cv_results_["mean_test_score"]
-    options = dict(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
-    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster):
-        with parallel_config(backend="dask"):
-            model.fit(planted.graph)
-            search.fit(planted.graph)
-    assert model.search_stats_["n_parts"] > 1
-    assert model.clusters_ == alone.clusters_ != []
-    assert search.cv_results_["mean_test_score"].tolist() == scores.tolist()

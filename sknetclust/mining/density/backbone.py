@@ -11,7 +11,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from .bags import DIMS, FREE_DIMS, VERTICES, Bag, chosen, firsts, joined, lengths, pack, unpack
+from .bags import (
+    DIMS,
+    FREE_DIMS,
+    VERTICES,
+    Bag,
+    chosen,
+    firsts,
+    held_vertices,
+    joined,
+    lengths,
+    pack,
+    unpack,
+)
 from .problem import Model, Problem, set_backbone
 from .tasks import refine_anew, split_by_dim
 from .team import Team
@@ -29,7 +41,7 @@ class Layer:
 
 
 def vertices_by_type(problem: Problem, clusters: Bag) -> list[np.ndarray]:
-    vertices = np.unique(unpack(clusters, VERTICES)[1])
+    vertices = held_vertices(clusters)
     return [vertices[problem.types[vertices] == own] for own in range(len(problem.n_hops))]
 
 
@@ -37,10 +49,11 @@ def types_of(problem: Problem, clusters: Bag) -> np.ndarray:
     return problem.types[firsts(clusters, VERTICES)]
 
 
-def whole_types(problem: Problem) -> Bag:
+def whole_types(problem: Problem, vertices: np.ndarray) -> Bag:
     """One set a type."""
-    types = problem.types
-    return pack(*({VERTICES: np.flatnonzero(types == own)} for own in np.unique(types)))
+    types = problem.types[vertices]
+    present = np.flatnonzero(np.bincount(types))
+    return pack(*({VERTICES: vertices[types == own]} for own in present))
 
 
 def allowed(problem: Problem, model: Model, clusters: Bag) -> Bag:

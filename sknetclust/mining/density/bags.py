@@ -27,6 +27,7 @@ class Shelf(Record):
     first: Ints
     following: Ints
     cluster: Ints
+    is_backbone: bool
 
 
 @inline
@@ -159,3 +160,8 @@ def unpack(bag: Bag, which: int) -> tuple[np.ndarray, np.ndarray]:
     indptr = np.concatenate([[0], counts.cumsum()])
     starts = bag.places + bag.store[bag.places + 1 + which]
     return indptr, bag.store[np.repeat(starts - indptr[:-1], counts) + np.arange(indptr[-1])]
+
+
+def held_vertices(bag: Bag) -> np.ndarray:
+    """The vertices that any entry holds, sorted."""
+    return np.flatnonzero(np.bincount(unpack(bag, VERTICES)[1])).astype(np.int32)

@@ -10,7 +10,7 @@ from ..agreement import FeatureTable
 from ..budget import Control
 from ..jit import inline
 from ..records import Flags, FloatRows, Floats, Ints, Longs, Record, fetch_add
-from .bags import VERTICES, Bag, Shelf, chosen, lengths, pack, shelf_of, unpack
+from .bags import VERTICES, Bag, Shelf, chosen, lengths, shelf_of
 
 if TYPE_CHECKING:
     from ...graph import Features
@@ -36,6 +36,7 @@ class Model:
     keeps_ties: bool
     # The papers' quality reads no density, and HSC scales it by type. None for any other quality.
     quality_scale: np.ndarray | None
+    has_foreign_rules: bool  # then a jump over several dimensions shows the rules each step
 
 
 class Problem(Record):
@@ -56,10 +57,9 @@ class Problem(Record):
     keeps_ties: bool
     quality_scale: Floats  # empty unless the quality is the papers'
 
-    # With several types: the clusters that carry paths, and for each type the others' vertices.
+    # With several types: the clusters that carry paths.
     has_links: bool
     backbone: Shelf
-    carriers: Bag
 
     # Numba optimises a function anew within each of its callers, and theirs. Calling the largest
     # through pointers halves the time that the search takes to compile.
@@ -123,11 +123,7 @@ def set_backbone(problem: Problem, clusters: Bag) -> None:
     # A vertex's largest cluster comes first on the shelf: it is the likeliest to be linked.
     by_size = chosen(clusters, np.argsort(lengths(clusters, VERTICES), kind="stable"))
     problem.backbone = shelf_of(by_size, len(problem.types))
-    vertices = np.unique(unpack(clusters, VERTICES)[1])
-    types = problem.types[vertices]
-    problem.carriers = pack(
-        *({VERTICES: vertices[types != own]} for own in range(len(problem.n_hops)))
-    )
+    problem.backbone.is_backbone = True
 
 
 def sparse_rows(features: "Features | None", n_vertices: int) -> FeatureTable:

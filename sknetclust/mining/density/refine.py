@@ -10,14 +10,17 @@ import numpy as np
 from numba import types
 
 from ..function_pointers import compiled_pointer, load
+from ..hardware import prefetch
 from ..jit import inline, inner, kernel
 from ..records import Ints, Longs, Record, resize
-from .bags import DIMS, VERTICES, Bag, copy_into, empty, part, put
+from .bags import DIMS, VERTICES, Bag, Shelf, copy_into, empty, part, put
 from .problem import Clock, Problem, is_over
 from .refine_large import refine_large
 from .refine_small import refine_small
 from .region import (
     CARRIER,
+    ELSEWHERE,
+    WHOLE_BACKBONE,
     Region,
     found_cluster,
     is_small,
@@ -37,6 +40,7 @@ class Refiner(Record):
     border: Ints
     verdicts: Longs  # for each backbone cluster: `test` if it is linked, and minus that if not
     test: int
+    n_bordering: Ints  # for each backbone cluster
     pieces: Bag
 
 
@@ -48,7 +52,7 @@ def make_refiner(problem: Problem, clock: Clock) -> Refiner:
     problem.density_pointer = compiled_pointer(_density_of, types.float64(*cluster))
     if problem.has_links:
         pair = make_region(problem, clock)
-        signature = types.boolean(*cluster, Bag.numba_type, types.int64)
+        signature = types.boolean(*cluster, Shelf.numba_type, types.int64)
         problem.link_pointer = compiled_pointer(_are_linked, signature)
     return Refiner(problem=problem, region=region, pair=pair, pieces=Bag())
 
@@ -65,7 +69,7 @@ def refine(region: Region, most: int) -> int:
 
 @inline
 def are_linked(
-    refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, others: Bag, other: int
+    refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, others: Shelf, other: int
 ) -> bool:
     """Whether two clusters each hold a dense subset by way of the other, without its own edges."""
     arguments = refiner, vertices, dims, others, other
@@ -108,15 +112,18 @@ def _refine_members(region: Region, dims: np.ndarray, most: int) -> int:
 
 @kernel
 def _are_linked(
-    refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, others: Bag, other: int
+    refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, others: Shelf, other: int
 ) -> bool:
     small, small_dims = vertices, dims
-    large, large_dims = part(others, other, VERTICES), part(others, other, DIMS)
+    large, large_dims = part(others.bag, other, VERTICES), part(others.bag, other, DIMS)
+    # For a backbone cluster, the shelf tells membership faster than a search through its vertices.
+    source = other if others.is_backbone else ELSEWHERE
     if len(small) > len(large):
+        source = ELSEWHERE
         small, small_dims, large, large_dims = large, large_dims, small, small_dims
     pair, problem = refiner.pair, refiner.problem
     for is_second_side in (False, True):
-        load_graph(pair, small, large, np.bool_(False), np.int64(1))
+        load_graph(pair, small, large, source, np.int64(1))
         if not is_second_side:
             # Of the larger cluster, only the vertices next to the smaller one can have neighbours.
             if pair.n_bordering < problem.min_samples[problem.types[large[0]]]:
@@ -125,16 +132,14 @@ def _are_linked(
             copy_into(refiner.border, 0, pair.vertices[len(small) : len(small) + pair.n_bordering])
         if not _refine_members(pair, small_dims, np.int64(1)):
             return False
-        small, small_dims, large = refiner.border, large_dims, small
+        small, small_dims, large, source = refiner.border, large_dims, small, ELSEWHERE
     return True
 
 
 @inline
 def load_with_backbone(region: Region, vertices: np.ndarray, radius: int) -> None:
     """Load some vertices, with every backbone vertex of another type as a carrier."""
-    problem = region.problem
-    carriers = part(problem.carriers, problem.types[vertices[0]], VERTICES)
-    load_graph(region, vertices, carriers, np.bool_(True), np.int64(radius))
+    load_graph(region, vertices, vertices[:0], np.int64(WHOLE_BACKBONE), np.int64(radius))
 
 
 @inner
@@ -144,12 +149,28 @@ def close_unlinked(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray) -> 
     resize(refiner, "verdicts", len(backbone.bag.places))
     verdicts = refiner.verdicts
     refiner.test += 1
+    # A linked cluster has enough vertices next to this one, and counting those rules out most.
+    resize(refiner, "n_bordering", len(verdicts))
+    n_bordering = refiner.n_bordering
+    for vertex in region.vertices[region.n_members :]:
+        prefetch(backbone.following, backbone.first[vertex])
+        prefetch(backbone.cluster, backbone.first[vertex])
+    for step in 0, 1:
+        n_carriers = region.n_bordering if step else len(region.vertices) - region.n_members
+        for vertex in region.vertices[region.n_members : region.n_members + n_carriers]:
+            link = backbone.first[vertex]
+            while link >= 0:
+                other, link = backbone.cluster[link], backbone.following[link]
+                n_bordering[other] = n_bordering[other] + 1 if step else 0
+                region.clock.steps += 2
     for carrier in range(region.n_members, len(region.vertices)):
         link, is_open = backbone.first[region.vertices[carrier]], False
+        min_samples = refiner.problem.min_samples[refiner.problem.types[region.vertices[carrier]]]
         while link >= 0 and not is_open:
             other = np.int64(backbone.cluster[link])
-            if abs(verdicts[other]) != refiner.test and not is_over(region.clock):
-                is_linked = are_linked(refiner, vertices, dims, backbone.bag, other)
+            may_link = n_bordering[other] >= min_samples
+            if may_link and abs(verdicts[other]) != refiner.test and not is_over(region.clock):
+                is_linked = are_linked(refiner, vertices, dims, backbone, other)
                 verdicts[other] = refiner.test if is_linked else -refiner.test
             is_open = verdicts[other] == refiner.test
             link = backbone.following[link]

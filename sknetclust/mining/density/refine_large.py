@@ -163,13 +163,16 @@ def _label_components(region: Region) -> int:
 
 
 @inner
-def _sift(region: Region) -> None:
+def sift(region: Region) -> None:
     """For two hops and a narrow eps: drop the items that are close to too few within reach.
 
     Comparing the values around each vertex reads each edge once, where a walk from each item
     would jump through memory once for each path.
     """
     items, value, counts = region.items, region.value, region.label
+    region.is_sifted = True
+    if region.n_hops != 2 or region.min_samples == 1 or 4 * len(items) <= len(region.vertices):
+        return
     low, high = math.inf, -math.inf
     for member in items:
         low, high = min(low, value[member]), max(high, value[member])
@@ -248,7 +251,7 @@ def _label_runs(region: Region) -> int:
 
 
 @inner
-def _put_off(region: Region, n_labels: int) -> None:
+def _put_off(region: Region, n_labels: int, fewest: int) -> None:
     """Make each label's items a pending set, in their order, unless they are too few."""
     resize(region, "counts", n_labels)
     places, end = region.counts, len(region.pending)
@@ -257,8 +260,8 @@ def _put_off(region: Region, n_labels: int) -> None:
         places[region.label[member]] += 1
     for label in range(n_labels):
         size = places[label]
-        places[label] = end if size >= region.min_samples else -1
-        if size >= region.min_samples:
+        places[label] = end if size >= fewest else -1
+        if size >= fewest:
             end += size
             append(region, "pending_ends", end)
     resize(region, "pending", end)
@@ -270,16 +273,27 @@ def _put_off(region: Region, n_labels: int) -> None:
 
 
 @inner
+def order_by_value(region: Region) -> None:
+    """Put the items roughly in the order of their values, none of which may be missing."""
+    items, value, label = region.items, region.value, region.label
+    low, high = math.inf, -math.inf
+    for member in items:
+        low, high = min(low, value[member]), max(high, value[member])
+    scale = (_MAX_BUCKETS - 1) / (high - low)
+    for member in items:
+        label[member] = int((value[member] - low) * scale) if 0 < scale < math.inf else 0
+    resize(region, "pending", 0)
+    _put_off(region, np.int64(_MAX_BUCKETS), np.int64(1))
+    copy_into(items, 0, region.pending)
+
+
+@inner
 def refine_large(region: Region, most: int) -> None:
     resize(region, "pending", 0)
     resize(region, "pending_ends", 0)
-    if (
-        region.n_hops == 2
-        and region.min_samples > 1
-        and 4 * len(region.items) > len(region.vertices)
-    ):
-        _sift(region)
-    _put_off(region, _label_runs(region))
+    if not region.is_sifted:
+        sift(region)
+    _put_off(region, _label_runs(region), region.min_samples)
     while len(region.pending_ends) and len(region.found_ends) < most:
         resize(region, "pending_ends", len(region.pending_ends) - 1)
         first = region.pending_ends[-1] if len(region.pending_ends) else 0
@@ -303,4 +317,4 @@ def refine_large(region: Region, most: int) -> None:
                 append(region, "found", region.vertices[member])
             append(region, "found_ends", len(region.found))
         else:
-            _put_off(region, n_labels)
+            _put_off(region, n_labels, region.min_samples)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..agreement import FeatureTable, lower_end, upper_end
 from ..bitsets import NONE, bit
+from ..hardware import prefetch
 from ..jit import inline, inner
 from ..records import Bits, Flags, Floats, Ints, Longs, Record, append, resize
 from ..sorting import holds, position
@@ -17,6 +18,7 @@ from .bags import copy_into
 from .problem import Clock, Problem
 
 CARRIER = 2**62  # in `Region.group`: open to the paths of every group
+WHOLE_BACKBONE, ELSEWHERE = -1, -2
 SMALL = 64  # a region of at most this many vertices is refined with one word a set
 _LACKING = 2**31 - 1  # a dimension in which a member with a missing value differs from all
 
@@ -54,6 +56,7 @@ class Region(Record):
     value: Floats
     eps: float
     rounding: float
+    is_sifted: bool
 
     # For a small region, as bits: adjacent vertices, members that agree in the subspace, those
     # that agree in the added dimension too, and neighbours.
@@ -104,12 +107,26 @@ def found_cluster(region: Region, index: int) -> np.ndarray:
     return region.found[region.found_ends[index - 1] if index else 0 : region.found_ends[index]]
 
 
+@inline
+def _is_carrier(region: Region, vertex: int, carriers: np.ndarray, source: int) -> bool:
+    backbone = region.problem.backbone
+    if region.problem.types[vertex] == region.vertex_type:
+        return False
+    if source != ELSEWHERE:
+        link = backbone.first[vertex]
+        if link < 0 or source == WHOLE_BACKBONE or backbone.cluster[link] == source:
+            return link >= 0
+    return holds(carriers, vertex)
+
+
 @inner
 def load_graph(
-    region: Region, members: np.ndarray, carriers: np.ndarray, inner_edges: bool, radius: int
+    region: Region, members: np.ndarray, carriers: np.ndarray, source: int, radius: int
 ) -> None:
     """Copy the members, the sorted ``carriers`` within reach of them, and the edges among all.
 
+    ``source`` is the backbone cluster that the carriers are, or ELSEWHERE. Both leave out the edges
+    among the members. With WHOLE_BACKBONE, all its vertices of other types are carriers instead.
     Carriers are loaded as far as a path between members can stray, and at least up to ``radius``.
     """
     problem, local = region.problem, region.local
@@ -121,17 +138,18 @@ def load_graph(
     region.n_members = n_members = len(members)
     resize(region, "vertices", n_members)
     copy_into(region.vertices, 0, members)
+    indptr, indices = problem.indptr, problem.indices
     for index in range(n_members):
         local[members[index]] = index
+        prefetch(indices, indptr[members[index]])
 
-    indptr, indices = problem.indptr, problem.indices
     first = steps = region.n_bordering = 0
-    for hop in range(max(radius, region.n_hops // 2) if len(carriers) else 0):
+    for hop in range(max(radius, region.n_hops // 2) if problem.has_links else 0):
         last = len(region.vertices)
         for vertex in region.vertices[first:last]:
             steps += 4 * (indptr[vertex + 1] - indptr[vertex])
             for other in indices[indptr[vertex] : indptr[vertex + 1]]:
-                if local[other] < 0 and holds(carriers, other):
+                if local[other] < 0 and _is_carrier(region, other, carriers, source):
                     local[other] = len(region.vertices)
                     append(region, "vertices", other)
         first = last
@@ -145,9 +163,10 @@ def load_graph(
     end = region.indptr[0] = 0
     for index, vertex in enumerate(region.vertices):
         steps += 8 + indptr[vertex + 1] - indptr[vertex]
+        prefetch(indices, indptr[region.vertices[min(index + 8, size - 1)]])
         resize(region, "adjacent", end + indptr[vertex + 1] - indptr[vertex])
         adjacent = region.adjacent
-        lowest = 0 if inner_edges or index >= n_members else n_members
+        lowest = 0 if source == WHOLE_BACKBONE or index >= n_members else n_members
         for other in indices[indptr[vertex] : indptr[vertex + 1]]:
             adjacent[np.uint64(end)] = local[np.uint32(other)]
             end += local[np.uint32(other)] >= lowest
@@ -177,11 +196,24 @@ def _make_room(region: Region, size: int) -> None:
 @inline
 def _entries(table: FeatureTable, vertex: int, lowest: int, highest: int) -> range:
     """A vertex's stored entries, or at least those from one dimension to another."""
+    if highest < lowest:
+        return range(0, 0)
     first, end = table.indptr[vertex], table.indptr[vertex + 1]
     if 4 * (highest - lowest + 1) >= end - first:
         return range(first, end)
     first += position(table.indices[first:end], lowest)
     return range(first, min(end, first + highest - lowest + 1))
+
+
+@inline
+def _prefetch_values(region: Region, lowest: int, highest: int) -> None:
+    """A few members lie far apart in memory, so ask for all their rows at once."""
+    table = region.problem.features
+    for vertex in region.vertices[: region.n_members if lowest <= highest else 0][:SMALL]:
+        first, end = table.indptr[vertex], table.indptr[vertex + 1]
+        for entry in range(first, min(end + 7, first + 32), 8):
+            prefetch(table.data, entry)
+            prefetch(table.indices, entry)
 
 
 @inner
@@ -198,6 +230,7 @@ def load_subspace(region: Region, dims: np.ndarray) -> None:
         highest_low[index], lowest_high[index] = -math.inf, math.inf
     steps = 2 * len(dims)
     lowest, highest = (np.int64(dims[0]), np.int64(dims[-1])) if len(dims) else (0, -1)
+    _prefetch_values(region, lowest, highest)
     for vertex in region.vertices[: region.n_members]:
         entries = _entries(table, vertex, lowest, highest)
         steps += 8 + 2 * len(entries)
@@ -298,6 +331,7 @@ def load_columns(region: Region, dims: np.ndarray) -> None:
     for index, dim in enumerate(dims):
         slot[dim], lowest, highest = index, min(lowest, dim), max(highest, dim)
     steps = 2 * len(dims)
+    _prefetch_values(region, lowest, highest)
     for vertex in region.vertices[: region.n_members]:
         entries = _entries(table, vertex, lowest, highest)
         steps += 8 + 2 * len(entries)
@@ -341,6 +375,7 @@ def take_column(region: Region, column: int, dim: int) -> None:
     table, value = region.problem.features, region.value
     region.eps, region.rounding = region.problem.eps[region.vertex_type, dim], table.rounding[dim]
     entries = range(region.column_start[column], region.column_start[column + 1])
+    region.is_sifted = False
     takes_all = region.min_samples == 1  # then a missing value leaves a vertex alone in a cluster
     takes_absent = takes_all or table.absent == 0
     resize(region, "items", 0)
@@ -361,6 +396,7 @@ def take_column(region: Region, column: int, dim: int) -> None:
 def take_members(region: Region) -> None:
     """Make all members the items to refine, with no dimension added."""
     region.eps = region.rounding = 0.0
+    region.is_sifted = False
     resize(region, "items", region.n_members)
     for member in range(region.n_members):
         region.items[member], region.value[member] = member, 0.0

@@ -2,15 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
+from ..agreement import FeatureTable
 from ..budget import ABORT, HURRY, LATE, UNLIMITED, Budget, Control, thread_team
 from ..found import Found
 from ..node import cuts_by_rule, plugged_in
-from ..strategies import Selection, blaming
+from ..strategies import Selection, prepare
 from .agenda import advance, conclude, file, make_agenda, tidy
 from .backbone import Layer, allowed, converge, split, types_of, vertices_by_type, whole_types
 from .bags import (
@@ -29,14 +29,11 @@ from .bags import (
 )
 from .family import index_family, make_family
 from .node import DensityNode
-from .problem import STEPS_PER_NODE, Clock, Model, Problem, make_problem, set_backbone, sparse_rows
+from .problem import STEPS_PER_NODE, Clock, Model, Problem, make_problem, set_backbone
 from .survey import survey
 from .tasks import Action, expand, find_links, judge_alone, measure
 from .team import Team
 from .tree import make_worker
-
-if TYPE_CHECKING:
-    from ...graph import Network
 
 AUTO_NODES = 12_000_000
 _STEPS_PER_VALUE = 64  # for each edge at each stored value: enough for a few passes over the graph
@@ -45,43 +42,43 @@ _STEPS_PER_CALL = 1 << 24  # between two looks at the clock, while clusters are 
 _MIN_TASKS, _MAX_TASKS = 16, 4096
 
 
-@dataclass
+@dataclass(kw_only=True)
 class FoundWithLinks(Found):
     """Adds the pairs of linked clusters, and the clusters whose vertices carried the paths."""
 
-    links: np.ndarray | None = None
-    backbone: tuple[np.ndarray, np.ndarray] | None = None  # a bag's store and places
+    links: np.ndarray
+    backbone: tuple[np.ndarray, np.ndarray]  # a bag's store and places
+
+
+@dataclass(frozen=True)
+class Part:
+    """The vertices to search, which are whole components, within arrays over all vertices."""
+
+    vertices: np.ndarray
+    adjacency: sparse.csr_array
+    features: FeatureTable
+    types: np.ndarray
 
 
 def search(
-    name: str,
-    network: "Network",
-    types: np.ndarray,
-    model: Model,
-    selection: Selection,
-    budget: Budget,
-    has_foreign_rules: bool,
+    name: str, part: Part, model: Model, selection: Selection, budget: Budget
 ) -> FoundWithLinks:
-    adjacency = network.adjacency
-    features = sparse_rows(network.features, network.n_vertices)
-    problem = make_problem(adjacency, features, types, model)
-    for rule in selection.rules:
-        if rule.prepare is not None:
-            with blaming(rule):
-                rule.prepare(problem)
+    adjacency, features = part.adjacency, part.features
+    problem = make_problem(adjacency, features, part.types, model)
+    prepare(selection.rules, problem)
     size = (np.diff(features.indptr) + 4) @ (np.diff(adjacency.indptr).astype(np.int64) + 1)
     pass_steps = _STEPS_PER_VALUE * int(size)
 
     def run(control: Control) -> FoundWithLinks:
-        result = shelf_of(Bag(), network.n_vertices)
+        result = shelf_of(Bag(), len(part.types))
         workers = [make_worker(n, problem, result, control) for n in range(budget.n_threads)]
         for worker in workers:
-            worker.has_foreign_rules = has_foreign_rules
+            worker.has_foreign_rules = model.has_foreign_rules
         nodes = [worker.node for worker in workers]
         judge = DensityNode(problem=problem, clock=Clock(), result=result)
         with plugged_in(nodes, selection), thread_team(len(workers)) as run_all:
             team = Team(workers, run_all, control)
-            found = _Search(problem, model, adjacency, team, judge, pass_steps).run()
+            found = _Search(problem, model, part, team, judge, pass_steps).run()
         found.stats["cuts"] = cuts_by_rule(nodes, selection)
         return found
 
@@ -93,12 +90,12 @@ class _Search:
         self,
         problem: Problem,
         model: Model,
-        adjacency: sparse.csr_array,
+        part: Part,
         team: Team,
         judge: DensityNode,
         pass_steps: int,
     ) -> None:
-        self.problem, self.model, self.adjacency, self.team = problem, model, adjacency, team
+        self.problem, self.model, self.part, self.team = problem, model, part, team
         self.control = team.control
         self.result = judge.result.bag
         # Any cluster can pass its links to one of the first, so those need the whole search.
@@ -119,7 +116,7 @@ class _Search:
         if problem.has_links:
             roots = vertices_by_type(problem, networks.clusters)
         else:
-            roots = [np.arange(len(problem.types), dtype=np.int32)]
+            roots = [self.part.vertices]
 
         before = team.steps
         team.allow(self.max_steps, HURRY)
@@ -129,7 +126,7 @@ class _Search:
             self._survey(roots)
             self._conclude()
         kept = chosen(self.result, slice(self.control.max_clusters))
-        links, has_all_links = self._links() if problem.has_links else (None, True)
+        links, has_all_links = self._links() if problem.has_links else (np.empty((0, 2), int), True)
 
         team.allow(UNLIMITED, ABORT)
         team.run(measure, kept)
@@ -147,14 +144,15 @@ class _Search:
             density=team.inbox.keys.copy(),
             is_exact=is_exact and has_all_links,
             stats=stats,
-            links=links if links is None else links[(links < len(kept.places)).all(axis=1)],
+            links=links[(links < len(kept.places)).all(axis=1)],
             backbone=(self.backbone.store.copy(), self.backbone.places.copy()),
         )
 
     def _network_clusters(self) -> Layer:
         if not self.problem.has_links and not self.model.allows_empty.any():
             return Layer(Bag(), Bag(), True)
-        return converge(self.team, self.problem, self.adjacency, whole_types(self.problem))
+        start = whole_types(self.problem, self.part.vertices)
+        return converge(self.team, self.problem, self.part.adjacency, start)
 
     def _start(self, networks: Layer, roots: list[np.ndarray]) -> bool:
         """Fix the backbone, and offer its clusters. Return whether that was done in full."""
@@ -164,7 +162,7 @@ class _Search:
         layer = networks
         if is_done and problem.has_links:
             start = joined(allowed(problem, model, networks.clusters), singles)
-            layer = converge(team, problem, self.adjacency, start)
+            layer = converge(team, problem, self.part.adjacency, start)
             is_done = layer.is_settled
             layer = layer if is_done else networks
             singles = chosen(layer.clusters, lengths(layer.clusters, DIMS) > 0)

@@ -7,8 +7,9 @@ import numpy as np
 from numba import types
 
 from ..function_pointers import compiled_pointer, load
-from ..jit import kernel
+from ..jit import inline, kernel
 from ..records import Ints, LongRows, Longs, Record, append, fetch_add, resize
+from ..sorting import sort
 from .bags import (
     DIMS,
     EXTRA,
@@ -25,9 +26,12 @@ from .bags import (
 from .family import Family, show_child
 from .node import show
 from .problem import is_over, start
-from .refine import are_linked, density_of, load_with_backbone, settle
-from .tree import STEPS_PER_ITEM, Worker, find_children, judge, load_parent, offer, revisit
+from .refine import are_linked, density_of, load_with_backbone, refine, settle
+from .refine_large import order_by_value, sift
+from .region import Region, found_cluster, load_subspace, take_column, take_members
+from .tree import STEPS_PER_ITEM, Worker, judge, load_parent, offer, revisit
 
+_MIN_NARROWED = 1000
 # The columns of `Round.log`.
 WORKER, FIRST, END, STEPS = range(4)
 
@@ -57,13 +61,47 @@ def pointer_to(action: Action) -> np.ndarray:
     return compiled_pointer(action, _ACTION)
 
 
+@inline
+def _narrowed(worker: Worker) -> Region:
+    """The worker's region or, if few of its many items are left after sifting, a copy of those.
+
+    The copy goes by value, so that each cluster's vertices lie close together in memory.
+    """
+    region, copy = worker.region, worker.refiner.region
+    if len(region.items) < _MIN_NARROWED or region.min_samples == 1:
+        return region
+    sift(region)
+    if not 0 < 2 * len(region.items) <= region.n_members:
+        return region
+    order_by_value(region)
+    resize(worker, "items", len(region.items))
+    for index, member in enumerate(region.items):
+        worker.items[index] = region.vertices[member]
+    load_with_backbone(copy, worker.items, 0)
+    load_subspace(copy, worker.items[:0])
+    take_members(copy)
+    copy.eps, copy.rounding, copy.is_sifted = region.eps, region.rounding, True
+    for index, member in enumerate(region.items):
+        copy.value[index] = region.value[member]
+    return copy
+
+
 @kernel
 def split_by_dim(worker: Worker, round: Round, task: int) -> None:
     """Hand in the clusters among ``round.root`` in each of the task's free dimensions."""
     dims, free_dims = part(round.tasks, task, DIMS), part(round.tasks, task, FREE_DIMS)
     load_parent(worker, round.root, dims, free_dims)
-    find_children(worker, dims, free_dims, np.bool_(False), np.bool_(False))
     children = worker.family.children
+    empty(children)
+    for column in range(len(free_dims)):
+        if not is_over(worker.clock):
+            before, added = len(children.store), free_dims[column : column + 1]
+            take_column(worker.region, column, added[0])
+            region = _narrowed(worker)
+            for index in range(refine(region, region.n_members)):
+                sort(found_cluster(region, index))
+                put(children, 0.0, 0, found_cluster(region, index), added)
+            worker.clock.steps += 8 * (len(children.store) - before)
     worker.clock.steps += 4 * STEPS_PER_ITEM * len(children.store)  # they are copied a few times
     for child in range(0 if is_over(worker.clock) else len(children.places)):
         copy_entry(worker.outbox, children, child)
@@ -134,7 +172,7 @@ def find_links(worker: Worker, round: Round, task: int) -> None:
                     append(worker.tally, "touched", other)
                 hits[other] += 1
                 if hits[other] == problem.min_samples[vertex_type]:
-                    if are_linked(worker.refiner, vertices, dims, linkable.bag, other):
+                    if are_linked(worker.refiner, vertices, dims, linkable, other):
                         is_linked[heirs[other]] = worker.mark
                         append(worker, "items", heirs[other])
         for other in worker.tally.touched:

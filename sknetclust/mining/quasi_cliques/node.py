@@ -90,6 +90,7 @@ class QuasiCliqueNode(Node):
 
     # The way here.
     path: Ints
+    kept_path: Ints
     saved: Bits
     saved_limits: IntRows
 

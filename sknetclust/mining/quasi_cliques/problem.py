@@ -1,5 +1,6 @@
 """The input of a search, as a rule's ``prepare`` sees it."""
 
+import copy
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -81,10 +82,24 @@ class Problem:
             raise ValueError(f"drop_edges takes {len(self.edges)} booleans, one an edge.")
         kept = np.flatnonzero(~dropped)
         if len(kept) < len(dropped):
-            self.edges, self.layers, self.labels, self.n_agreeing = (
-                take(column, kept)
-                for column in (self.edges, self.layers, self.labels, self.n_agreeing)
-            )
+            vars(self).update(vars(self.with_edges(kept)))
+
+    def with_edges(self, kept: np.ndarray) -> "Problem":
+        """A copy with only these edges, given by their rows."""
+        part = copy.copy(self)
+        for name in "edges", "layers", "labels", "n_agreeing":
+            column = getattr(self, name)
+            # A column that is a broadcast constant stays one, and takes no memory.
+            setattr(part, name, column.take(kept, 0) if column.strides[0] else column[: len(kept)])
+        return part
+
+    def components(self) -> np.ndarray:
+        """Each edge's connected component."""
+        from scipy.sparse import coo_array, csgraph
+
+        entries = np.ones(len(self.edges), bool), tuple(self.edges.T)
+        graph = coo_array(entries, (self.n_vertices, self.n_vertices))
+        return csgraph.connected_components(graph, directed=False)[1][self.edges[:, 0]]
 
     def keep_core(self, min_degree: int, min_layers: int = 1) -> None:
         """Drop edges until each vertex has none, or ``min_degree`` in ``min_layers`` layers."""
@@ -96,11 +111,6 @@ class Problem:
     def limit_hops(self, max_hops: int) -> None:
         """Look for a cluster's vertices only within so many edges of its first one."""
         self.max_hops = min(self.max_hops, max_hops)
-
-
-def take(column: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """Some rows of a column. One that is a broadcast constant stays so, and takes no memory."""
-    return column.take(rows, axis=0) if column.strides[0] else column[: len(rows)]
 
 
 class Incidence(Record):

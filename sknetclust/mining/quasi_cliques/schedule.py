@@ -32,13 +32,19 @@ from .containers import (
     push,
     top_key,
 )
+from .greedy import search_greedily
 from .node import QuasiCliqueNode
 from .ordering import later_edges
 from .problem import degree_for, size_for
-from .visit import FINISHED, TICKS_PER_NODE, TOO_LARGE, search_band, search_greedily
+from .visit import TICKS_PER_NODE, search_band
 
 _VISIT_WORK = 20_000 * TICKS_PER_NODE
+_GREEDY_WORK = 200_000 * TICKS_PER_NODE
+_MIN_VISIT_WORK = 1000 * TICKS_PER_NODE
+_VISITS_PER_ROUND = 12
 _MAX_BATCH = 8192
+_MIN_BATCH = 12  # in a search that has taken
+_LONG_WORK = 200_000 * TICKS_PER_NODE
 _SWEEP_VISITS = 2  # that a root gets even when the budget is spent
 _SOLO_WORK = 200 * TICKS_PER_NODE  # a round is worth waking the other threads after this much
 
@@ -52,7 +58,6 @@ class Schedule(Record):
     is_shared: bool  # whether there are other threads
     work: int
     max_work: int
-    max_exact_work: int
     must_sweep: bool
     is_sweeping: bool
     is_cut_short: bool
@@ -62,7 +67,10 @@ class Schedule(Record):
     batch: Longs
     n_claimed: int
     visit_work: int
-    serial: int
+    first_work: int  # `work` at its start
+    round_work: int  # what the last one took
+    root_floor: Floats  # where a root's last visits stopped. Its other pieces need go no lower
+    n_visits: int  # before it
 
 
 @kernel
@@ -77,9 +85,6 @@ def open_roots(schedule: Schedule, node: QuasiCliqueNode) -> None:
                     schedule.tasks, root, (-math.inf, ceiling), root, no_steps, no_steps
                 )
                 push(schedule.queue, ceiling, root, task)
-    schedule.serial = len(graph.vertex_of)
-    reserve = min(schedule.max_work // 2, len(schedule.tasks.root) * _VISIT_WORK)
-    schedule.max_exact_work = schedule.max_work - reserve
 
 
 @inner
@@ -106,7 +111,9 @@ def advance(schedule: Schedule, node: QuasiCliqueNode, is_helping: bool) -> bool
     They then call this with ``is_helping``, and `collect` takes each one's output.
     """
     while is_helping or _plan_round(schedule, node):
-        last_work = node.work + _SOLO_WORK if schedule.is_shared and not is_helping else UNLIMITED
+        last_work = UNLIMITED
+        if schedule.is_shared and not is_helping:
+            last_work = -1 if schedule.round_work > 2 * _SOLO_WORK else node.work + _SOLO_WORK
         while fetch_add(schedule.control, "signal", 0) != ABORT:
             if node.work > last_work and schedule.n_claimed + 1 < len(schedule.batch):
                 return True
@@ -114,11 +121,12 @@ def advance(schedule: Schedule, node: QuasiCliqueNode, is_helping: bool) -> bool
             if place >= len(schedule.batch):
                 break
             tasks, task, work = schedule.tasks, schedule.batch[place], schedule.visit_work
-            node.serial = schedule.serial + (place << 24)
+            floor = schedule.root_floor[tasks.root[task]]
+            node.serial = (1 << 31) + ((schedule.n_visits + place) << 24)
             if schedule.is_sweeping:
-                if search_greedily(node, tasks, task, work) != FINISHED:
+                if not search_greedily(node, tasks, task, work):
                     schedule.is_cut_short = True
-            elif search_band(node, tasks, task, work, schedule.is_bounded) == TOO_LARGE:
+            elif not search_band(node, tasks, task, floor, work, schedule.is_bounded):
                 schedule.must_sweep = True
         if is_helping:
             break
@@ -147,44 +155,64 @@ def collect(schedule: Schedule, node: QuasiCliqueNode) -> None:
 @inner
 def _plan_round(schedule: Schedule, node: QuasiCliqueNode) -> bool:
     """Requeue the last batch, accept what is ready, and pick the next. Return False at the end."""
-    control, tasks, queue = schedule.control, schedule.tasks, schedule.queue
+    control, queue = schedule.control, schedule.queue
     signal = fetch_add(control, "signal", 0)
-    schedule.serial += len(schedule.batch) << 24
-    for task in schedule.batch:
-        if tasks.ceiling[task] > tasks.bottom[task] and _may_return(schedule, task, signal):
-            push(queue, tasks.ceiling[task], tasks.serial[task], task)
+    _close_round(schedule, signal)
     schedule.work += accept_ready(schedule.acceptance, node, top_key(queue))
     control.nodes = schedule.work // TICKS_PER_NODE
     control.n_clusters = len(node.result.clusters.quality)
     if signal == ABORT or not len(queue.keys) or control.n_clusters >= control.max_clusters:
         return False
 
-    left = schedule.max_exact_work - schedule.work
+    left = schedule.max_work // 2 - schedule.work
     if not schedule.is_sweeping and (left <= 0 or signal != GO or schedule.must_sweep):
         _start_sweep(schedule, node)
     if schedule.is_sweeping:
         left = 0 if signal == LATE else max(0, schedule.max_work - schedule.work)
-        limit = _VISIT_WORK if signal == GO else _VISIT_WORK // 20
+        limit = _GREEDY_WORK if signal == GO else _MIN_VISIT_WORK
         schedule.visit_work = min(limit, left // (3 * len(queue.keys)))
-        max_batch = _MAX_BATCH
+        _pick_batch(schedule, np.int64(_MAX_BATCH))
     else:
-        schedule.visit_work = min(_VISIT_WORK, left)
-        max_batch = min(_MAX_BATCH, left // schedule.visit_work)
+        # A thread waits for the round's last visit, so that has to be a small part of the round.
+        share = max(_MIN_VISIT_WORK, schedule.round_work // _VISITS_PER_ROUND)
+        schedule.visit_work = min(_VISIT_WORK, share, left)
+        # Getting to a task can cost more than its visit may, and only the last round tells.
+        cost = max(schedule.visit_work // 4, schedule.round_work // max(1, len(schedule.batch)), 1)
+        _pick_batch(schedule, min(_MAX_BATCH, 64 + 2 * schedule.n_visits, left // (4 * cost)))
+    return True
 
-    # Tasks below a waiting cluster are better off once it is in the result.
+
+@inline
+def _close_round(schedule: Schedule, signal: int) -> None:
+    tasks = schedule.tasks
+    schedule.n_visits += len(schedule.batch)
+    schedule.round_work = schedule.work - schedule.first_work
+    for task in schedule.batch:
+        schedule.root_floor[tasks.root[task]] = -np.inf
+    for task in schedule.batch:
+        root = tasks.root[task]
+        schedule.root_floor[root] = max(schedule.root_floor[root], tasks.ceiling[task])
+        if tasks.ceiling[task] > tasks.bottom[task] and _may_return(schedule, task, signal):
+            push(schedule.queue, tasks.ceiling[task], tasks.serial[task], task)
+
+
+@inner
+def _pick_batch(schedule: Schedule, max_batch: int) -> None:
+    tasks, queue = schedule.tasks, schedule.queue
+    # Tasks below a waiting cluster are better off once it is in the result, unless threads idle.
     lowest = max(top_key(schedule.acceptance.waiting), BAND_RATIO * top_key(queue))
+    is_long = schedule.work > _LONG_WORK and schedule.round_work > _MIN_VISIT_WORK
+    min_batch, highest = _MIN_BATCH if schedule.is_sweeping or is_long else 1, top_key(queue)
     resize(schedule, "batch", 0)
     append(schedule, "batch", pop(queue))
-    while len(schedule.batch) < max_batch and len(queue.keys) and top_key(queue) >= lowest:
-        if (
-            len(anchor_of(tasks, queue.items[0]))
-            and top_key(queue) < tasks.ceiling[schedule.batch[0]]
-        ):
+    while len(schedule.batch) < max_batch and len(queue.keys):
+        if top_key(queue) < lowest and len(schedule.batch) >= min_batch:
+            break
+        if len(anchor_of(tasks, queue.items[0])) and top_key(queue) < highest:
             break  # its anchor may yet be found
         append(schedule, "batch", pop(queue))
     _sort_by_root(schedule.batch, tasks)  # neighbouring roots read the same memory
-    schedule.n_claimed = 0
-    return True
+    schedule.n_claimed, schedule.first_work = 0, schedule.work
 
 
 @inline

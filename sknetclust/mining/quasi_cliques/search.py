@@ -8,14 +8,14 @@ import numpy as np
 from ..budget import UNLIMITED, Budget, Control, thread_team
 from ..found import Found
 from ..node import cuts_by_rule, plugged_in
-from ..strategies import Selection, blaming
+from ..parts import balanced_batches, merged, n_dask_workers, spread
+from ..strategies import Selection, prepare
 from .acceptance import Acceptance
 from .bands import MEMO_SIZE
 from .containers import Clusters, Heap, Result, Tasks
 from .node import QuasiCliqueNode
 from .ordering import OrderedGraph, ordered_graph
-from .parts import n_dask_workers, search_in_parts
-from .problem import Problem
+from .problem import Model, Problem
 from .schedule import Schedule, advance, collect, open_roots
 from .visit import TICKS_PER_NODE
 
@@ -34,16 +34,29 @@ def mine(
 ) -> Found:
     """Prepare and search a problem within a budget. ``name`` is shown with the progress."""
 
-    default_nodes, dropped = auto_nodes(len(problem.edges)), {}
+    default_nodes, dropped, n_workers = auto_nodes(len(problem.edges)), {}, n_dask_workers()
+
+    def shrink() -> None:
+        for rule in selection.rules:
+            n_edges = len(problem.edges)
+            prepare([rule], problem)
+            dropped[rule.name] = n_edges - len(problem.edges)
 
     def run(control: Control) -> Found:
-        dropped.update(prepare(problem, selection))
-        return search(node_class, problem, selection, budget, control)
+        if not n_workers:  # here, so that the clock and Ctrl-C are watched
+            shrink()
+        graph = ordered_graph(problem)
+        return search(node_class, problem.model, graph, selection, budget, control)
 
-    if selection.again is not None and (n_workers := n_dask_workers()):
-        dropped.update(prepare(problem, selection))
-        search_part = partial(_search_part, name, node_class, selection.again)
-        found = search_in_parts(search_part, problem, budget, n_workers)
+    batches = []
+    if n_workers:
+        shrink()
+        batches = balanced_batches(problem.components(), n_workers)
+    if len(batches) > 1:
+        search_part = partial(_search_part, name, node_class, problem.model, selection.again)
+        graphs = (ordered_graph(problem.with_edges(batch)) for batch in batches)
+        parts = spread(search_part, graphs, list(map(len, batches)), budget)
+        found = merged(parts, budget.max_clusters)[0]
     else:
         found = budget.run(name, run, default_nodes)
     for rule, n_edges in dropped.items():
@@ -54,39 +67,27 @@ def mine(
 def _search_part(
     name: str,
     node_class: type[QuasiCliqueNode],
+    model: Model,
     select: Callable[[], Selection],
-    problem: Problem,
+    graph: OrderedGraph,
     budget: Budget,
 ) -> Found:
-    run = partial(search, node_class, problem, select(), budget)
-    return budget.run(name, run, auto_nodes(len(problem.edges)))
-
-
-def prepare(problem: Problem, selection: Selection) -> dict[str, int]:
-    """Let the rules shrink the problem, and return the number of edges that each dropped."""
-    dropped = {}
-    for rule in selection.rules:
-        if rule.prepare is not None:
-            n_edges = len(problem.edges)
-            with blaming(rule):
-                rule.prepare(problem)
-            dropped[rule.name] = n_edges - len(problem.edges)
-    return dropped
+    run = partial(search, node_class, model, graph, select(), budget)
+    return budget.run(name, run, auto_nodes(len(graph.later)))
 
 
 def search(
     node_class: type[QuasiCliqueNode],
-    problem: Problem,
+    model: Model,
+    graph: OrderedGraph,
     selection: Selection,
     budget: Budget,
     control: Control,
 ) -> Found:
-    """Search a prepared problem."""
-    graph = ordered_graph(problem)
     result = Result(
         clusters=Clusters(), rank_of=graph.rank_of, last_entry=np.full(len(graph.vertex_of), -1)
     )
-    nodes = [_new_node(node_class, problem, graph, result) for _ in range(budget.n_threads)]
+    nodes = [_new_node(node_class, model, graph, result) for _ in range(budget.n_threads)]
     for node in nodes:
         node.control, node.is_monotone = (
             control,
@@ -97,6 +98,7 @@ def search(
         acceptance=Acceptance(found=Clusters(), waiting=Heap()),
         tasks=Tasks(),
         queue=Heap(),
+        root_floor=np.full(len(graph.vertex_of), -np.inf),
         is_bounded=budget.max_nodes is not None or budget.max_time is not None,
         is_shared=len(nodes) > 1,
         max_work=min(control.max_nodes * TICKS_PER_NODE, UNLIMITED),
@@ -119,10 +121,10 @@ def search(
 
 
 def _new_node(
-    node_class: type[QuasiCliqueNode], problem: Problem, graph: OrderedGraph, result: Result
+    node_class: type[QuasiCliqueNode], model: Model, graph: OrderedGraph, result: Result
 ) -> QuasiCliqueNode:
     return node_class(
-        model=problem.model,
+        model=model,
         graph=graph,
         result=result,
         found=Clusters(),

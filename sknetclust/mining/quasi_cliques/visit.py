@@ -36,7 +36,6 @@ from .node import (
     settle_sizes,
     to_sorted_vertices,
 )
-from .ordering import later_edges
 from .problem import degree_for, size_for
 
 # Work is counted in ticks of roughly a nanosecond, and a budget's node stands for this many.
@@ -45,59 +44,48 @@ _MAX_VERTICES = 4096  # in a neighbourhood, and
 _MAX_WORDS = 2**23  # in its tables, unless the budget is unlimited
 _MAX_PASSES = 3
 _PROBE_NODES = 40
-
-# How a visit ends.
-FINISHED, UNFINISHED, TOO_LARGE = range(3)
+_WORK_PER_SETUP = 10  # a visit may search this much longer than it took to get to its task
 
 
 @inner
-def search_band(node: QuasiCliqueNode, tasks: Tasks, task: int, work: int, is_bounded: bool) -> int:
-    """Search a task's next band exactly, and lower its ceiling to that band's floor."""
+def search_band(
+    node: QuasiCliqueNode, tasks: Tasks, task: int, hint: float, work: int, is_bounded: bool
+) -> bool:
+    """Search a task's next band exactly, and lower its ceiling to that band's floor.
+
+    The band ends early at ``hint``. Return False, with nothing done, if the task is too large.
+    """
     ceiling, bottom, root = tasks.ceiling[task], tasks.bottom[task], tasks.root[task]
     path, first_work = path_of(tasks, task), node.work
     node.ceiling, node.first_found = ceiling, len(node.found.quality)
     if is_in_result(node, anchor_of(tasks, task)):
         tasks.ceiling[task] = -math.inf
-        return FINISHED
+        return True
     if not gather(node, root, _MAX_VERTICES if is_bounded else 2**31):
-        return TOO_LARGE
+        return False
     if len(node.vertices) < node.model.min_size:
         tasks.ceiling[task] = -math.inf
-        return FINISHED
+        return True
     if not load(node, _MAX_WORDS if is_bounded else UNLIMITED):
-        return TOO_LARGE
+        return False
 
     # Most roots are easy, and a short look through all bands at once spares them further visits.
     set_floor(node, bottom)
-    floor = max(bottom, next_floor(node, ceiling))
+    floor = max(bottom, next_floor(node, ceiling), hint if hint < ceiling else bottom)
     last_work = 2 * node.work - first_work + _PROBE_NODES * TICKS_PER_NODE
-    if floor == bottom or (_descend(node, path) and not _explore(node, last_work, False)):
+    if floor == bottom or (descend(node, path) and not explore(node, last_work, np.bool_(False))):
         set_floor(node, max(floor, node.floor))
         keep_first(node.found, node.first_found)
-        is_open = _descend(node, path)
+        is_open = descend(node, path)
         if is_open and bitsets.n_words(bitsets.count(node.alive)) < len(node.alive):
             keep_alive(node)
             is_open = len(node.vertices) >= node.model.min_size
-            is_open = is_open and load(node, UNLIMITED) and _descend(node, path)
-        if is_open and not _explore(node, node.work + work, False):
+            is_open = is_open and load(node, UNLIMITED) and descend(node, path)
+        work = max(work, _WORK_PER_SETUP * (node.work - first_work - _PROBE_NODES * TICKS_PER_NODE))
+        if is_open and not explore(node, node.work + work, np.bool_(False)):
             _hand_back(node)
     tasks.ceiling[task] = node.floor
-    return FINISHED
-
-
-@inner
-def search_greedily(node: QuasiCliqueNode, tasks: Tasks, task: int, work: int) -> int:
-    """Look for a root's best cluster, the most promising branch first, with about so much work."""
-    root, last_work = tasks.root[task], node.work + work
-    node.ceiling, node.first_found = tasks.ceiling[task], len(node.found.quality)
-    room = max(2 * len(later_edges(node.graph, root)), int(math.sqrt(work / 200)))
-    is_complete = gather(node, root, 64 * bitsets.n_words(min(room, 512)))
-    set_floor(node, -math.inf)
-    if len(node.vertices) >= node.model.min_size and load(node, UNLIMITED):
-        if _descend(node, path_of(tasks, task)):
-            is_complete &= _explore(node, last_work, True)
-    tasks.ceiling[task] = node.floor
-    return FINISHED if is_complete else UNFINISHED
+    return True
 
 
 @inner
@@ -145,7 +133,7 @@ def _reset(node: QuasiCliqueNode) -> None:
 
 
 @inner
-def _descend(node: QuasiCliqueNode, path: np.ndarray) -> bool:
+def descend(node: QuasiCliqueNode, path: np.ndarray) -> bool:
     """Go from the root to the top of a task. Return whether there is anything below it."""
     _reset(node)
     include(node, 0)
@@ -224,7 +212,7 @@ def _consider_members(node: QuasiCliqueNode) -> None:
 
 
 @inner
-def _explore(node: QuasiCliqueNode, last_work: int, is_greedy: bool) -> bool:
+def explore(node: QuasiCliqueNode, last_work: int, is_greedy: bool) -> bool:
     """Search below a pruned node. Return False if the work ran out, at a node yet to be pruned."""
     has_children, is_diving = True, is_greedy
     while True:

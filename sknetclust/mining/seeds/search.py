@@ -10,7 +10,7 @@ from scipy import sparse
 from ..budget import ABORT, HURRY, LATE, Budget, Control
 from ..found import Found
 from ..node import cuts_by_rule, plugged_in
-from ..strategies import Selection, blaming
+from ..strategies import Selection, prepare
 from .forests import Seeds, find_seeds
 from .node import SeedNode, is_cut, load_fixed, rate
 from .pairs import PROPERTY_METRICS, count_nodes
@@ -64,10 +64,7 @@ def make_matcher(matrix: Any, metric: str, scale: float = 1.0) -> Any:
 
 def mine(problem: SeedProblem, selection: Selection, budget: Budget) -> SeedResult:
     """Find the seeds, refine them, and grow each into a cluster."""
-    for rule in selection.rules:
-        if rule.prepare is not None:
-            with blaming(rule):
-                rule.prepare(problem)
+    prepare(selection.rules, problem)
 
     def search(control: Control) -> SeedResult:
         n_nodes = 2 * count_nodes(problem.matrix, problem.metric)

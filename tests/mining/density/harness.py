@@ -5,8 +5,8 @@ from scipy import sparse
 
 from sknetclust.graph.network import build_network
 from sknetclust.mining.budget import Budget
+from sknetclust.mining.density.parts import mine
 from sknetclust.mining.density.problem import Model
-from sknetclust.mining.density.search import search
 from sknetclust.plugins import Selection
 from sknetclust.plugins.density import QUALITY, RULES
 
@@ -71,15 +71,11 @@ def run(
         dim_overlap=dim_overlap,
         keeps_ties=ties == "keep",
         quality_scale=scale if quality is QUALITY else None,
+        has_foreign_rules=not set(rules) <= set(RULES),
     )
-    is_foreign = not set(rules) <= set(RULES)
-    selection = Selection(quality, rules)
-    return search("test", network, codes, model, selection, Budget(**budget), is_foreign)
+    return mine("test", network, codes, model, Selection(quality, rules, None), Budget(**budget))
 
 
 def clusters_of(found):
-    vertices = np.split(found.vertices, found.vertex_indptr[1:])[:-1]
-    dims = np.split(found.dims, found.dim_indptr[1:])[:-1]
-    return [
-        (frozenset(v.tolist()), frozenset(d.tolist())) for v, d in zip(vertices, dims, strict=True)
-    ]
+    pairs = zip(found.vertex_lists(), found.dim_lists(), strict=True)
+    return [(frozenset(vertices.tolist()), frozenset(dims.tolist())) for vertices, dims in pairs]

@@ -77,6 +77,13 @@ def test_hubs_and_a_narrow_eps(seed):
     assert clusters_of(run(*problem, vertex_overlap=1)) == expected and len(expected) >= 8
 
 
+def test_a_graph_large_enough_to_be_narrowed_by_value():
+    planted = make_density_graph(60, n_dims=4, cluster_dims=1, eps=0.004, random_state=0)
+    problem = planted.adjacency.toarray() > 0, planted.X, 0.004, 2, 4
+    expected = select(all_clusters_by_refinement(Definition(*problem)))[0]
+    assert clusters_of(run(*problem)) == expected and len(expected) >= 60
+
+
 @pytest.mark.parametrize("missing_values", [np.nan, 0])
 def test_sparse_features(missing_values):
     for seed in range(12):

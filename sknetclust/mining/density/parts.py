@@ -1,0 +1,72 @@
+"""Searching the whole graph here, or its components on a Dask cluster."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
+
+from ..agreement import take_rows
+from ..budget import Budget
+from ..parts import balanced_batches, merged, n_dask_workers, spread
+from ..strategies import Selection
+from .problem import Model, sparse_rows
+from .search import FoundWithLinks, Part, search
+
+if TYPE_CHECKING:
+    from ...graph import Network
+
+
+def mine(
+    name: str,
+    network: "Network",
+    types: np.ndarray,
+    model: Model,
+    selection: Selection,
+    budget: Budget,
+) -> FoundWithLinks:
+    """Search a network within a budget. ``name`` is shown with the progress."""
+    features = sparse_rows(network.features, network.n_vertices)
+    whole = Part(np.arange(network.n_vertices, dtype=np.int32), network.adjacency, features, types)
+    if n_workers := n_dask_workers():
+        from scipy.sparse.csgraph import connected_components
+
+        component = connected_components(whole.adjacency, directed=False)[1]
+        weights = 1 + np.diff(whole.adjacency.indptr)
+        batches = balanced_batches(component, n_workers, weights)
+        if len(batches) > 1:
+            search_part = partial(_search_part, name, model, selection.again)
+            sizes = [int(weights[batch].sum()) for batch in batches]
+            parts = spread(search_part, map(partial(_restricted, whole), batches), sizes, budget)
+            return _merged(parts, budget.max_clusters)
+    return search(name, whole, model, selection, budget)
+
+
+def _search_part(
+    name: str, model: Model, select: Callable[[], Selection], part: Part, budget: Budget
+) -> FoundWithLinks:
+    return search(name, part, model, select(), budget)
+
+
+def _restricted(whole: Part, vertices: np.ndarray) -> Part:
+    """The other vertices keep their numbers, which plugins see, but lose their edges and values."""
+    n_before = np.searchsorted(vertices, np.arange(len(whole.types) + 1))
+    features, rows = take_rows(whole.features, vertices), whole.adjacency[vertices]
+    features.indptr = features.indptr[n_before]
+    lists = np.ones(rows.nnz, bool), rows.indices, rows.indptr[n_before]
+    adjacency = sparse.csr_array(lists, whole.adjacency.shape)
+    return Part(vertices.astype(np.int32), adjacency, features, whole.types)
+
+
+def _merged(parts: list[FoundWithLinks], max_clusters: int | None) -> FoundWithLinks:
+    found, order = merged(parts, max_clusters)
+    firsts = np.cumsum([0, *(len(part.quality) for part in parts)])
+    place = np.full(firsts[-1], -1)
+    place[order] = np.arange(len(order))
+    links = place[np.concatenate([p.links + at for p, at in zip(parts, firsts, strict=False)])]
+    stores, places = zip(*(part.backbone for part in parts), strict=True)
+    starts = np.cumsum([0, *map(len, stores)])
+    shifted = [own + start for own, start in zip(places, starts, strict=False)]
+    backbone = np.concatenate(stores), np.concatenate(shifted)
+    return FoundWithLinks(**vars(found), links=links[(links >= 0).all(axis=1)], backbone=backbone)

@@ -1,0 +1,91 @@
+"""Spreading one search over a Dask cluster, by the components of its graph.
+
+Clusters are connected, and redundancy needs a shared vertex, so components do not interact.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import cmp_to_key
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs
+from joblib.parallel import get_active_backend
+
+from .budget import Budget
+from .found import Found
+from .redundancy import is_better
+
+_BATCHES_PER_WORKER = 2
+_N_PLACED = 1000  # so many of the largest components are placed one by one
+
+
+def n_dask_workers() -> int:
+    """How many tasks joblib's Dask back end runs at once; 0 under another, or inside a task."""
+    backend = get_active_backend()[0]
+    is_dask = "dask" in type(backend).__name__.lower() and not backend.nesting_level
+    return effective_n_jobs(-1) if is_dask else 0
+
+
+def balanced_batches(
+    component: np.ndarray, n_workers: int, weights: np.ndarray | None = None
+) -> list[np.ndarray]:
+    """Group items, given each one's component, into batches of about equal weight."""
+    sizes, loads = np.bincount(component, weights), np.zeros(_BATCHES_PER_WORKER * n_workers)
+    order, batch_of = np.argsort(-sizes, kind="stable"), np.zeros(len(sizes), int)
+    for index in order[:_N_PLACED]:
+        batch_of[index] = loads.argmin()
+        loads[batch_of[index]] += sizes[index]
+    rest, room = order[_N_PLACED:], (sizes.sum() / len(loads) - loads).clip(0)
+    ends = room.cumsum() * sizes[rest].sum() / max(room.sum(), 1e-300)
+    batch_of[rest] = np.searchsorted(ends[:-1], sizes[rest].cumsum())
+    batch_of_item = batch_of[component]
+    return [np.flatnonzero(batch_of_item == batch) for batch in np.unique(batch_of_item)]
+
+
+def spread(
+    search: Callable[[Any, Budget], Any], parts: Iterable[Any], sizes: Sequence[int], budget: Budget
+) -> list[Any]:
+    """Search the parts on the cluster. They divide a numeric ``max_nodes`` by their sizes."""
+    budgets = [replace(budget, verbose=0)] * len(sizes)
+    if not (budget.max_nodes is None or budget.max_nodes == "auto"):
+        shares = (max(1, int(budget.max_nodes) * size // sum(sizes)) for size in sizes)
+        budgets = [replace(budgets[0], max_nodes=share) for share in shares]
+    return Parallel(n_jobs=-1, batch_size=1)(map(delayed(search), parts, budgets))
+
+
+def merged(parts: Sequence[Found], max_clusters: int | None) -> tuple[Found, np.ndarray]:
+    """The parts' results as one, and where each of its clusters stands when they are joined."""
+    quality, density = (
+        np.concatenate([getattr(part, name) for part in parts]) for name in ("quality", "density")
+    )
+    vertices = [each for part in parts for each in part.vertex_lists()]
+    dims = [each for part in parts for each in part.dim_lists()]
+    keys, firsts, beats = quality.tolist(), [int(own[0]) for own in vertices], is_better.py_func
+
+    def compare(first: int, second: int) -> int:
+        by_quality = beats(keys[second], keys[first]) - beats(keys[first], keys[second])
+        return by_quality or firsts[first] - firsts[second]  # within a part, the order stays
+
+    order = np.array(sorted(range(len(keys)), key=cmp_to_key(compare))[:max_clusters], int)
+    stats: dict[str, Any] = {"n_parts": len(parts)}
+    for name in parts[0].stats:
+        stats[name] = _total([part.stats[name] for part in parts])
+    lists = (*_joined(vertices, order), *_joined(dims, order))
+    is_exact = all(part.is_exact for part in parts)
+    return Found(*lists, quality[order], density[order], is_exact, stats), order
+
+
+def _joined(lists: list[np.ndarray], order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    chosen = [lists[index] for index in order]
+    return np.cumsum([0, *map(len, chosen)]), np.concatenate([np.zeros(0, np.int32), *chosen])
+
+
+def _total(counts: list[Any]) -> Any:
+    if isinstance(counts[0], dict):
+        total: Counter[str] = Counter()
+        for each in counts:
+            total.update(each)
+        return dict(total)
+    return None if counts[0] is None else np.sum(counts, axis=0).tolist()

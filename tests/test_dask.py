@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+from joblib import parallel_config
+from sklearn.base import clone
+from sklearn.model_selection import GridSearchCV
+
+from sknetclust import DBCSC, HSC, GAMer, MiMAG, datasets
+from sknetclust.mining.parts import balanced_batches
+from sknetclust.model_selection import WholeGraph
+from sknetclust.plugins import PruningRule, QualityFunction, hookimpl
+
+distributed = pytest.importorskip("distributed")
+
+
+class Plugin:
+    """Both of its parts read the vertices' numbers, which must be the caller's in every worker."""
+
+    @hookimpl
+    def sknetclust_pruning_rules(self, estimator):
+        return [PruningRule("odd_start", lambda node: node.members[0] % 4 == 0 and node.skip())]
+
+    @hookimpl
+    def sknetclust_quality_functions(self, estimator):
+        def score(vertices, dims, density):
+            return len(vertices) * len(dims) + vertices[0] % 3
+
+        return [QualityFunction("mine", bound=lambda n, d, _: n * d + 2, score_cluster=score)]
+
+
+OPTIONS = dict(plugins=[Plugin()], pruning=["default", "odd_start"], quality="mine")
+CASES = [
+    (
+        GAMer(width=0.1, min_size=6, min_dims=5, **OPTIONS),
+        datasets.make_attributed_graph(12, cluster_size=8, noise_degree=0, random_state=0),
+    ),
+    (
+        MiMAG(width=0.1, **OPTIONS),
+        datasets.make_multilayer_graph(12, n_noise_edges=0, random_state=0),
+    ),
+    (DBCSC(eps=0.001, **OPTIONS), datasets.make_density_graph(12, noise_degree=0, random_state=0)),
+    (
+        HSC(eps=0.001, **OPTIONS),
+        datasets.make_heterogeneous_graph(8, noise_degree=0, random_state=0),
+    ),
+]
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = dict(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        yield client
+
+
+@pytest.mark.parametrize("max_clusters", [None, 5])
+@pytest.mark.parametrize(("model", "planted"), CASES, ids=["GAMer", "MiMAG", "DBCSC", "HSC"])
+def test_one_fit_is_spread_and_merges_to_the_same_result(client, model, planted, max_clusters):
+    alone = clone(model).set_params(max_clusters=max_clusters).fit(planted.graph)
+    with parallel_config(backend="dask"):
+        spread = clone(alone).fit(planted.graph)
+    assert spread.search_stats_["n_parts"] > 1 and spread.is_exact_
+    assert spread.search_stats_["cuts"]["odd_start"] > 0
+    assert spread.clusters_ == alone.clusters_ and alone.n_clusters_ >= 5
+    assert (spread.transform(planted.graph) != alone.transform(planted.graph)).nnz == 0
+    if isinstance(model, HSC):
+        assert (spread.links_ != alone.links_).nnz == 0 and (max_clusters or alone.links_.nnz)
+
+
+def test_one_component_stays_on_this_machine(client):
+    with parallel_config(backend="dask"):
+        model = GAMer().fit(np.ones((5, 2)), adjacency=1 - np.eye(5))
+    assert model.n_clusters_ == 1 and "n_parts" not in model.search_stats_
+
+
+def test_a_grid_search_spreads_its_candidates(client):
+    model, planted = CASES[0]
+    search = GridSearchCV(model, {"min_size": [5, 8]}, cv=WholeGraph())
+    expected = clone(search).fit(planted.graph).cv_results_["mean_test_score"].tolist()
+    with parallel_config(backend="dask"), distributed.get_task_stream(client) as tasks:
+        search.set_params(n_jobs=-1, refit=False).fit(planted.graph)
+    assert search.cv_results_["mean_test_score"].tolist() == expected
+    assert expected[0] != expected[1] and tasks.data
+
+
+@pytest.mark.parametrize("n_components", [3, 50, 20_000])
+def test_batches_keep_components_whole_and_are_balanced(n_components):
+    sizes = np.random.default_rng(0).integers(10, 20, n_components)
+    component = np.repeat(np.arange(n_components), sizes)
+    batches = balanced_batches(component, n_workers=2)
+    assert sorted(np.concatenate(batches)) == list(range(len(component)))
+    assert sum(len(set(component[batch])) for batch in batches) == n_components
+    assert np.ptp(list(map(len, batches))) < 40
