@@ -144,7 +144,9 @@ def _is_canonical(matrix: Any) -> bool:
         return False
     if data.dtype.kind == "f" and np.isinf(data).any():
         return False
-    transposed = matrix.tocsc()
+    if (data == data[:1]).all():  # bytes are transposed much faster than doubles
+        data = np.ones(len(data), bool)
+    transposed = sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape).tocsc()
     return (
         np.array_equal(transposed.indptr, matrix.indptr)
         and np.array_equal(transposed.indices, matrix.indices)

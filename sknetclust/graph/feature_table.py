@@ -8,7 +8,7 @@ from scipy import sparse
 
 from .features import Features
 from .kinds import is_frame, is_series
-from .matrices import canonical, for_kernels, rounding_of
+from .matrices import canonical, rounding_of
 from .messages import some_of, warn
 from .names import as_index
 
@@ -84,7 +84,7 @@ def _unwrapped(frame: Any) -> Any:
 
 def _read_dense(array: np.ndarray, marker: Any) -> np.ndarray:
     if marker != marker:
-        return for_kernels(array, np.float64)
+        return np.require(array, np.float64, ["C", "ALIGNED", "ENSUREARRAY"])
     values = np.array(array, dtype=np.float64, order="C")
     values[array == marker] = np.nan
     return values

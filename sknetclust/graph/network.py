@@ -31,8 +31,7 @@ class Network:
     """A graph with its features and types, all in the order of the caller's rows.
 
     Every matrix is a symmetric ``csr_array`` with sorted int32 indices, float64 values and no
-    loops. The arrays are C-ordered and writable, so that a kernel compiles once, but they may be
-    the caller's own memory: never write to them.
+    loops. The arrays are C-ordered, but they may be the caller's own memory: never write to them.
 
     Attributes
     ----------

@@ -16,7 +16,7 @@ from .containers import Clusters, vertices_of
 from .neighborhood import add_slot
 from .node import QuasiCliqueNode, weakest_degree
 from .ordering import later_edges
-from .problem import Model, Problem, degree_for
+from .problem import Model, Problem, degree_for, edge_rows
 from .shapes import is_connected
 
 _MAX_COMPARED_WORDS = 4  # beyond this, a window over sorted values beats comparing all pairs
@@ -57,7 +57,7 @@ def agreement_of_edges(table: FeatureTable, edges: np.ndarray) -> np.ndarray:
 
 
 def feature_problem(network: Network, model: Model, features: FeatureTable) -> Problem:
-    edges = np.ascontiguousarray(network.edges, np.int32)
+    edges = edge_rows(network.adjacency)[0]
     layers, labels = np.broadcast_to(np.int32(0), len(edges)), np.broadcast_to(0.0, len(edges))
     n_agreeing = agreement_of_edges(features, edges)
     return Problem(network.n_vertices, model, features, edges, layers, labels, n_agreeing)

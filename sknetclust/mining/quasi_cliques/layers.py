@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from ...graph import Network
-from ...graph.matrices import entry_rows
 from .. import bitsets
 from ..agreement import TOLERANCE, FeatureTable, lower_end, upper_end, value_at
 from ..bitsets import each, each_common
@@ -17,18 +16,14 @@ from .features import agreement_of_edges, count_agreeing
 from .neighborhood import add_slot
 from .node import QuasiCliqueNode, weakest_degree
 from .ordering import later_edges
-from .problem import Model, Problem, degree_for
+from .problem import Model, Problem, degree_for, edge_rows
 from .shapes import is_connected
 
 
 def layer_problem(network: Network, model: Model, features: FeatureTable) -> Problem:
-    ends, labels = [], []
-    for layer in network.layers:
-        rows = entry_rows(layer)
-        upper = rows < layer.indices
-        ends.append(np.column_stack([rows[upper], layer.indices[upper]]))
-        labels.append(layer.data[upper])
-    edges = np.ascontiguousarray(np.concatenate(ends), np.int32)
+    ends, entries = zip(*map(edge_rows, network.layers), strict=True)
+    labels = [layer.data[own] for layer, own in zip(network.layers, entries, strict=True)]
+    edges = np.concatenate(ends)
     layers = np.repeat(np.arange(len(ends), dtype=np.int32), list(map(len, ends)))
     columns = edges, layers, np.concatenate(labels), agreement_of_edges(features, edges)
     return Problem(network.n_vertices, model, features, *columns)

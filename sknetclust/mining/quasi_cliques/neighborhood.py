@@ -15,6 +15,7 @@ from .problem import NO_HOP_LIMIT, degree_for
 _REJECTED = -2  # in local_number, while gathering
 _SHIFT = 2  # `counts` has spare places in front, so that a negative local number needs no branch
 _HUB_SAMPLE = 8  # a bounded gathering reads this many entries of a list for each vertex it may keep
+_PREFETCHED = 16
 _THINNING_PAYS = 0.8  # while a pass leaves less than this share
 
 
@@ -55,6 +56,20 @@ def gather(node: QuasiCliqueNode, root: int, max_vertices: int) -> bool:
         if len(node.vertices) < _THINNING_PAYS * n_before:
             _thin_out(node)
     return is_complete
+
+
+@inner
+def prefetch_roots(node: QuasiCliqueNode, third: int, second: int, first: int) -> None:
+    """Ask for what gathering the next three roots will read first, one step a root."""
+    graph = node.graph
+    prefetch(graph.later, graph.later_starts[third])
+    for vertex in later_neighbors(graph, second)[:_PREFETCHED]:
+        prefetch(graph.later_starts, vertex)
+        prefetch(graph.earlier_starts, vertex)
+        prefetch(node.local_number, vertex)
+    for vertex in later_neighbors(graph, first)[:_PREFETCHED]:
+        prefetch(graph.later, graph.later_starts[vertex])
+        prefetch(graph.earlier, graph.earlier_starts[vertex])
 
 
 @inner
@@ -109,6 +124,7 @@ def _sift(node: QuasiCliqueNode, start: int, max_vertices: int) -> bool:
     for place in range(n_new):
         order[place] = start + place
         prefetch_row(node.graph.features, vertices[start + place])
+        prefetch(node.result.last_entry, vertices[start + place])
     if len(vertices) > max_vertices:
         sort_by(order, node.counts[_SHIFT:])
         node.work += 30 * n_new
@@ -246,6 +262,9 @@ def _load_rivals(node: QuasiCliqueNode) -> None:
     result, n_words = node.result, len(node.alive)
     resize(node, "rival_number", len(result.clusters.quality))
     resize(node, "rival_ids", 0)
+    for vertex in node.vertices:
+        prefetch(result.cluster_of_entry, result.last_entry[vertex])
+        prefetch(result.previous_entry, result.last_entry[vertex])
     for local, vertex in enumerate(node.vertices):
         entry = result.last_entry[vertex]
         while entry >= 0:

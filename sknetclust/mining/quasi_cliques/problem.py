@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -113,6 +114,13 @@ class Problem:
         self.max_hops = min(self.max_hops, max_hops)
 
 
+def edge_rows(layer: Any) -> tuple[np.ndarray, np.ndarray]:
+    """A symmetric CSR matrix's edges as rows ``(u, v)`` with ``u < v``, and their entries."""
+    edges, is_upper = np.empty((layer.nnz // 2, 2), np.int32), np.empty(layer.nnz, bool)
+    _list_edges(Incidence(starts=layer.indptr, ends=layer.indices), edges, is_upper)
+    return edges, is_upper
+
+
 class Incidence(Record):
     """Each vertex's edges, and their other ends."""
 
@@ -127,6 +135,17 @@ def incidence(n_vertices: int, edges: np.ndarray) -> Incidence:
     _fill(lists, edges)
     lists.starts = lists.starts[:-1]
     return lists
+
+
+@kernel
+def _list_edges(lists: Incidence, edges: np.ndarray, is_upper: np.ndarray) -> None:
+    n_edges = 0
+    for vertex in range(len(lists.starts) - 1):
+        for entry in range(lists.starts[vertex], lists.starts[vertex + 1]):
+            is_upper[entry] = vertex < lists.ends[entry]
+            if is_upper[entry]:
+                edges[n_edges, 0], edges[n_edges, 1] = vertex, lists.ends[entry]
+                n_edges += 1
 
 
 @kernel

@@ -33,6 +33,7 @@ from .containers import (
     top_key,
 )
 from .greedy import search_greedily
+from .neighborhood import prefetch_roots
 from .node import QuasiCliqueNode
 from .ordering import later_edges
 from .problem import degree_for, size_for
@@ -121,6 +122,9 @@ def advance(schedule: Schedule, node: QuasiCliqueNode, is_helping: bool) -> bool
             if place >= len(schedule.batch):
                 break
             tasks, task, work = schedule.tasks, schedule.batch[place], schedule.visit_work
+            if place + 3 < len(schedule.batch):
+                roots, following = tasks.root, schedule.batch[place + 1 :]
+                prefetch_roots(node, roots[following[2]], roots[following[1]], roots[following[0]])
             floor = schedule.root_floor[tasks.root[task]]
             node.serial = (1 << 31) + ((schedule.n_visits + place) << 24)
             if schedule.is_sweeping:
