@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from sknetclust import Graph
+
 CLEAN = Path(__file__).resolve().parents[2] / "shared" / "data" / "clean"
 
 
@@ -63,6 +65,24 @@ def load(name: str) -> Data:
     if dims := _json(folder, "truth_dims"):
         truth = list(zip(truth, dims, strict=True))
     return Data(name, X, adjacency, layers, types, names, feature_names, truth)
+
+
+def graph_of(name: str) -> Graph:
+    """A data set as a graph, or one of two hard shapes with 10 uniform features.
+
+    The "blob" has 1,000 vertices and 50,000 random edges, and the "star" 100,000 leaves.
+    """
+    if name not in ("blob", "star"):
+        data = load(name)
+        return Graph(data.layers or data.adjacency, features=data.X, vertex_types=data.types)
+    random = np.random.default_rng(0)
+    if name == "star":
+        ends = np.zeros(100_000, int), np.arange(1, 100_001)
+    else:
+        ends = np.array(np.triu_indices(1000, 1))[:, random.choice(499_500, 50_000, replace=False)]
+    size = ends[1].max() + 1
+    upper = sparse.csr_array((np.ones(len(ends[0])), tuple(ends)), (size, size))
+    return Graph(upper + upper.T, features=random.random((size, 10)))
 
 
 def _matrix(folder: Path, stem: str) -> Any:

@@ -1,8 +1,7 @@
-"""MiMAG and MixedGraphSeeds: ``python -m benchmarks.layers_and_seeds``."""
+"""MiMAG and MixedGraphSeeds: ``python -m benchmarks.layers_and_seeds [table ...]``."""
 
 import multiprocessing
 import tempfile
-import warnings
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,24 +12,12 @@ from scipy import sparse
 
 from sknetclust import MiMAG, MixedGraphSeeds
 from sknetclust.datasets import make_multilayer_graph
-from sknetclust.metrics import e4sc_score, f1_score
+from sknetclust.metrics import f1_score
 
 from .data import load
-from .measure import in_subprocess, markdown_table, timed
+from .measure import in_subprocess, print_tables, timed
 
 PEER_SECONDS = 30
-warnings.simplefilter("ignore")
-
-
-def mimag():
-    for n_clusters in 300, 3000:
-        planted = make_multilayer_graph(n_clusters, n_noise_edges=n_clusters // 5, random_state=0)
-        model, seconds, _ = timed(partial(MiMAG(width=0.1).fit, planted.graph), 3)
-        score = e4sc_score(planted.truth, model)
-        yield f"{n_clusters} planted", seconds, model.is_exact_, model.n_clusters_, score
-    for name in "aucs", "lazega", "arxiv_multiplex":
-        model, seconds, _ = timed(partial(MiMAG().fit, load(name).layers))
-        yield name, seconds, model.is_exact_, model.n_clusters_, None
 
 
 def _uunet(path, method, arguments):
@@ -44,6 +31,7 @@ def _uunet(path, method, arguments):
 
 
 def beside_uunet():
+    yield "data", "method", "seconds", "F1"
     methods = [("abacus", (4, 2)), ("clique_percolation", (3, 1))] if find_spec("uunet") else []
     if not methods:
         print("uunet is not installed, so its rows are left out.\n")
@@ -89,6 +77,7 @@ def _many_objects(with_common_property):
 
 
 def seeds():
+    yield "a property in 99%", "seconds", "exact", "clusters", "peak MB"
     football, davis = load("football"), load("davis")
     truth, graph = list(map(set, football.truth)), nx.from_scipy_sparse_array(football.adjacency)
     ours = f1_score(truth, MixedGraphSeeds().fit(football.adjacency))
@@ -102,9 +91,4 @@ def seeds():
 
 
 if __name__ == "__main__":
-    for header, rows in (
-        (("MiMAG on", "seconds", "exact", "clusters", "E4SC"), mimag),
-        (("data", "method", "seconds", "F1"), beside_uunet),
-        (("a property in 99%", "seconds", "exact", "clusters", "peak MB"), seeds),
-    ):
-        print(markdown_table(header, rows()), "\n", flush=True)
+    print_tables(__doc__, beside_uunet, seeds)

@@ -1,10 +1,12 @@
 """Timing, peak memory and Markdown tables for the benchmarks."""
 
+import argparse
 import multiprocessing
 import re
 import resource
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -40,6 +42,7 @@ def in_subprocess(function: Callable[..., Any], *args: Any) -> Footprint:
 
 
 def _with_peak(function: Callable[..., Any], args: tuple) -> Footprint:
+    warnings.simplefilter("ignore")
     return Footprint(function(*args), peak_mb())
 
 
@@ -50,6 +53,24 @@ def peak_mb() -> float:
         return int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) / 1024
     unit = 1024**2 if sys.platform == "darwin" else 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+
+
+def print_tables(description: str, *tables: Callable[[], Iterable[Sequence[Any]]]) -> None:
+    """A command that prints the named tables, or all. Each yields its header and then its rows."""
+    by_name = {table.__name__: table for table in tables}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(by_name)}; all by default")
+    names = parser.parse_args().tables or list(by_name)
+    if unknown := set(names) - set(by_name):
+        parser.error(f"there is no table {unknown.pop()!r}: choose from {', '.join(by_name)}")
+    warnings.simplefilter("ignore")
+    for name in names:
+        header, *rows = by_name[name]()
+        print(f"## {name}\n\n{markdown_table(header, rows)}\n", flush=True)
+
+
+def describe(options: dict[str, Any]) -> str:
+    return ", ".join(f"`{key}={value}`" for key, value in options.items()) or "defaults"
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

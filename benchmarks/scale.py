@@ -1,141 +1,141 @@
-"""GAMer at scale: ``python -m benchmarks.scale [section ...]``, with all sections by default."""
+"""Size, threads and start-up: ``python -m benchmarks.scale [table ...]``."""
 
 import os
 import subprocess
 import sys
 import tempfile
-import warnings
 from functools import partial
 
-import networkx as nx
-import numpy as np
+from sklearn.base import clone
 
-from sknetclust import GAMer
-from sknetclust.datasets import make_attributed_graph
+from sknetclust import DBCSC, HSC, GAMer, MiMAG, datasets
 from sknetclust.metrics import e4sc_score
 
-from .data import load
-from .gamer import runs
-from .measure import in_subprocess, markdown_table, timed
+from .data import graph_of, load
+from .measure import describe, in_subprocess, peak_mb, print_tables, timed
 
-PLANTED = dict(width=0.1, min_size=10, min_dims=1)
 CLIQUES = dict(min_density=1, min_size=3, min_dims=0, vertex_overlap=1, dim_overlap=0)
-warnings.simplefilter("ignore")
+MODELS = {
+    "GAMer": GAMer(width=0.1, min_size=10, min_dims=1),
+    "MiMAG": MiMAG(width=0.1),
+    "DBCSC": DBCSC(eps=0.001),
+    "HSC": HSC(eps=0.001),
+}
 
 
-def _fit_planted(n_clusters, **options):
-    GAMer(**PLANTED).fit(make_attributed_graph(3, random_state=0).graph)
-    planted = make_attributed_graph(n_clusters, random_state=0, **options)
-    fit = partial(GAMer(**PLANTED).fit, planted.X, adjacency=planted.adjacency)
-    model, seconds, _ = timed(fit, repeats=3 if n_clusters < 10_000 and not options else 1)
-    return len(planted.X), seconds, model.is_exact_, e4sc_score(planted.truth, model)
+def planted_for(name, n_vertices, **options):
+    """A planted graph of about so many vertices, for one of MODELS."""
+    make, vertices_per_cluster = {
+        "GAMer": (datasets.make_attributed_graph, 17.65),
+        "MiMAG": (partial(datasets.make_multilayer_graph, n_noise_edges=n_vertices // 50), 10.48),
+        "DBCSC": (datasets.make_density_graph, 18.75),
+        "HSC": (datasets.make_heterogeneous_graph, 37.5),
+    }[name]
+    return make(round(n_vertices / vertices_per_cluster), random_state=0, **options)
+
+
+def _fit_planted(name, n_vertices):
+    model = clone(MODELS[name]).fit(planted_for(name, 1500).graph)
+    planted = planted_for(name, n_vertices)
+    seconds, peak = timed(lambda: clone(model).fit(planted.graph).n_clusters_, 3).seconds, peak_mb()
+    model.fit(planted.graph)
+    return (
+        planted.graph.n_vertices,
+        seconds,
+        peak,
+        model.is_exact_,
+        e4sc_score(planted.truth, model),
+    )
 
 
 def size():
-    runs = [in_subprocess(_fit_planted, n) for n in (850, 8_500, 85_000)]
-    return ("vertices", "seconds", "exact", "E4SC", "peak MB"), [(*r, mb) for r, mb in runs]
+    yield "estimator", "vertices", "seconds", "growth", "peak MB", "growth", "exact", "E4SC"
+    for name in MODELS:
+        last = None
+        for wanted in 15_000, 150_000, 1_500_000:
+            n_vertices, seconds, peak, *rest = in_subprocess(_fit_planted, name, wanted).result
+            slower, larger = (seconds / last[0], peak / last[1]) if last else (None, None)
+            yield name, n_vertices, seconds, slower, peak, larger, *rest
+            last = seconds, peak
 
 
 def large_clusters():
-    rows = [(n, *_fit_planted(30, cluster_size=n)) for n in (25, 50)]
-    return ("cluster size", "vertices", "seconds", "exact", "E4SC"), rows
-
-
-def _hard_graphs():
-    for name in "facebook_pages", "facebook_ego348", "cora", "yeast_collins":
-        data = load(name)
-        yield name, data.X, data.adjacency, {}
-        if name != "yeast_collins":
-            yield f"{name}, missing_values=0", data.X, data.adjacency, {"missing_values": 0}
-    shapes = {"blob": nx.gnm_random_graph(1000, 50_000, seed=0), "star": nx.star_graph(100_000)}
-    for name, graph in shapes.items():
-        X = np.random.default_rng(0).random((len(graph), 10))
-        yield name, X, nx.to_scipy_sparse_array(graph), {}
-
-
-def _top_quality(model):
-    return float(np.mean([c.quality for c in model.clusters_[:10]])) if model.clusters_ else None
-
-
-def defaults(factor=None):
-    rows = []
-    for name, X, adjacency, options in _hard_graphs():
-        model, seconds, _ = timed(partial(GAMer(**options).fit, X, adjacency=adjacency))
-        row = [name, seconds, model.is_exact_, model.n_clusters_, _top_quality(model)]
-        if factor and not model.is_exact_:
-            model.set_params(max_nodes=factor * model.search_stats_["max_nodes"], n_jobs=2)
-            row.append(_top_quality(model.fit(X, adjacency=adjacency)))
-        rows.append(row + [None] * (6 - len(row)))
-        print(".", end="", file=sys.stderr, flush=True)
-    return ("graph", "seconds", "exact", "clusters", "top ten", "with a larger budget"), rows
-
-
-def tenfold_budget():
-    return defaults(10)
+    yield "cluster size", "vertices", "seconds", "exact", "E4SC"
+    for cluster_size in 25, 50, 75:
+        planted = datasets.make_attributed_graph(30, cluster_size=cluster_size, random_state=0)
+        model, seconds, _ = timed(partial(MODELS["GAMer"].fit, planted.graph), 2)
+        score = e4sc_score(planted.truth, model)
+        yield cluster_size, len(planted.X), seconds, model.is_exact_, score
 
 
 def threads():
-    dfb, yeast, rows = load("rwth_dfb"), load("yeast_collins"), []
-    for data, options in (dfb, dict(width=20, min_size=5)), (yeast, dict(max_nodes=3_000_000)):
-        one, two = (
-            timed(partial(GAMer(**options, n_jobs=n).fit, data.X, adjacency=data.adjacency), 2)
-            for n in (1, 2)
-        )
-        is_same = one.result.clusters_ == two.result.clusters_
-        rows.append(
-            (data.name, one.result.is_exact_, one.seconds, one.seconds / two.seconds, is_same)
-        )
-    return ("graph", "exact", "seconds, one thread", "speed-up of two", "same clusters"), rows
+    yield "estimator", "graph", "parameters", "exact", "one thread, s", "speed-up", "same clusters"
+    for name, source, options in [
+        ("GAMer", "rwth_dfb", dict(width=20, min_size=5)),
+        ("GAMer", 300_000, {}),
+        ("GAMer", "yeast_collins", dict(max_nodes=3_000_000)),
+        ("GAMer", "facebook_ego348", dict(max_nodes=3_000_000)),
+        ("MiMAG", "arxiv_multiplex", dict(min_size=7)),
+        ("MiMAG", 150_000, {}),
+        ("MiMAG", "lazega", dict(max_nodes=3_000_000)),
+        ("DBCSC", "planted_15", {}),
+        ("DBCSC", 300_000, {}),
+        ("DBCSC", "yeast_collins", dict(max_nodes=3_000_000)),
+        ("HSC", 150_000, {}),
+        ("HSC", "acm", dict(missing_values=0, max_nodes=3_000_000)),
+    ]:
+        is_planted = isinstance(source, int)
+        graph = planted_for(name, source).graph if is_planted else graph_of(source)
+        model = clone(MODELS[name]) if is_planted else type(MODELS[name])(**options)
+        fits = [partial(clone(model).set_params(n_jobs=n).fit, graph) for n in (1, 2)]
+        # In turns, so that a slow spell of the machine hits both.
+        runs = [[timed(fit) for fit in fits] for _ in range(3)]
+        one, two = (min(run.seconds for run in column) for column in zip(*runs, strict=True))
+        first, second = (run.result for run in runs[0])
+        label = f"{source:,} planted" if is_planted else source
+        shown = None if is_planted else describe(options)
+        is_same = first.clusters_ == second.clusters_
+        yield name, label, shown, first.is_exact_, one, one / two, is_same
 
 
 def cliques():
     import igraph
 
-    rows = []
-    for name in "jazz", "cora", "rwth_imdb":
+    yield "graph", "cliques", "igraph's", "seconds", "igraph's seconds", "ratio"
+    for name in "jazz", "cora", "rwth_imdb", "yeast_collins":
         adjacency = load(name).adjacency
         peer = igraph.Graph(list(zip(*adjacency.nonzero(), strict=True))).simplify()
         model = GAMer(**CLIQUES, dims_exponent=0)
-        ours = timed(partial(model.fit, None, adjacency=adjacency), 3)
-        theirs = timed(partial(peer.maximal_cliques, 3), 3)
-        rows.append((name, model.n_clusters_, len(theirs.result), ours.seconds, theirs.seconds))
-    return ("graph", "cliques", "igraph's", "seconds", "igraph's seconds"), rows
+        ours = timed(partial(model.fit, None, adjacency=adjacency), 3).seconds
+        found, theirs, _ = timed(partial(peer.maximal_cliques, 3), 3)
+        yield name, model.n_clusters_, len(found), ours, theirs, ours / theirs
 
 
-def rules():
-    """How many times the work grows without a rule, up to a cap of ten."""
-    cases = [run for run in runs() if run[0] in ("rwth_dfb", "disney", "yeast_loose", "planted_15")]
-
-    def work(case, pruning, max_nodes=6_000_000):
-        model = GAMer(**case[3], pruning=pruning, max_nodes=max_nodes).fit(
-            case[1], adjacency=case[2]
-        )
-        return model.search_stats_["budget_used"] if model.is_exact_ else np.inf
-
-    usual, rows = [work(case, "default") for case in cases], []
-    for change in [*(f"-{name}" for name in GAMer._default_pruning), "superset_collection"]:
-        ratios = (work(c, ["default", change]) / n for c, n in zip(cases, usual, strict=True))
-        rows.append([f"`{change}`", *(ratio if ratio < 10 else "over 10" for ratio in ratios)])
-    return ("change", *(case[0] for case in cases)), rows
+def _new_process(code, repeats=5, **environment):
+    command = [sys.executable, "-W", "ignore", "-c", code]
+    options = dict(check=True, capture_output=True, env={**os.environ, **environment})
+    return timed(partial(subprocess.run, command, **options), repeats).seconds
 
 
 def start_up():
-    def run(code, **environment):
-        command = [sys.executable, "-W", "ignore", "-c", code]
-        call = partial(subprocess.run, command, check=True, env={**os.environ, **environment})
-        return timed(call, 1 if environment else 3).seconds
+    yield "estimator", "import, s", "more than scikit-learn", "a small fit, s", "the first fit, s"
+    base = _new_process("import sklearn.base")
+    yield "(`sklearn.base`)", base, None, None, None
+    graph = "[[1, 1]] * 8, adjacency=[1 - numpy.eye(8)] * 2"
+    for name, arguments in {
+        "GAMer": graph,
+        "MiMAG": graph,
+        "DBCSC": graph,
+        "HSC": f"{graph}, vertex_types=[0, 1] * 4",
+        "MixedGraphSeeds": "1 - numpy.eye(8)",
+    }.items():
+        fit = f"import numpy; from sknetclust import {name}; {name}().fit({arguments})"
+        imported = _new_process(f"from sknetclust import {name}")
+        with tempfile.TemporaryDirectory() as folder:
+            first = _new_process(fit, 1, NUMBA_CACHE_DIR=folder)
+            small = _new_process(fit, NUMBA_CACHE_DIR=folder)
+        yield name, imported, imported - base, small, first
 
-    load_ours = "from sknetclust import GAMer"
-    fit = f"{load_ours}; GAMer().fit([[1, 1]] * 4, adjacency=1 - __import__('numpy').eye(4))"
-    with tempfile.TemporaryDirectory() as folder:
-        rows = [("import sklearn.base", run("import sklearn.base")), (load_ours, run(load_ours))]
-        rows += [("a small fit", run(fit)), ("the first fit", run(fit, NUMBA_CACHE_DIR=folder))]
-    return ("in a new process", "seconds"), rows
-
-
-SECTIONS = size, large_clusters, defaults, tenfold_budget, threads, cliques, rules, start_up
 
 if __name__ == "__main__":
-    by_name = {section.__name__: section for section in SECTIONS}
-    for name in sys.argv[1:] or by_name:
-        print(f"\n## {name}\n\n{markdown_table(*by_name[name]())}", flush=True)
+    print_tables(__doc__, size, large_clusters, threads, cliques, start_up)

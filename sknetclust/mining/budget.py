@@ -12,6 +12,7 @@ from typing import Any, Generic, Literal, TypeVar
 from joblib import cpu_count
 from numba.core import event
 
+from .jit import uncached
 from .records import Record
 
 Result = TypeVar("Result")
@@ -158,13 +159,12 @@ class _CompileWatch(event.Listener):
         if not self._depth:
             self._since = time.monotonic()
         self._depth += 1
-        dispatcher = compile_event.data["dispatcher"]
-        module = getattr(dispatcher, "__module__", None) or ""
+        module = getattr(compile_event.data["dispatcher"], "__module__", None) or ""
         is_ours = module.startswith(f"{__package__}.") and module.count(".") > 2
         if is_ours and threading.current_thread() is self._worker:
             if self._name not in self._explained:
                 self._explained.add(self._name)
-                outlook = _KEPT if dispatcher.stats.cache_path else _NOT_KEPT
+                outlook = _NOT_KEPT if uncached else _KEPT
                 print(
                     f"sknetclust: compiling {self._name} for this machine, which takes up to a "
                     f"minute. {outlook}",

@@ -10,7 +10,8 @@ from numba import njit, types
 
 from .jit import intrinsic, kernel
 
-POINTER_WORDS = 4  # room for Numba's first-class function value
+POINTER_WORDS = 5  # room for Numba's first-class function value, and for this flag:
+IS_PYTHON = 4
 
 _compiled_pointers: WeakKeyDictionary[Any, dict[Any, tuple[np.ndarray, Any]]] = WeakKeyDictionary()
 
@@ -89,6 +90,7 @@ class Callback(types.WrapperAddressProtocol):
         self._c_function = prototype(function)
         self._signature = signature
         self.pointer = _pointer(self, signature)
+        self.pointer[IS_PYTHON] = 1
 
     def __wrapper_address__(self) -> int:
         return ctypes.cast(self._c_function, ctypes.c_void_p).value or 0

@@ -14,6 +14,7 @@ _MINING = Path(__file__).parent
 # Division by zero raises nowhere in the kernels, and checking for it costs a branch each time.
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+uncached: list[str] = []  # the kernels for which no folder is writable
 # Typed loosely: callers of an intrinsic do not pass its first argument.
 intrinsic: Any = extending.intrinsic
 
@@ -44,6 +45,7 @@ def kernel(function: Function) -> Function:
     try:
         return cast(Function, njit(cache=True, **OPTIONS)(function))
     except RuntimeError:
+        uncached.append(function.__name__)
         return cast(Function, njit(**OPTIONS)(function))
 
 

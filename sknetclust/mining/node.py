@@ -14,7 +14,7 @@ import numpy as np
 from numba import types
 from numba.extending import is_jitted
 
-from .function_pointers import POINTER_WORDS, Callback, compiled_pointer, load
+from .function_pointers import IS_PYTHON, POINTER_WORDS, Callback, compiled_pointer, load
 from .jit import inline, inner
 from .records import Ints, LongRows, Longs, Record, append, method, record_at, resize
 from .strategies import PruningRule, QualityFunction, Selection, blame, blaming
@@ -27,6 +27,7 @@ _SCORE_ROW, _BOUND_ROW = range(2)
 _BY_COUNTS, _BY_ARRAYS, _BY_CALLBACK = range(3)
 # `Node.running` is 0 outside plugins, this in the quality function, and 1 + i in rule i.
 _IN_QUALITY = -1
+_NODES_PER_PYTHON_CALL = 5
 
 
 class Node(Record):
@@ -49,6 +50,7 @@ class Node(Record):
     scored_vertices: Ints
     scored_dims: Ints
     running: int
+    n_python_calls: int  # since `python_nodes` last took them
     has_failed: bool
 
     @method
@@ -86,7 +88,15 @@ def clear_verdict(node: Node) -> None:
 
 
 @inline
-def _leave_plugin(node: Node) -> None:
+def python_nodes(node: Node) -> int:
+    """What the calls into Python since the last time cost, in a budget's nodes."""
+    n_calls, node.n_python_calls = node.n_python_calls, 0
+    return _NODES_PER_PYTHON_CALL * n_calls
+
+
+@inline
+def _leave_plugin(node: Node, pointer: np.ndarray) -> None:
+    node.n_python_calls += pointer[IS_PYTHON]
     if node.has_failed:
         raise RuntimeError("a Python plugin failed")  # `plugged_in` raises the real one instead
     node.running = 0
@@ -98,7 +108,7 @@ def apply_rule(node: Node, rule: int) -> bool:
     changes = node.changes
     node.running = 1 + rule
     is_cut = load(node.rule_pointers[rule], False, (node,))(node)
-    _leave_plugin(node)
+    _leave_plugin(node, node.rule_pointers[rule])
     node.cuts[rule] += is_cut or node.changes != changes
     return is_cut
 
@@ -117,7 +127,7 @@ def _call_quality(node: Node, row: int, arguments: Any) -> float:
     caller = node.running
     node.running = _IN_QUALITY
     value = load(node.quality_pointers[row], 0.0, arguments)(*arguments)
-    _leave_plugin(node)
+    _leave_plugin(node, node.quality_pointers[row])
     if math.isnan(value):
         node.running = _IN_QUALITY
         raise ValueError("it returned NaN, which cannot be ranked")

@@ -132,6 +132,8 @@ class _Search:
         team.run(measure, kept)
         stats = {
             "nodes": math.ceil(searched / STEPS_PER_NODE),
+            "budget_used": math.ceil(searched / STEPS_PER_NODE),
+            "max_nodes": self.control.max_nodes if self.max_steps < UNLIMITED else None,
             "other_nodes": (team.steps - searched) // STEPS_PER_NODE,
             "network_clusters": np.bincount(
                 types_of(problem, networks.clusters), minlength=len(roots)

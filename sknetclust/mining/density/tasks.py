@@ -192,7 +192,7 @@ def work(worker: Worker, round: Round) -> None:
         if task >= len(round.log):
             return
         start(clock, round.allowance, round.stop_signal)
-        first = len(outbox.places)
+        first, worker.node.n_python_calls = len(outbox.places), 0
         if not is_over(clock):
             load(round.action, None, (worker, round, task))(worker, round, task)
         log = round.log[task]

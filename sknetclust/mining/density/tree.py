@@ -4,7 +4,7 @@ import numpy as np
 
 from ..budget import Control
 from ..jit import inner
-from ..node import apply_rules, clear_verdict, quality_of
+from ..node import apply_rules, clear_verdict, python_nodes, quality_of
 from ..records import Ints, Longs, Record, append, resize
 from ..redundancy import is_better
 from ..sorting import sort
@@ -108,7 +108,7 @@ def is_cut(node: DensityNode) -> bool:
     """Put the node before the rules."""
     clear_verdict(node)
     node.looks_ahead = False
-    node.clock.steps += STEPS_PER_NODE
+    node.clock.steps += STEPS_PER_NODE * (1 + python_nodes(node))
     if len(node.free_dims):
         n_dims = len(node.dims) + len(node.free_dims)
         node.bound = min(node.bound, bound_at(node, len(node.members), n_dims))

@@ -126,6 +126,7 @@ def advance(schedule: Schedule, node: QuasiCliqueNode, is_helping: bool) -> bool
                 roots, following = tasks.root, schedule.batch[place + 1 :]
                 prefetch_roots(node, roots[following[2]], roots[following[1]], roots[following[0]])
             floor = schedule.root_floor[tasks.root[task]]
+            node.n_python_calls = 0  # or a task would pay for its thread's last one
             node.serial = (1 << 31) + ((schedule.n_visits + place) << 24)
             if schedule.is_sweeping:
                 if not search_greedily(node, tasks, task, work):

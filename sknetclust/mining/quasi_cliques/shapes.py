@@ -34,16 +34,22 @@ def is_connected(
 
 
 @inline
+def _tied_to(links: np.ndarray, vertices: np.uint64, degree: int) -> np.uint64:
+    """Where a set is one word: all that have so many neighbours in it, and junk beyond the last."""
+    tied = bitsets.NONE
+    for start in range(0, len(links), 16):
+        tied |= sharing(links, start, vertices, degree) << np.uint64(start)
+    return tied
+
+
+@inline
 def peel(node: QuasiCliqueNode, links: np.ndarray, vertices: np.ndarray, degree: int) -> bool:
     """Remove vertices with fewer than ``degree`` neighbours, until none is left to remove."""
     member_set = node.member_set
     if len(vertices) == 1:
         before, kept = bitsets.NONE, vertices[0]
         while kept != before and not member_set[0] & ~kept:
-            before, strong = kept, bitsets.NONE
-            for start in range(0, len(links), 16):
-                strong |= sharing(links, start, before, degree) << np.uint64(start)
-            kept &= strong
+            before, kept = kept, kept & _tied_to(links, kept, degree)
         node.changes += kept != vertices[0]
         vertices[0] = kept | member_set[0]
         return member_set[0] & ~kept != bitsets.NONE or popcount(kept) < node.min_size
@@ -127,6 +133,15 @@ def check_common_neighbors(node: QuasiCliqueNode, links: np.ndarray, vertices: n
         return False
     for member in each(node.member_set):
         own = links[member]
+        if len(vertices) == 1:
+            common = own[0] & vertices[0]
+            fitting = _tied_to(links, common, n_common) | bitsets.bit(member)
+            fitting |= own[0] & _tied_to(links, common, n_common - 2) if n_common > 2 else own[0]
+            if node.member_set[0] & ~fitting:
+                return True
+            node.changes += vertices[0] & ~fitting != bitsets.NONE
+            vertices[0] &= fitting
+            continue
         for local in each(vertices) if n_common > 2 else each_outside(vertices, own):
             needed = n_common - 2 * bitsets.contains(own, local)
             if bitsets.count_in_all(own, links[local], vertices) < needed and local != member:

@@ -12,7 +12,7 @@ from .. import bitsets
 from ..bitsets import each, each_outside
 from ..budget import ABORT, HURRY, LATE, UNLIMITED
 from ..jit import inline, inner
-from ..node import apply_rules, clear_verdict, quality_of
+from ..node import apply_rules, clear_verdict, python_nodes, quality_of
 from ..records import append, fetch_add, resize
 from .bands import just_above, next_floor, raise_floor, set_floor
 from .containers import (
@@ -173,7 +173,7 @@ def _prune(node: QuasiCliqueNode) -> bool:
         is_cut = apply_rules(node)
         if is_cut or (bitsets.count(node.alive) == n_alive and node.n_open == n_open):
             break
-    node.work += max(work, TICKS_PER_NODE)
+    node.work += max(work, TICKS_PER_NODE) + python_nodes(node) * TICKS_PER_NODE
     return is_cut
 
 
