@@ -7,6 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from ..graph.ragged import starts_of, unstacked
+
 _CELLS_PER_BATCH = 1 << 22
 
 
@@ -34,9 +36,7 @@ class Layout:
         """The clusters as ``(vertices, dims)`` pairs."""
         return [
             (tuple(np.sort(vertices).tolist()), tuple(np.flatnonzero(relevant).tolist()))
-            for vertices, relevant in zip(
-                np.split(self.members, self.starts[1:-1]), dims, strict=True
-            )
+            for vertices, relevant in zip(unstacked(self.starts, self.members), dims, strict=True)
         ]
 
 
@@ -64,9 +64,7 @@ def random_layout(
     members[places[:, 1:]] = np.where(is_new_cluster, places[:, :1], places[:, 1:])
     clustered, members = np.unique(members, return_inverse=True)
     n_vertices = round(len(clustered) / (1 - noise_vertices))
-    return Layout(
-        n_vertices, random.permutation(n_vertices)[members], np.r_[0, sizes.cumsum()], dims
-    )
+    return Layout(n_vertices, random.permutation(n_vertices)[members], starts_of(sizes), dims)
 
 
 def interval_starts(layout: Layout, width: float, random: np.random.Generator) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 from sklearn import get_config
-from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin, clone
+from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
@@ -17,6 +17,7 @@ from ..graph.feature_table import read_features, warn_if_mostly_zero
 from ..graph.kinds import is_frame, is_graph_object, is_layer_collection
 from ..graph.matrices import canonical, edge_array, union
 from ..graph.messages import some_of, warn
+from ..graph.ragged import unstacked
 from ..graph.vertex_types import is_by_type, read_types, split_type_column, stack_by_type
 from ..mining.budget import Budget
 from ..mining.found import Found
@@ -24,6 +25,7 @@ from ..plugins import Selection, select
 from . import results
 from .checks import check_choice, checked_budget
 from .connectivity import check_connectivity, connect, connect_new
+from .docstrings import with_shared_parts
 
 _GRAPH_METADATA = {"adjacency": True, "vertex_types": True}
 
@@ -53,6 +55,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
     def __init_subclass__(cls, **kwargs: Any) -> None:
         # scikit-learn's wrapper refuses sparse output, so `transform` does its own wrapping.
         super().__init_subclass__(auto_wrap_output_keys=None, **kwargs)
+        cls.__doc__ = with_shared_parts(cls.__doc__)
 
     def _check_parameters(self) -> None:
         """Check the model's own parameters, before the plugins' hooks read them."""
@@ -278,7 +281,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         if not hasattr(X, "shape") or X.shape[0] == network.n_vertices:
             return f1_score(y, self)
         admitted = self._admitted(self._read_new(X, adjacency, vertex_types)).tocsc()
-        groups = np.split(admitted.indices, admitted.indptr[1:-1])
+        groups = unstacked(admitted.indptr, admitted.indices)
         return f1_score(y, [set(group.tolist()) for group in groups if len(group)])
 
     def _scored_graph(self) -> sparse.csr_array:
@@ -320,16 +323,11 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
 
     def __sklearn_clone__(self) -> Self:
         # Plugins are shared, not copied: a module cannot be.
-        parameters = self.get_params(deep=False)
-        twin = type(self)(
-            **{
-                name: value if name == "plugins" else clone(value, safe=False)
-                for name, value in parameters.items()
-            }
-        )
-        for name in ("_output", "_metadata_request"):
-            if name in vars(self):
-                setattr(twin, name, copy.deepcopy(getattr(self, name)))
+        bare = copy.copy(self)
+        bare.plugins = ()
+        twin = super(GraphClusterer, bare).__sklearn_clone__()
+        twin.plugins = self.plugins
+        twin.set_output(transform=self._output)
         return twin
 
     def __sklearn_tags__(self) -> Any:

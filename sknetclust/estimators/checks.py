@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..mining.budget import Budget
+from ..mining.parts import default_n_jobs
 
 
 def check_number(value: Any, name: str, kind: type, low: float, high: float = np.inf) -> None:
@@ -30,6 +31,12 @@ def check_choice(value: Any, name: str, choices: Sequence[str]) -> None:
         raise ValueError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}.")
 
 
+def check_redundancy(estimator: Any) -> None:
+    for name in "vertex_overlap", "dim_overlap":
+        check_number(getattr(estimator, name), name, Real, 0, 1)
+    check_choice(estimator.ties, "ties", ("keep", "first"))
+
+
 def checked_budget(estimator: Any) -> Budget:
     """The budget that an estimator's parameters describe. It need not have all of them."""
     given = {name: getattr(estimator, name, default) for name, default in vars(Budget()).items()}
@@ -42,7 +49,9 @@ def checked_budget(estimator: Any) -> Budget:
         check_number(given["max_clusters"], "max_clusters", Integral, 1)
     if given["max_time"] is not None:
         check_positive(given["max_time"], "max_time")
-    if given["n_jobs"] is not None:
+    if given["n_jobs"] is None:
+        given["n_jobs"] = default_n_jobs()  # here, since joblib's settings are the calling thread's
+    else:
         check_number(given["n_jobs"], "n_jobs", Integral, -1024, 1024)
         if given["n_jobs"] == 0:
             raise ValueError("n_jobs cannot be 0. Pass None for one thread, or -1 for all cores.")

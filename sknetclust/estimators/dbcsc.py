@@ -7,12 +7,15 @@ import numpy as np
 from scipy import sparse
 
 from ..graph import Features, Network
-from .base import GraphClusterer
+from ..mining.budget import Budget
+from ..mining.found import Found
+from ..mining.widths import resolve_widths
+from ..plugins import Selection
 from .checks import check_number
-from .density import DensityMixin
+from .density import DensityClusterer
 
 
-class DBCSC(DensityMixin, GraphClusterer):
+class DBCSC(DensityClusterer):
     """Find groups of any shape that are dense in the graph and in some of the features.
 
     Two members are neighbours if a path of at most ``n_hops`` edges joins them within the cluster,
@@ -28,45 +31,13 @@ class DBCSC(DensityMixin, GraphClusterer):
         A vertex counts as its own neighbour.
     min_dims : int, default=1
         The fewest dimensions of a cluster.
-    vertex_overlap, dim_overlap : float, default=0.5
-        A cluster is redundant to a better one that holds these shares of its vertices and of its
-        dimensions. A ``vertex_overlap`` of 0 means any shared vertex.
-    ties : {"keep", "first"}, default="keep"
-        With "first", a cluster can also make a later one of equal quality redundant.
-    quality : str, default="default"
-        The name of a quality function.
-    pruning : str or list of str, default="default"
-        Names of rules. A leading "-" switches one off.
-    plugins : list, default=()
-        Objects that offer quality functions and rules.
-    missing_values : float, default=nan
-        A value that agrees with nothing. Use 0 for keyword and one-hot features.
-    connectivity : "nearest_neighbors", callable or None, default=None
-        How to build a graph from ``X`` if none is given.
-    max_clusters : int or None, default=None
-        Return only the first clusters of the full result.
-    max_nodes : int, "auto" or None, default="auto"
-        The most work to spend on the exact search. None means exact at any cost.
-    max_time : float or None, default=None
-        A limit in seconds.
-    n_jobs : int or None, default=None
-        The number of threads. The result does not depend on it.
-    verbose : int, default=0
-        Whether to show progress.
+    $redundancy
+    $plugins
+    $search
 
     Attributes
     ----------
-    clusters_ : list of Cluster
-        Best first.
-    labels_ : ndarray of shape (n_vertices,)
-        Each vertex's best cluster, or -1.
-    memberships_ : sparse array of shape (n_vertices, n_clusters)
-    subspaces_ : ndarray of bool of shape (n_clusters, n_dims)
-    n_clusters_ : int
-    is_exact_ : bool
-        False if the search was cut short.
-    search_stats_ : dict
-        The nodes searched, and how often each rule acted.
+    $results
     eps_ : ndarray of shape (n_dims,)
         The values used.
 
@@ -123,11 +94,12 @@ class DBCSC(DensityMixin, GraphClusterer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _mine(self, network: Network, selection: Any, budget: Any) -> Any:
-        from ..mining.widths import resolve_widths
-
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
         check_number(self.n_hops, "n_hops", Integral, 1)
         check_number(self.min_samples, "min_samples", Integral, 1)
+
+    def _mine(self, network: Network, selection: Selection, budget: Budget) -> Found:
         if network.features is None:
             raise ValueError("DBCSC needs features: call fit(X, adjacency=graph).")
         self.eps_ = resolve_widths(self.eps, network.features, "eps")

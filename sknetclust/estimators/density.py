@@ -1,17 +1,26 @@
 """What DBCSC and HSC share: their parameters as a model, the search, admission and advice."""
 
-import warnings
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ..graph import Features, Network
-from .checks import check_choice, check_number
+from ..graph.messages import warn
+from ..mining.budget import Budget
+from ..mining.density.admission import admit
+from ..mining.density.parts import mine
+from ..mining.density.problem import Model
+from ..mining.density.search import FoundWithLinks
+from ..mining.found import Found
+from ..plugins import Selection
+from ..plugins import density as builtin
+from .base import GraphClusterer
+from .checks import check_number, check_redundancy
 
 
-class DensityMixin:
+class DensityClusterer(GraphClusterer):
     _builtin_plugins = ("density",)
     _default_quality = "area"
     _default_pruning = (
@@ -30,24 +39,20 @@ class DensityMixin:
     clusters_: list[Any]
     _backbone: Any
 
+    def _check_parameters(self) -> None:
+        check_number(self.min_dims, "min_dims", Integral, 0)
+        check_redundancy(self)
+
     def _search(
         self,
         network: Network,
         types: np.ndarray,
-        selection: Any,
-        budget: Any,
+        selection: Selection,
+        budget: Budget,
         quality_scale: np.ndarray,
         **by_type: np.ndarray,
-    ) -> Any:
+    ) -> FoundWithLinks:
         """Run the search. ``by_type`` has the fields of `Model` that have one row a type."""
-        from ..mining.density.parts import mine
-        from ..mining.density.problem import Model
-        from ..plugins import density as builtin
-
-        check_number(self.min_dims, "min_dims", Integral, 0)
-        check_number(self.vertex_overlap, "vertex_overlap", Real, 0, 1)
-        check_number(self.dim_overlap, "dim_overlap", Real, 0, 1)
-        check_choice(self.ties, "ties", ("keep", "first"))
 
         model = Model(
             **by_type,
@@ -66,13 +71,11 @@ class DensityMixin:
     def _admit_typed(
         self, features: Features | None, edges: sparse.csr_array, types: np.ndarray
     ) -> sparse.csr_array:
-        from ..mining.density.admission import admit
-
         clusters = [(cluster.vertices, cluster.dims) for cluster in self.clusters_]
         types = np.concatenate([self._types, types])
         return admit(self.network_, features, edges, types, self._model, clusters, self._backbone)
 
-    def _warn_if_giant(self, found: Any, network: Network) -> None:
+    def _warn_if_giant(self, found: Found, network: Network) -> None:
         """Warn if a cluster with dimensions holds most of a sizeable type."""
         sizes, totals = np.diff(found.vertex_indptr), np.bincount(self._types)
         types = self._types[found.vertices[found.vertex_indptr[:-1]]]
@@ -81,11 +84,10 @@ class DensityMixin:
             giant = np.flatnonzero(is_giant)[sizes[is_giant].argmax()]
             own = types[giant]
             of_type = f" of type {network.type_names[own]!r}" if len(totals) > 1 else ""
-            warnings.warn(
+            warn(
                 f"One giant cluster holds {sizes[giant]:,} of the {totals[own]:,} vertices"
                 f"{of_type}. For smaller ones, raise min_samples or min_dims, or lower eps or "
                 "n_hops. If zeros in the features mean 'absent', pass missing_values=0.",
-                stacklevel=2,
             )
 
     def _empty_hint(self, network: Network) -> str:

@@ -17,7 +17,7 @@ from ..mining.quasi_cliques.search import mine
 from ..mining.widths import resolve_widths
 from ..plugins import Selection
 from .base import GraphClusterer
-from .checks import check_choice, check_number, check_positive
+from .checks import check_number, check_positive, check_redundancy
 
 
 class GAMer(GraphClusterer):
@@ -36,45 +36,13 @@ class GAMer(GraphClusterer):
     min_dims : int, default=2
     density_exponent, size_exponent, dims_exponent : float, default=1
         The default quality is the product of density, size and dimensions, raised to these.
-    vertex_overlap, dim_overlap : float, default=0.5
-        A cluster is redundant to a better one that holds these shares of its vertices and of its
-        dimensions. A ``vertex_overlap`` of 0 means any shared vertex.
-    ties : {"keep", "first"}, default="keep"
-        With "first", a cluster can also make a later one of equal quality redundant.
-    quality : str, default="default"
-        The name of a quality function.
-    pruning : str or list of str, default="default"
-        Names of rules. A leading "-" switches one off.
-    plugins : list, default=()
-        Objects that offer quality functions and rules.
-    missing_values : float, default=nan
-        A value that agrees with nothing. Use 0 for keyword and one-hot features.
-    connectivity : "nearest_neighbors", callable or None, default=None
-        How to build a graph from ``X`` if none is given.
-    max_clusters : int or None, default=None
-        Return only the first clusters of the full result.
-    max_nodes : int, "auto" or None, default="auto"
-        The most work to spend on the exact search. None means exact at any cost.
-    max_time : float or None, default=None
-        A limit in seconds.
-    n_jobs : int or None, default=None
-        The number of threads. The result does not depend on it.
-    verbose : int, default=0
-        Whether to show progress.
+    $redundancy
+    $plugins
+    $search
 
     Attributes
     ----------
-    clusters_ : list of Cluster
-        Best first.
-    labels_ : ndarray of shape (n_vertices,)
-        Each vertex's best cluster, or -1.
-    memberships_ : sparse array of shape (n_vertices, n_clusters)
-    subspaces_ : ndarray of bool of shape (n_clusters, n_dims)
-    n_clusters_ : int
-    is_exact_ : bool
-        False if the search was cut short.
-    search_stats_ : dict
-        The nodes searched, and how often each rule acted.
+    $results
     width_ : ndarray of shape (n_dims,)
         The values used.
 
@@ -157,11 +125,9 @@ class GAMer(GraphClusterer):
         check_positive(self.min_density, "min_density", 1)
         check_number(self.min_size, "min_size", Integral, 2, 2**30)
         check_number(self.min_dims, "min_dims", Integral, 0, 2**30)
-        for name in "vertex_overlap", "dim_overlap":
-            check_number(getattr(self, name), name, Real, 0, 1)
         for name in "density_exponent", "size_exponent", "dims_exponent":
             check_number(getattr(self, name), name, Real, 0)
-        check_choice(self.ties, "ties", ("keep", "first"))
+        check_redundancy(self)
 
     def _mine(self, network: Network, selection: Selection, budget: Budget) -> Found:
         features = network.features

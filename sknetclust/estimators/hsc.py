@@ -1,6 +1,5 @@
 """HSC: linked density-based clusters in a network with several vertex types."""
 
-import warnings
 from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
@@ -10,12 +9,16 @@ from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
 from ..graph import Features, Network
-from .base import GraphClusterer
+from ..graph.messages import warn
+from ..mining.budget import Budget
+from ..mining.found import Found
+from ..mining.widths import resolve_widths
+from ..plugins import Selection
 from .checks import check_number
-from .density import DensityMixin
+from .density import DensityClusterer
 
 
-class HSC(DensityMixin, GraphClusterer):
+class HSC(DensityClusterer):
     """Find density-based clusters of each vertex type, and the links between them.
 
     A cluster is as in `DBCSC`, but its paths may also run through the clusters linked to it. Two
@@ -31,47 +34,15 @@ class HSC(DensityMixin, GraphClusterer):
         A vertex counts as its own neighbour. A type that a dict leaves out gets the default.
     min_dims : int, default=1
         The fewest dimensions of a cluster.
-    vertex_overlap, dim_overlap : float, default=0.5
-        A cluster is redundant to a better one that holds these shares of its vertices and of its
-        dimensions. A ``vertex_overlap`` of 0 means any shared vertex.
-    ties : {"keep", "first"}, default="keep"
-        With "first", a cluster can also make a later one of equal quality redundant.
+    $redundancy
     allow_empty_subspace : bool or "auto", default="auto"
         Whether clusters without dimensions are reported. "auto": for types without attributes.
-    quality : str, default="default"
-        The name of a quality function.
-    pruning : str or list of str, default="default"
-        Names of rules. A leading "-" switches one off.
-    plugins : list, default=()
-        Objects that offer quality functions and rules.
-    missing_values : float, default=nan
-        A value that agrees with nothing. Use 0 for keyword and one-hot features.
-    connectivity : "nearest_neighbors", callable or None, default=None
-        How to build a graph from ``X`` if none is given.
-    max_clusters : int or None, default=None
-        Return only the first clusters of the full result.
-    max_nodes : int, "auto" or None, default="auto"
-        The most work to spend on the exact search. None means exact at any cost.
-    max_time : float or None, default=None
-        A limit in seconds.
-    n_jobs : int or None, default=None
-        The number of threads. The result does not depend on it.
-    verbose : int, default=0
-        Whether to show progress.
+    $plugins
+    $search
 
     Attributes
     ----------
-    clusters_ : list of Cluster
-        Best first.
-    labels_ : ndarray of shape (n_vertices,)
-        Each vertex's best cluster, or -1.
-    memberships_ : sparse array of shape (n_vertices, n_clusters)
-    subspaces_ : ndarray of bool of shape (n_clusters, n_dims)
-    n_clusters_ : int
-    is_exact_ : bool
-        False if the search was cut short.
-    search_stats_ : dict
-        The nodes searched, and how often each rule acted.
+    $results
     eps_ : ndarray of shape (n_types, n_dims)
         The values used, with the types sorted, and NaN where a type lacks a dimension.
     links_ : sparse array of shape (n_clusters, n_clusters)
@@ -147,7 +118,7 @@ class HSC(DensityMixin, GraphClusterer):
             columns.update({prefix + name: column for name, column in values.items()})
         return pd.DataFrame(columns)
 
-    def _mine(self, network: Network, selection: Any, budget: Any) -> Any:
+    def _mine(self, network: Network, selection: Selection, budget: Budget) -> Found:
         types, owns_dim = network.vertex_types, network.type_dims
         if types is None:
             types = np.zeros(network.n_vertices, np.int32)
@@ -195,8 +166,6 @@ class HSC(DensityMixin, GraphClusterer):
         return [value.get(each, default) for each in names or (None,)]
 
     def _resolve_eps(self, network: Network, types: np.ndarray) -> np.ndarray:
-        from ..mining.widths import resolve_widths
-
         eps, features = np.zeros(network.type_dims.shape), network.features
         for own, value in enumerate(self._by_type("eps", "auto", network)):
             owns_dim = network.type_dims[own]
@@ -215,7 +184,7 @@ class HSC(DensityMixin, GraphClusterer):
             raise ValueError(f"allow_empty_subspace must be True, False or 'auto', not {value!r}.")
         return np.logical_not(owns_dim.any(axis=1))
 
-    def _warn_of_barren_types(self, found: Any, network: Network) -> None:
+    def _warn_of_barren_types(self, found: Found, network: Network) -> None:
         if len(network.type_names) < 2 or len(found.quality) == self.max_clusters:
             return
         clustered = set(self._types[found.vertices[found.vertex_indptr[:-1]]].tolist())
@@ -230,4 +199,4 @@ class HSC(DensityMixin, GraphClusterer):
                     f"within {self._model.n_hops[own]} hops by way of other clusters: raise its "
                     "n_hops, or lower min_samples."
                 )
-            warnings.warn(f"The vertex type {name!r} forms no cluster. {cure}", stacklevel=2)
+            warn(f"The vertex type {name!r} forms no cluster. {cure}")

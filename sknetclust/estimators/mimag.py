@@ -38,40 +38,12 @@ class MiMAG(GraphClusterer):
     min_features : int, default=0
         The fewest features in which the members agree, if features are given.
     feature_width : float, array of shape (n_features,) or "auto", default="auto"
-    quality : str, default="default"
-        The name of a quality function.
-    pruning : str or list of str, default="default"
-        Names of rules. A leading "-" switches one off.
-    plugins : list, default=()
-        Objects that offer quality functions and rules.
-    missing_values : float, default=nan
-        A value that agrees with nothing. Use 0 for keyword and one-hot features.
-    connectivity : "nearest_neighbors", callable or None, default=None
-        How to build a graph from ``X`` if none is given.
-    max_clusters : int or None, default=None
-        Return only the first clusters of the full result.
-    max_nodes : int, "auto" or None, default="auto"
-        The most work to spend on the exact search. None means exact at any cost.
-    max_time : float or None, default=None
-        A limit in seconds.
-    n_jobs : int or None, default=None
-        The number of threads. The result does not depend on it.
-    verbose : int, default=0
-        Whether to show progress.
+    $plugins
+    $search
 
     Attributes
     ----------
-    clusters_ : list of Cluster
-        Best first.
-    labels_ : ndarray of shape (n_vertices,)
-        Each vertex's best cluster, or -1.
-    memberships_ : sparse array of shape (n_vertices, n_clusters)
-    subspaces_ : ndarray of bool of shape (n_clusters, n_dims)
-    n_clusters_ : int
-    is_exact_ : bool
-        False if the search was cut short.
-    search_stats_ : dict
-        The nodes searched, and how often each rule acted.
+    $results
     width_, feature_width_ : ndarray
         The values used.
     feature_subspaces_ : ndarray of bool of shape (n_clusters, n_features)

@@ -40,20 +40,28 @@ class MixedGraphSeeds(GraphClusterer):
     membership : {"overlap", "agreement"}, default="overlap"
     min_membership : float or "auto", default="auto"
         The degree at which an object joins; "auto" is that of the seed's weakest member.
-    quality, pruning, plugins, missing_values, max_clusters, max_time, verbose
-        As for `GAMer`.
+    $plugins
+    max_clusters : int or None, default=None
+        Return only the best clusters.
     max_nodes : int, "auto" or None, default="auto"
         The most comparisons of two objects. Beyond it, seeds come from a sample of the objects.
+    max_time : float or None, default=None
+        A limit in seconds.
+    verbose : int, default=0
+        Whether to show progress.
 
     Attributes
     ----------
-    clusters_, labels_, memberships_, subspaces_, n_clusters_, is_exact_, search_stats_
-        As for `GAMer`.
+    $results
     seeds_ : list of ndarray
         Each cluster's refined seed.
     characteristics_ : sparse array of shape (n_clusters, n_properties)
         The seeds' column means.
     membership_degrees_ : sparse array of shape (n_objects, n_clusters)
+
+    References
+    ----------
+    A. Keszler, T. Szirányi and Z. Tuza. Dense subgraph mining with a mixed graph model.
 
     Examples
     --------

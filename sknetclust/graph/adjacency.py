@@ -28,6 +28,8 @@ def read_structure(adjacency: Any) -> Structure:
 
 
 def _read_one(adjacency: Any) -> Structure:
+    if isinstance(adjacency, Structure):
+        return adjacency
     if sparse.issparse(adjacency):
         return _read_matrix(adjacency)
     if is_networkx(adjacency) or is_igraph(adjacency):

@@ -60,7 +60,7 @@ class Graph:
         self, adjacency: Any, *, features: Any = None, names: Any = None, vertex_types: Any = None
     ) -> None:
         structure = read_structure(adjacency)
-        if not is_graph_object(adjacency):
+        if not is_graph_object(adjacency) and not isinstance(adjacency, Structure):
             layers = {key: layer.copy() for key, layer in structure.layers.items()}
             structure = replace(structure, layers=layers)
         order = slice(None)
@@ -146,9 +146,7 @@ class Graph:
         structure = read_edge_table(
             table, names, source=source, target=target, layer=layer, label=label
         )
-        graph = cls.__new__(cls)
-        graph._assemble(structure, features, vertex_types)
-        return graph
+        return cls(structure, features=features, vertex_types=vertex_types)
 
     @property
     def structure(self) -> Structure:

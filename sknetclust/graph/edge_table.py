@@ -9,6 +9,7 @@ from .foreign import LABEL_KEYS, LAYER_KEY
 from .kinds import is_frame
 from .messages import plain, some_of
 from .names import as_names, locate, type_hint
+from .ragged import positions_by_code
 from .structure import Structure, from_edge_list
 
 
@@ -116,5 +117,5 @@ def _layers(column: Any) -> dict[Any, np.ndarray]:
         raise ValueError(
             f"These rows of the edge table lack a layer: {some_of(column.index[codes < 0])}."
         )
-    parts = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    parts = positions_by_code(codes)
     return {plain(name): part for name, part in zip(names, parts, strict=False)}

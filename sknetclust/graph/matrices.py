@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .ragged import stacked
+
 
 def rounding_of(dtype: np.dtype) -> float:
     """The relative error that a value of this type may carry."""
@@ -145,5 +147,5 @@ def from_pairs(
 
 def from_columns(columns: list[np.ndarray], n_rows: int) -> sparse.csr_array:
     """A matrix of ones, given the rows that each column holds."""
-    rows, starts = np.concatenate([np.zeros(0, int), *columns]), np.cumsum([0, *map(len, columns)])
+    starts, rows = stacked(columns)
     return sparse.csc_array((np.ones(len(rows)), rows, starts), (n_rows, len(columns))).tocsr()

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..graph import Graph
+from ..graph.ragged import positions_by_code
 from ..graph.structure import from_edge_list
 from .options import MAX_VERTICES
 from .source import Source
@@ -54,17 +55,15 @@ class GraphParts:
         layers = None
         if self.layers is not None:
             codes = self.layers.astype(np.min_scalar_type(len(self.layer_names)))
-            ends = np.cumsum(np.bincount(codes, minlength=len(self.layer_names)))
-            rows = np.split(np.argsort(codes, kind="stable"), ends[:-1])
+            rows = positions_by_code(codes, len(self.layer_names))
             layers = dict(zip(self.layer_names, rows, strict=False))
         edges = from_edge_list(self.sources, self.targets, len(self.names), self.labels, layers)
         features = self.features
         if isinstance(features, pd.DataFrame):
             features = features.set_axis(self.names)
         # The names are known to be unique and the edges numbered; from_edges would redo both.
-        graph = Graph.__new__(Graph)
-        graph._assemble(replace(edges, names=self.names.to_numpy()), features, self.vertex_types)
-        return graph
+        named = replace(edges, names=self.names.to_numpy())
+        return Graph(named, features=features, vertex_types=self.vertex_types)
 
 
 def numbered(numbers: np.ndarray) -> pd.Index:

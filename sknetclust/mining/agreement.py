@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..graph.ragged import ranges, starts_of
 from .hardware import overlapping, prefetch
 from .jit import inline
 from .records import FloatRows, Floats, Ints, Longs, Record
@@ -97,8 +98,7 @@ def take_rows(table: FeatureTable, rows: np.ndarray) -> FeatureTable:
     if table.is_sparse:
         lengths = table.indptr[rows + 1] - table.indptr[rows]
         part.is_sparse, part.absent = True, table.absent
-        part.indptr = indptr = np.concatenate([[0], lengths.cumsum()])
-        entries = np.repeat(table.indptr[rows] - indptr[:-1], lengths) + np.arange(indptr[-1])
+        part.indptr, entries = starts_of(lengths), ranges(table.indptr[rows], lengths)
         part.indices, part.data = table.indices[entries], table.data[entries]
     elif table.n_dims:
         part.dense = table.dense.take(rows, axis=0)

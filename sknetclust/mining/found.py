@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..graph.ragged import unstacked
+
 
 @dataclass
 class Found:
@@ -25,7 +27,7 @@ class Found:
     stats: dict[str, Any] = field(default_factory=dict)
 
     def vertex_lists(self) -> list[np.ndarray]:
-        return np.split(self.vertices, self.vertex_indptr[1:])[:-1]
+        return unstacked(self.vertex_indptr, self.vertices)
 
     def dim_lists(self) -> list[np.ndarray]:
-        return np.split(self.dims, self.dim_indptr[1:])[:-1]
+        return unstacked(self.dim_indptr, self.dims)

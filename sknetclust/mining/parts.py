@@ -13,6 +13,7 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 from joblib.parallel import get_active_backend
 
+from ..graph.ragged import stacked
 from .budget import Budget
 from .found import Found
 from .redundancy import is_better
@@ -21,11 +22,20 @@ _BATCHES_PER_WORKER = 2
 _N_PLACED = 1000  # so many of the largest components are placed one by one
 
 
+def _dask_backend() -> Any:
+    backend = get_active_backend()[0]
+    return backend if "dask" in type(backend).__name__.lower() else None
+
+
 def n_dask_workers() -> int:
     """How many tasks joblib's Dask back end runs at once; 0 under another, or inside a task."""
-    backend = get_active_backend()[0]
-    is_dask = "dask" in type(backend).__name__.lower() and not backend.nesting_level
-    return effective_n_jobs(-1) if is_dask else 0
+    backend = _dask_backend()
+    return effective_n_jobs(-1) if backend is not None and not backend.nesting_level else 0
+
+
+def default_n_jobs() -> int:
+    """What ``n_jobs=None`` means: 1, or as `joblib.parallel_config` says, unless that is Dask's."""
+    return 1 if _dask_backend() is not None else effective_n_jobs(None)
 
 
 def balanced_batches(
@@ -72,14 +82,9 @@ def merged(parts: Sequence[Found], max_clusters: int | None) -> tuple[Found, np.
     stats: dict[str, Any] = {"n_parts": len(parts)}
     for name in parts[0].stats:
         stats[name] = _total([part.stats[name] for part in parts])
-    lists = (*_joined(vertices, order), *_joined(dims, order))
+    vertex_lists, dim_lists = (stacked([own[at] for at in order]) for own in (vertices, dims))
     is_exact = all(part.is_exact for part in parts)
-    return Found(*lists, quality[order], density[order], is_exact, stats), order
-
-
-def _joined(lists: list[np.ndarray], order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    chosen = [lists[index] for index in order]
-    return np.cumsum([0, *map(len, chosen)]), np.concatenate([np.zeros(0, np.int32), *chosen])
+    return Found(*vertex_lists, *dim_lists, quality[order], density[order], is_exact, stats), order
 
 
 def _total(counts: list[Any]) -> Any:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..graph.ragged import unstacked
 from .jit import kernel
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def _auto_widths(features: "Features") -> np.ndarray:
     if isinstance(features.values, np.ndarray):
         return np.array([auto_width(column) for column in features.values.T], np.float64)
     columns = features.values.tocsc()
-    stored = np.split(columns.data, columns.indptr[1:-1])[: features.n_dims]
+    stored = unstacked(columns.indptr, columns.data)
     n_rows = columns.shape[0] if features.absent == 0 else 0
     return np.array([auto_width(part, max(0, n_rows - len(part))) for part in stored], np.float64)
 

@@ -13,6 +13,7 @@ from ..estimators.base import IncompleteSearchWarning
 from ..graph import Graph
 from ..graph.kinds import is_graph_object, is_layer_collection
 from ..graph.matrices import canonical, pattern
+from ..graph.ragged import unstacked
 from ..mining.covers import consolidation
 from .scoring import WholeGraph, find_clusterer
 
@@ -70,7 +71,7 @@ def consolidate(estimator: Any, min_size: int = _MIN_SIZE) -> list[tuple[int, ..
         return []
     grown = consolidation.consolidate(_edge_counts(clusterer), clusterer.memberships_, min_size)
     columns = sparse.csc_array(grown).sorted_indices()
-    groups = np.split(columns.indices, columns.indptr[1:])[:-1]
+    groups = unstacked(columns.indptr, columns.indices)
     return sorted((tuple(group.tolist()) for group in groups), key=lambda g: (-len(g), g))
 
 

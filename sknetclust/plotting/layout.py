@@ -5,6 +5,8 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial.distance import cdist
 
+from ..graph.ragged import positions_by_code
+
 _ROUNDS = 60
 _MOST_FOR_STRESS = 1500
 
@@ -14,7 +16,7 @@ def lay_out(n: int, u: np.ndarray, v: np.ndarray, lengths: np.ndarray | None = N
     lengths = np.ones(len(u)) if lengths is None else lengths
     graph = sparse.csr_array((lengths, (u.astype(np.int32), v.astype(np.int32))), (n, n))
     labels = csgraph.connected_components(graph, directed=False)[1]
-    groups = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+    groups = positions_by_code(labels)
     parts = [_component(graph[group][:, group]) for group in groups if len(group)]
     points = np.zeros((n, 2))
     for group, part, corner in zip(groups, parts, _shelve(parts), strict=False):

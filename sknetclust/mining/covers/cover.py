@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammaln, xlogy
 
+from ...graph.ragged import ranges
 from ..jit import inline, kernel
 from ..records import Floats, Ints, Longs, Record
 
@@ -117,9 +118,7 @@ def _all_pairs(cover: Cover) -> float:
 
 
 def _taken_seats(cover: Cover) -> np.ndarray:
-    n_seats = cover.n_seats
-    shifts = cover.seat_starts[:-1] - n_seats.cumsum() + n_seats
-    return np.arange(n_seats.sum()) + np.repeat(shifts, n_seats)
+    return ranges(cover.seat_starts[:-1], cover.n_seats)
 
 
 @inline

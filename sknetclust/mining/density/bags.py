@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...graph.ragged import ranges, starts_of
 from ..jit import inline, inner, kernel
 from ..records import Floats, Ints, Longs, Record, append, resize
 
@@ -157,9 +158,8 @@ def firsts(bag: Bag, which: int) -> np.ndarray:
 def unpack(bag: Bag, which: int) -> tuple[np.ndarray, np.ndarray]:
     """One list of every entry, as the ``indptr`` and ``indices`` of a CSR matrix."""
     counts = lengths(bag, which)
-    indptr = np.concatenate([[0], counts.cumsum()])
     starts = bag.places + bag.store[bag.places + 1 + which]
-    return indptr, bag.store[np.repeat(starts - indptr[:-1], counts) + np.arange(indptr[-1])]
+    return starts_of(counts), bag.store[ranges(starts, counts)]
 
 
 def held_vertices(bag: Bag) -> np.ndarray:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from ...graph.ragged import positions_by_code
 from ..agreement import FeatureTable
 from ..budget import ABORT, HURRY, LATE, UNLIMITED, Budget, Control, thread_team
 from ..found import Found
@@ -263,8 +264,7 @@ class _Search:
             order = np.argsort(lengths(linkable, VERTICES)[:n_linkable], kind="stable")
             team.round.linkable = shelf_of(chosen(linkable, order), len(self.problem.types))
             team.round.heirs = heirs[order]
-            by_heir = np.argsort(heirs[order], kind="stable")
-            groups = np.split(by_heir, np.bincount(heirs[order]).cumsum()[:-1]) if n_kept else []
+            groups = positions_by_code(heirs[order])
             team.allow(self.covering_steps, signal)
             is_done = team.run(find_links, pack(*({EXTRA: group[::-1]} for group in groups)), True)
             indptr, others = unpack(team.inbox, VERTICES)

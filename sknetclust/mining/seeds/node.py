@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ...graph.ragged import ranges, starts_of
 from ..jit import inner, kernel
 from ..node import Node, apply_rules, clear_verdict, quality_of
 from ..records import Flags, Ints, Longs, append, attribute, method
@@ -84,7 +85,7 @@ def load_seed(node: SeedNode, objects: np.ndarray, matrix: sparse.csr_array) -> 
     starts = matrix.indptr[objects]
     sizes = matrix.indptr[objects + 1] - starts
     owners = np.repeat(np.arange(len(objects)), sizes)
-    entries = np.arange(len(owners)) + (starts - sizes.cumsum() + sizes)[owners]
+    entries = ranges(starts, sizes)
     properties, columns, counts = np.unique(
         matrix.indices[entries], return_inverse=True, return_counts=True
     )
@@ -107,7 +108,7 @@ def _load(
 ) -> None:
     node.ids = np.concatenate([objects, dims])
     node.first_property = node.n_objects = len(objects)
-    node.link_starts, node.links = np.concatenate([[0], degrees.cumsum()]), links
+    node.link_starts, node.links = starts_of(degrees), links
     node.degrees, node.is_kept = degrees, np.ones(len(degrees), bool)
     node.n_links = len(links) // 2
     node.banned = links[:0].copy()

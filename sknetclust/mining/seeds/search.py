@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ...graph.ragged import stacked
 from ..budget import ABORT, HURRY, LATE, Budget, Control
 from ..found import Found
 from ..node import cuts_by_rule, plugged_in
@@ -81,8 +82,8 @@ def mine(problem: SeedProblem, selection: Selection, budget: Budget) -> SeedResu
         grown.sort(key=lambda c: (-float(f"{c.quality:.9e}"), c.members[0], c.profile.seed[0]))
         grown = grown[: control.max_clusters]
         found = Found(
-            *_stacked([cluster.members for cluster in grown]),
-            *_stacked([cluster.profile.dims for cluster in grown]),
+            *stacked([cluster.members for cluster in grown]),
+            *stacked([cluster.profile.dims for cluster in grown]),
             quality=np.array([cluster.quality for cluster in grown]),
             density=np.array([cluster.density for cluster in grown]),
             is_exact=is_complete and n_used == problem.matrix.shape[0],
@@ -184,8 +185,3 @@ def _grow(problem: SeedProblem, objects: np.ndarray, node: SeedNode, matcher: An
     degrees = degrees[np.searchsorted(admitted, members)]
     density = matcher.density(members, degrees, profile.dims)
     return _Grown(rate(node, members, profile.dims, density), density, members, degrees, profile)
-
-
-def _stacked(rows: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    starts = np.cumsum([0, *map(len, rows)])
-    return starts, np.concatenate([np.empty(0, np.int32), *rows])

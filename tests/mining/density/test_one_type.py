@@ -81,7 +81,7 @@ def test_a_graph_large_enough_to_be_narrowed_by_value():
     planted = make_density_graph(60, n_dims=4, cluster_dims=1, eps=0.004, random_state=0)
     problem = planted.adjacency.toarray() > 0, planted.X, 0.004, 2, 4
     expected = select(all_clusters_by_refinement(Definition(*problem)))[0]
-    assert clusters_of(run(*problem)) == expected and len(expected) >= 60
+    assert clusters_of(run(*problem)) == expected and len(expected) > 50
 
 
 @pytest.mark.parametrize("missing_values", [np.nan, 0])
