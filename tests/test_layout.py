@@ -1,4 +1,4 @@
-"""Imports run one way."""
+"""Imports run one way, and take only public names."""
 
 import ast
 from importlib.util import resolve_name
@@ -31,3 +31,13 @@ def test_no_package_imports_one_above_it():
         and LEVEL.get(module.split(".")[1], 0) > LEVEL[source.relative_to(ROOT).parts[0]]
     ]
     assert upward == []
+
+
+def test_nothing_private_is_imported():
+    private = [
+        (str(source.relative_to(ROOT)), module)
+        for source in ROOT.glob("**/*.py")
+        for module in imported_modules(source)
+        if any(part[0] == "_" and part[:2] != "__" for part in module.split("."))
+    ]
+    assert private == []

@@ -81,10 +81,12 @@ def test_membership_degrees_follow_their_formula(membership):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_algorithm_4_keeps_the_fraction_of_each_side(seed):
+def test_algorithm_4_meets_its_lemma(seed):
     rng = np.random.default_rng(seed)
     M = (rng.random((30, 20)) < rng.uniform(0.8, 1, (30, 1)) ** 2).astype(float)
     M[:2, 3:] = 0
     options = dict(threshold=0, seed_threshold=0, keep_fraction=0.5, pruning=["locally_dense"])
     model = MixedGraphSeeds(**options).fit(M)
     assert 15 <= len(model.seeds_[0]) < 30 and len(model.clusters_[0].dims) >= 10
+    kept = M[np.ix_(model.seeds_[0], model.clusters_[0].dims)]
+    assert min(*kept.mean(axis=0), *kept.mean(axis=1)) >= (M.mean() - 0.5) / (1 - 0.5) - 1e-9
