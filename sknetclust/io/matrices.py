@@ -1,5 +1,6 @@
 """Matrices: Matrix Market, NumPy and SciPy files, and tables with a row and a column a vertex."""
 
+import inspect
 import io
 import re
 import zipfile
@@ -17,6 +18,8 @@ from .source import Source
 from .table import Table
 from .values import is_number, to_values
 
+# Newer SciPy warns unless it is told which kind of sparse type to return.
+_AS_ARRAY = dict.fromkeys({"spmatrix"} & set(inspect.signature(scipy.io.mmread).parameters), False)
 _DAMAGED = (ValueError, KeyError, TypeError, OSError, EOFError, zipfile.error, zlib.error)
 
 
@@ -63,7 +66,7 @@ def _load_matrix_market(source: Source) -> Any:
         if comma := re.search(rb"^[^%\n]*,", data, re.MULTILINE) if b"," in data else None:
             line = data.count(b"\n", 0, comma.start()) + 1  # SciPy would stop reading at it.
             raise ValueError(f"Line {line}: found a comma")
-        return scipy.io.mmread(io.BytesIO(data))
+        return scipy.io.mmread(io.BytesIO(data), **_AS_ARRAY)
     except (ValueError, OverflowError) as error:
         if isinstance(error, FileFormatError):
             raise

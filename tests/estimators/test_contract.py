@@ -12,11 +12,14 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from joblib import dump, load, parallel_config
 from scipy import sparse
+from sklearn import config_context
 from sklearn.base import clone
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sknetclust import DBCSC, HSC, GAMer, Graph, MiMAG, MixedGraphSeeds
+from sknetclust.plugins import PruningRule, hookimpl
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*(found no clusters|giant|can form no|mostly zero)"
@@ -31,7 +34,7 @@ ESTIMATORS = [
 # Vertex 0 is isolated. 1 to 5 and 6 to 10 are cliques, each alike in both features.
 GROUPS = [(1, 2, 3, 4, 5), (6, 7, 8, 9, 10)]
 X = np.array([[9, 9]] + [[0.3, 1], [0.4, 1]] * 2 + [[0.3, 1]] + [[2, 3]] * 5, float)
-A = sparse.block_diag([[[0]], 1 - np.eye(5), 1 - np.eye(5)]).toarray()
+A = sparse.block_diag([sparse.coo_array((1, 1)), 1 - np.eye(5), 1 - np.eye(5)]).toarray()
 A[5, 6] = A[6, 5] = 1
 NAMES = [f"v{vertex}" for vertex in range(11)]
 
@@ -76,6 +79,7 @@ def test_seeds_take_every_matrix_form():
         assert MixedGraphSeeds().fit(adjacency).clusters_ == expected
 
 
+@pytest.mark.filterwarnings("ignore:The layers store")
 def test_inputs_stay_unchanged_and_a_stored_zero_is_no_edge(model):
     adjacency, features = sparse.csr_array(A), X.copy()
     adjacency.data[:] = np.where(adjacency.tocoo().row + adjacency.indices < 11, 0, 1)
@@ -192,6 +196,49 @@ def test_threads_pickles_and_data_frames(model, capsys):
     assert list(frame) == list(model.get_feature_names_out())
     assert "nodes" in capsys.readouterr().err
     assert model.score(X, [-1] + [0] * 5 + [1] * 5) == 1 > model.score(X) > 0.9
+
+
+def test_n_jobs_of_none_follows_joblib(model):
+    threads = set()
+
+    class Watch:
+        @hookimpl
+        def sknetclust_pruning_rules(self, estimator):
+            return [PruningRule("watch", lambda node: threads.add(threading.get_ident()))]
+
+    blob = nx.to_scipy_sparse_array(nx.gnm_random_graph(60, 900, seed=0))
+    features = np.random.default_rng(0).random((60, 12)) / 5
+    model.set_params(plugins=[Watch()], pruning=["default", "watch"], max_nodes=100_000)
+    with warnings.catch_warnings(action="ignore"):
+        alone = model.fit(features, adjacency=blob).clusters_
+        assert len(threads) == 1
+        threads.clear()
+        with parallel_config(n_jobs=2):
+            assert model.fit(features, adjacency=blob).clusters_ == alone
+    assert len(threads) == 2
+
+
+def test_calls_into_python_count_towards_the_budget(model):
+    class Idle:
+        @hookimpl
+        def sknetclust_pruning_rules(self, estimator):
+            return [PruningRule("idle", lambda node: False)]
+
+    usual = model.fit(X, adjacency=A).search_stats_["budget_used"]
+    model.set_params(plugins=[Idle()], pruning=["idle", "default"])
+    assert model.fit(X, adjacency=A).search_stats_["budget_used"] > usual
+
+
+def test_clone_keeps_the_routing_requests(model):
+    with config_context(enable_metadata_routing=True):
+        twin = clone(model.set_fit_request(adjacency="friends"))
+        assert twin.get_metadata_routing().consumes("fit", ["friends", "adjacency"]) == {"friends"}
+
+
+def test_memory_mapped_input(model, tmp_path):
+    dump((X, sparse.csr_array(A)), tmp_path / "input")
+    features, adjacency = load(tmp_path / "input", mmap_mode="r")
+    assert groups(model.fit(features, adjacency=adjacency)) == GROUPS
 
 
 def expected_failures(estimator):

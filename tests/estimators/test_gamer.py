@@ -106,7 +106,9 @@ def test_neighbourhoods_of_many_words(seed):
     parameters.update(min_size=4, vertex_overlap=0.5)
     cases = [random_case(seed * 40 + index) for index in range(40)]
     blocks = [np.resize(X.T, (3, len(X))).T for X, *_ in cases]
-    graph = sparse.block_diag([adjacency for _, adjacency, _ in cases] + [[[0]]]).toarray()
+    graph = sparse.block_diag(
+        [adjacency for _, adjacency, _ in cases] + [sparse.coo_array((1, 1))]
+    ).toarray()
     graph[-1, :-1] = graph[:-1, -1] = 1
     expected, first = [], 0
     for X, (_, adjacency, _) in zip(blocks, cases, strict=True):

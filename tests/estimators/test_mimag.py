@@ -3,9 +3,11 @@ from itertools import combinations
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import sparse
 
-from sknetclust import MiMAG
+from sknetclust import Graph, MiMAG
 from sknetclust.datasets import make_multilayer_graph
 from sknetclust.metrics import e4sc_score
 
@@ -87,3 +89,24 @@ def test_finds_planted_clusters_and_names_their_layers():
     assert e4sc_score(planted.truth, model) >= 0.98
     assert model.summary()["dims"][0] == ["abcdefghij"[dim] for dim in model.clusters_[0].dims]
     assert (model.predict([layer * 50 for layer in layers.values()]) == -1).all()
+
+
+def clique(labels):
+    pairs = list(combinations(range(4), 2))
+    return pd.DataFrame(pairs, columns=["source", "target"]).assign(weight=labels)
+
+
+def test_a_label_of_zero_is_an_edge_and_a_missing_one_agrees_with_nothing():
+    model = MiMAG(width=0.1, min_size=3, min_layers=1, min_density=1)
+    assert model.fit(Graph.from_edges(clique(0.0))).clusters_[0].vertices == (0, 1, 2, 3)
+    model.fit(Graph.from_edges(clique([np.nan, 0, 0, 0, 0, 0])))
+    assert [cluster.vertices for cluster in model.clusters_] == [(0, 2, 3)]
+
+
+def test_doubtful_labels_are_reported():
+    model, layer = MiMAG(min_size=3, min_layers=1), sparse.csr_array(1 - np.eye(4))
+    with pytest.raises(ValueError, match="label"):
+        model.fit(Graph.from_edges(pd.concat([clique(1.0), clique(2.0)])))
+    layer[0, 1] = layer[1, 0] = 0
+    with pytest.warns(UserWarning, match="zero in a matrix is not an edge"):
+        model.fit([layer])
