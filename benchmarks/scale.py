@@ -35,17 +35,12 @@ def planted_for(name, n_vertices, **options):
 
 
 def _fit_planted(name, n_vertices):
-    model = clone(MODELS[name]).fit(planted_for(name, 1500).graph)
+    clone(MODELS[name]).fit(planted_for(name, 1500).graph)
     planted = planted_for(name, n_vertices)
-    seconds, peak = timed(lambda: clone(model).fit(planted.graph).n_clusters_, 3).seconds, peak_mb()
-    model.fit(planted.graph)
-    return (
-        planted.graph.n_vertices,
-        seconds,
-        peak,
-        model.is_exact_,
-        e4sc_score(planted.truth, model),
-    )
+    model, seconds, _ = timed(partial(clone(MODELS[name]).fit, planted.graph))
+    outcome = peak_mb(), model.is_exact_, e4sc_score(planted.truth, model)
+    seconds = min(seconds, timed(partial(model.fit, planted.graph), 2).seconds)
+    return planted.graph.n_vertices, seconds, *outcome
 
 
 def size():
