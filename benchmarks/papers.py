@@ -138,9 +138,9 @@ def draw(title, experiments, results):
             axes.plot(values, heights, color=color, label=name)
             faces = [color if exact else "white" for exact in is_exact]
             axes.scatter(values, heights, 18, faces, edgecolors=color, zorder=3)
-        if min(values) > 0 and max(values) > 15 * min(values):
+        if min(values) > 0 and max(values) > 10 * min(values):
             below.set_xscale("log")
-        below.set_xticks(values, [f"{value:g}" for value in values], fontsize=7)
+        below.set_xticks(values, [f"{value:g}" for value in values], fontsize=7, rotation=45)
         below.xaxis.set_minor_locator(NullLocator())
         below.set_xlabel(label)
     columns[0, 0].set(ylim=(0, 1.05), ylabel="quality")

@@ -19,6 +19,7 @@ from sknetclust.model_selection import (
     EdgePredictor,
     WholeGraph,
     consolidate,
+    description_score,
     make_cluster_scorer,
     parameter_grid,
     select_parameters,
@@ -88,3 +89,28 @@ def test_selection_without_labels_is_close_to_the_best_of_its_grid(seed):
     chosen = select_parameters(model, planted.graph)
     assert scoring(chosen) >= best.fit(planted.graph).best_score_ - 0.05
     assert select_parameters(model, planted.graph, fixed=["min_size"]).min_size == 4
+
+
+def test_names_reach_the_scorer_and_the_communities():
+    names = [f"v{vertex}" for vertex in range(32)]
+    model = GAMer().fit(Graph(A, features=X, names=names))
+    truth = [tuple(names[first : first + 8]) for first in range(0, 32, 8)]
+    assert make_cluster_scorer(f1_score, truth)(model) == 1
+    assert consolidate(model, by_name=True) == truth
+
+
+def test_the_order_of_the_layers_does_not_change_the_description():
+    first, last = (
+        description_score(MiMAG().fit(layers)) for layers in ([0 * A, A, A], [A, A, 0 * A])
+    )
+    assert first == last
+
+
+def test_selection_refuses_what_it_cannot_do():
+    graph = Graph(A, features=X)
+    with pytest.raises(TypeError, match="GridSearchCV"):
+        select_parameters(make_pipeline(GAMer()), graph)
+    with pytest.raises(ValueError, match="minsize"):
+        select_parameters(GAMer(), graph, fixed=["minsize"])
+    with pytest.raises(ValueError, match="need a graph"):
+        select_parameters(MixedGraphSeeds(), X)

@@ -11,7 +11,7 @@ from numba import njit
 from sklearn.base import clone
 from sklearn.utils import estimator_html_repr
 
-from sknetclust import DBCSC, GAMer, MiMAG, MixedGraphSeeds
+from sknetclust import DBCSC, HSC, GAMer, MiMAG, MixedGraphSeeds
 from sknetclust.plugins import (
     PruningRule,
     QualityFunction,
@@ -33,12 +33,20 @@ def compiled_failure(node):
     return False
 
 
+@njit
+def skip_over_four(node):
+    return len(node.members) > 4 and node.skip()
+
+
 class Plugin:
     @hookimpl
     def sknetclust_pruning_rules(self, estimator):
         return [
             PruningRule("cap", lambda node: len(node.members) > 4),
             PruningRule("too_few", lambda node: len(node.members) + len(node.candidates) < 4),
+            PruningRule("floor", lambda node: len(node.members) < 5),
+            PruningRule("by_name", lambda node: node.drop("ann")),
+            PruningRule("skip_over_four", skip_over_four),
             PruningRule("python_failure", lambda node: {}["lost"]),
             PruningRule("compiled_failure", compiled_failure),
         ]
@@ -66,11 +74,23 @@ def test_a_registered_plugin_acts_only_when_named():
         capped.fit(X, adjacency=A)
 
 
-@pytest.mark.parametrize("kind", [GAMer, DBCSC, MixedGraphSeeds])
+@pytest.mark.parametrize("kind", [GAMer, DBCSC, HSC, MixedGraphSeeds])
 @pytest.mark.parametrize("name", ["python_failure", "compiled_failure"])
 def test_an_exception_names_its_plugin(kind, name):
     with pytest.raises(KeyError, match=f"{name}.*lost"):
         kind(plugins=[Plugin()], pruning=[name]).fit(X, adjacency=A)
+
+
+def test_a_compiled_rule_may_return_none():
+    model = GAMer(plugins=[Plugin()], pruning=["default", "skip_over_four"]).fit(X, adjacency=A)
+    assert len(model.clusters_[0].vertices) == 4
+
+
+def test_common_slips_in_a_rule_are_explained():
+    with pytest.warns(UserWarning, match=r"no clusters.*'floor'.*skip\(\)"):
+        GAMer(plugins=[Plugin()], pruning=["default", "floor"]).fit(X, adjacency=A)
+    with pytest.raises(Exception, match="'by_name'.*indices, not as names"):
+        GAMer(plugins=[Plugin()], pruning=["by_name"]).fit(X, adjacency=A)
 
 
 def test_a_quality_of_nan_is_refused():

@@ -1,7 +1,10 @@
 """The five commands that read files, fit an estimator and save its result."""
 
+import math
+import re
 import sys
 from argparse import Namespace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +16,7 @@ import sknetclust
 
 from ..estimators.view import ResultView
 from ..graph import Graph
+from ..graph.messages import warn
 from ..io import read_features, read_graph, write_report, write_result
 from ..io.atomic import check_writable
 from ..io.parts import MODES
@@ -20,6 +24,8 @@ from ..io.writing import result_ending
 from .parameters import COMMANDS, flag_of
 from .parser import READING
 from .printing import print_result
+
+_ID = re.compile(r"(^|[\W_])(?i:id)$|[a-z]I[dD]$")
 
 
 def run(options: Namespace) -> None:
@@ -44,8 +50,25 @@ def run(options: Namespace) -> None:
         write_report(estimator, options.report, title=f"{command.estimator} on {inputs}")
     if not options.quiet:
         print_result(ResultView(estimator), options.top)
+        if _has_near_copies(estimator):
+            print("Some clusters are near-copies. For fewer, add --ties first or --auto.")
         for path in _outputs(options):
             print(f"Wrote {path}")
+
+
+def _has_near_copies(estimator: Any) -> bool:
+    return getattr(estimator, "ties", None) == "keep" and any(
+        math.isclose(first.quality, second.quality)
+        and first.dims == second.dims
+        and 2 * len({*first.vertices} & {*second.vertices}) > len(first.vertices)
+        for first, second in pairwise(estimator.clusters_)
+    )
+
+
+def _warn_of_ids(features: Any) -> None:
+    for name, column in features.items() if isinstance(features, pd.DataFrame) else ():
+        if _ID.search(str(name)) and column.dtype.kind in "iuf" and column.dropna().is_unique:
+            warn(f"The feature {name!r} looks like an id. To leave it out, add --ignore {name}.")
 
 
 def _outputs(options: Namespace) -> list[str]:
@@ -80,6 +103,7 @@ def _read(options: Namespace, reading: dict[str, Any]) -> Any:
     graph = read_graph(options.graph, options.features, **reading)
     if not options.quiet:
         print(f"Read {repr(graph).removeprefix('Graph(').removesuffix(')')}.\n", flush=True)
+    _warn_of_ids(graph.features)
     if command == "gamer" and graph.features is None and getattr(options, "min_dims", 1) != 0:
         raise ValueError(
             "the graph has no features. Add --features nodes.csv, or find dense groups alone with "

@@ -2,6 +2,7 @@
 
 import copy
 from numbers import Number
+from os import PathLike
 from typing import Any, Self
 
 import numpy as np
@@ -12,20 +13,30 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from ..graph import Features, Network, build_network
-from ..graph.adjacency import as_sparse
+from ..graph.container import held_features
 from ..graph.feature_table import read_features, warn_if_mostly_zero
 from ..graph.kinds import is_frame, is_graph_object, is_layer_collection
 from ..graph.matrices import canonical, edge_array, union
-from ..graph.messages import some_of, warn
+from ..graph.messages import warn
+from ..graph.names import in_order_of, row_names
 from ..graph.ragged import unstacked
-from ..graph.vertex_types import is_by_type, read_types, split_type_column, stack_by_type
+from ..graph.vertex_types import split_type_column
 from ..mining.budget import Budget
 from ..mining.found import Found
 from ..plugins import Selection, select
 from . import results
 from .checks import check_choice, checked_budget
-from .connectivity import check_connectivity, connect, connect_new
+from .connectivity import check_connectivity, connect
 from .docstrings import with_shared_parts
+from .new_vertices import (
+    NewVertices,
+    as_new,
+    from_network,
+    from_rows,
+    is_fitted_data,
+    is_whole_graph,
+    read_rows,
+)
 
 _GRAPH_METADATA = {"adjacency": True, "vertex_types": True}
 
@@ -48,6 +59,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
     __metadata_request__score = _GRAPH_METADATA
 
     _uses_labels = False  # whether the model reads layers and their edge labels
+    _default_pruning: tuple[str, ...]
     _output: str | None = None
     missing_values: Any
     plugins: Any
@@ -90,6 +102,8 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         budget, selection = checked_budget(self), select(self)
         if adjacency is None and (is_graph_object(y) or sparse.issparse(y)):
             raise ValueError("The graph was passed as y. Call fit(X, adjacency=graph).")
+        if isinstance(X, str | PathLike) or isinstance(adjacency, str | PathLike):
+            raise TypeError("To fit files, call fit(sknetclust.io.read_graph(edges, features)).")
         network = self._read(X, adjacency, vertex_types)
         found = self._mine(network, selection, budget)
         n_dims = self._n_dims(network)
@@ -113,14 +127,27 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
                 IncompleteSearchWarning,
             )
         if not self.clusters_:
-            warn(f"{type(self).__name__} found no clusters. {self._empty_hint(network)}")
+            warn(f"{type(self).__name__} found no clusters. {self._why_empty(network)}")
         return self
+
+    def _why_empty(self, network: Network) -> str:
+        if not self.is_exact_:
+            return "A longer search may find some."
+        cuts, usual = self.search_stats_["cuts"], self._default_pruning
+        if acting := [name for name, count in cuts.items() if count and name not in usual]:
+            return (
+                f"The rules {acting} may be why. A rule that returns True also cuts all below the "
+                "node; to leave out only the node's own cluster, call node.skip()."
+            )
+        return self._empty_hint(network)
 
     def _read(self, X: Any, adjacency: Any, vertex_types: Any) -> Network:
         connectivity = getattr(self, "connectivity", None)
         check_connectivity(connectivity)
         if adjacency is None and (is_graph_object(X) or is_layer_collection(X)):
             X, adjacency = None, X
+        elif adjacency is None and is_frame(X) and {"source", "target"} <= set(X.columns):
+            raise ValueError("X is a table of edges. Call fit(Graph.from_edges(edges, features)).")
         elif adjacency is None and connectivity is not None:
             adjacency = connect(connectivity, read_features(X, self.missing_values))
         elif adjacency is None:
@@ -141,90 +168,18 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
             warn_if_mostly_zero(network.features)
         return network
 
-    def _read_new(self, X: Any, adjacency: Any, vertex_types: Any) -> tuple[Any, Any, Any]:
-        """The features, the edges to the fitted vertices, and the type codes of new vertices."""
-        network, connectivity = self.network_, getattr(self, "connectivity", None)
-        whole = X if adjacency is None else adjacency
-        parts = whole.values() if isinstance(whole, dict) else whole
-        if is_graph_object(whole) or (
-            is_layer_collection(whole) and all(map(is_graph_object, parts))
-        ):
-            new = self._read(X, adjacency, vertex_types)
-            if not np.array_equal(new.names, network.names):
-                raise ValueError(
-                    "A whole graph must have the fitted vertices, in their order. For new "
-                    "vertices, pass their features and an adjacency of shape (new, fitted)."
-                )
-            return self._as_new(new)
-        if adjacency is None and is_layer_collection(X):
-            X, adjacency = None, X
-        features, codes = self._new_features(X, vertex_types)
-        if adjacency is None:
-            if connectivity is None or features is None:
-                raise ValueError(
-                    "New vertices need their edges: pass adjacency, of shape (new, fitted). In a "
-                    "Pipeline this needs sklearn.set_config(enable_metadata_routing=True)."
-                )
-            layers = [connect_new(connectivity, network, features)]
-        else:
-            layers = self._new_layers(adjacency, features)
-        return features, layers if self._uses_labels else union(layers), codes
+    def _read_new(self, X: Any, adjacency: Any, vertex_types: Any) -> NewVertices:
+        graph = X if adjacency is None else adjacency
+        if not is_whole_graph(graph):
+            return from_rows(self, X, adjacency, vertex_types, self._uses_labels)
+        table = held_features(graph) if X is None or adjacency is None else X
+        if isinstance(vertex_types, str) and vertex_types in getattr(table, "columns", ()):
+            table = split_type_column(table, vertex_types)[0]
+        return from_network(self, self._read(X, adjacency, vertex_types), table, self._uses_labels)
 
-    def _new_features(self, X: Any, vertex_types: Any) -> tuple[Features | None, Any]:
-        network, codes = self.network_, None
-        if isinstance(vertex_types, str):
-            X, vertex_types = split_type_column(X, vertex_types)
-        if vertex_types is not None and network.type_names:
-            types = read_types(vertex_types, None, len(vertex_types)).tolist()
-            if unknown := set(types) - set(network.type_names):
-                raise ValueError(f"The vertex types {some_of(unknown)} were not seen in fit.")
-            codes = np.array([network.type_names.index(each) for each in types], np.int32)
-        fitted = network.features
-        if fitted is None:
-            return None, codes
-        if is_by_type(X) and codes is not None:
-            features = stack_by_type(X, codes, network.type_names, None, self.missing_values)
-        else:
-            features = read_features(X, self.missing_values, fitted.categories)
-        if features is None or features.n_dims != fitted.n_dims:
-            raise ValueError(
-                f"X has {features.n_dims if features else 0} features, but {type(self).__name__} "
-                f"is expecting {fitted.n_dims} features as input."
-            )
-        if features.given_names and fitted.given_names not in (None, features.given_names):
-            raise ValueError(
-                "The feature names should match those that were passed during fit, in the same "
-                f"order: {some_of(fitted.names)}."
-            )
-        return features, codes
-
-    def _new_layers(self, adjacency: Any, features: Features | None) -> list[sparse.csr_array]:
-        network = self.network_
-        if isinstance(adjacency, dict) and set(adjacency) == set(network.layer_names):
-            adjacency = [adjacency[name] for name in network.layer_names]
-        layers = []
-        for given in adjacency if is_layer_collection(adjacency) else [adjacency]:
-            if is_frame(given) and set(given.columns) == set(network.names.tolist()):
-                given = given[network.names]
-            layer = sparse.csr_array(as_sparse(given), dtype=np.float64, copy=True)
-            layer.sum_duplicates()
-            layer.eliminate_zeros()
-            layers.append(canonical(layer))
-        shape = (features.values if features else layers[0]).shape[0], network.n_vertices
-        if any(layer.shape != shape for layer in layers):
-            raise ValueError(
-                f"adjacency must have shape {shape} (new x fitted vertices), not {layers[0].shape}."
-            )
-        if self._uses_labels and len(layers) != len(network.layers):
-            raise ValueError(f"adjacency must have the {len(network.layers)} layers seen in fit.")
-        return layers
-
-    def _as_new(self, network: Network) -> tuple[Any, Any, Any]:
-        edges = list(network.layers) if self._uses_labels else network.adjacency
-        return network.features, edges, network.vertex_types
-
-    def _admitted(self, new: tuple[Any, Any, Any]) -> sparse.csr_array:
-        admitted = sparse.csr_array(self._admit(*new), dtype=np.float64)
+    def _admitted(self, new: NewVertices) -> sparse.csr_array:
+        edges = new.layers if self._uses_labels or not new.layers else union(new.layers)
+        admitted = sparse.csr_array(self._admit(new.features, edges, new.types), dtype=np.float64)
         admitted.eliminate_zeros()
         admitted.sort_indices()
         return canonical(admitted)
@@ -247,7 +202,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         self.fit(X, y, adjacency, vertex_types)
         if adjacency is None and not (is_graph_object(X) or is_layer_collection(X)):
             return self.transform(X, vertex_types=vertex_types)
-        return self._wrapped(self._admitted(self._as_new(self.network_)), self.network_.names)
+        return self._wrapped(self._admitted(as_new(self.network_)), self.network_.names)
 
     def fit_predict(
         self, X: Any, y: Any = None, adjacency: Any = None, vertex_types: Any = None
@@ -265,22 +220,28 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
     ) -> float:
         """F1 against ``y``, or else the smaller edge-prediction accuracy on the fitted graph.
 
-        A ``y`` with a label for each row of an ``X`` of another size is compared with `transform`.
+        ``y`` is compared with ``clusters_`` on the fitted data, and with `transform` on any other.
         """
         from ..metrics import edge_prediction_accuracy, f1_score, sample_non_edges
 
         check_is_fitted(self, "clusters_")
         network = self.network_
-        if hasattr(X, "shape") and len(X.shape) == 2 and not isinstance(vertex_types, str):
-            self._new_features(X, None)
+        rows = None
+        if len(getattr(X, "shape", ())) == 2:
+            rows = NewVertices(read_rows(self, X, vertex_types)[0], [], None)
         if y is None:
             graph = self._scored_graph()
             edges, types = edge_array(graph), network.vertex_types
             others = sample_non_edges(graph, edges, vertex_types=types, random_state=0)
             return float(min(edge_prediction_accuracy(self, edges, others)))
-        if not hasattr(X, "shape") or X.shape[0] == network.n_vertices:
+        if adjacency is None and (
+            X is None or (rows is not None and is_fitted_data(rows, network))
+        ):
             return f1_score(y, self)
-        admitted = self._admitted(self._read_new(X, adjacency, vertex_types)).tocsc()
+        new = self._read_new(X, adjacency, vertex_types)
+        if is_fitted_data(new, network):
+            return f1_score(y, self)
+        admitted, y = self._admitted(new).tocsc(), in_order_of(y, row_names(X))
         groups = unstacked(admitted.indptr, admitted.indices)
         return f1_score(y, [set(group.tolist()) for group in groups if len(group)])
 

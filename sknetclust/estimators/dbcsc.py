@@ -24,7 +24,7 @@ class DBCSC(DensityClusterer):
 
     Parameters
     ----------
-    eps : float, array of shape (n_dims,) or "auto", default="auto"
+    eps : float, array of shape (n_dims,), dict by feature or "auto", default="auto"
         "auto" takes for each dimension the distance within which a fifth of the pairs lie.
     n_hops : int, default=2
     min_samples : int, default=4

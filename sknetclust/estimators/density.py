@@ -79,7 +79,7 @@ class DensityClusterer(GraphClusterer):
         """Warn if a cluster with dimensions holds most of a sizeable type."""
         sizes, totals = np.diff(found.vertex_indptr), np.bincount(self._types)
         types = self._types[found.vertices[found.vertex_indptr[:-1]]]
-        is_giant = (2 * sizes > totals[types]) & (sizes >= 200) & (np.diff(found.dim_indptr) > 0)
+        is_giant = (2 * sizes > totals[types]) & (sizes >= 50) & (np.diff(found.dim_indptr) > 0)
         if is_giant.any():
             giant = np.flatnonzero(is_giant)[sizes[is_giant].argmax()]
             own = types[giant]

@@ -29,7 +29,7 @@ class GAMer(GraphClusterer):
 
     Parameters
     ----------
-    width : float, array of shape (n_dims,) or "auto", default="auto"
+    width : float, array of shape (n_dims,), dict by feature or "auto", default="auto"
         "auto" takes for each dimension the distance within which a fifth of the pairs lie.
     min_density : float in (0, 1], default=0.5
     min_size : int, default=4

@@ -26,7 +26,7 @@ class HSC(DensityClusterer):
 
     Parameters
     ----------
-    eps : float, array, "auto", or dict of them by type, default="auto"
+    eps : float, array, "auto", dict by feature, or dict of them by type, default="auto"
         An array has one value for each column, or in a dict, for each of that type's. "auto" takes
         for each type and dimension the distance within which a fifth of the pairs lie.
     n_hops : int or dict by type, default=2
@@ -167,7 +167,14 @@ class HSC(DensityClusterer):
 
     def _resolve_eps(self, network: Network, types: np.ndarray) -> np.ndarray:
         eps, features = np.zeros(network.type_dims.shape), network.features
-        for own, value in enumerate(self._by_type("eps", "auto", network)):
+        is_by_feature = (
+            isinstance(self.eps, Mapping)
+            and features is not None
+            and not set(self.eps) & set(network.type_names)
+            and set(self.eps) <= set(features.given_names or ())
+        )
+        values = [self.eps] * len(eps) if is_by_feature else self._by_type("eps", "auto", network)
+        for own, value in enumerate(values):
             owns_dim = network.type_dims[own]
             if isinstance(self.eps, Mapping) and np.shape(value) == (owns_dim.sum(),):
                 eps[own, owns_dim] = value

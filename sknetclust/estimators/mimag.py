@@ -14,7 +14,7 @@ from ..mining.quasi_cliques.admission import admit, admit_by_layers, agreeing_fe
 from ..mining.quasi_cliques.layers import LayerNode, layer_problem
 from ..mining.quasi_cliques.problem import Model
 from ..mining.quasi_cliques.search import mine
-from ..mining.widths import auto_width, given_widths, resolve_widths
+from ..mining.widths import auto_width, expand_widths, resolve_widths
 from ..plugins import Selection
 from .base import GraphClusterer
 from .checks import check_number, check_positive
@@ -127,10 +127,12 @@ class MiMAG(GraphClusterer):
         features, layers = network.features, network.layers
         if features is None and self.min_features:
             raise ValueError("min_features needs features: call fit(X, adjacency=layers).")
-        if isinstance(self.width, str) and self.width == "auto":
-            self.width_ = np.array([auto_width(sparse.triu(layer).data) for layer in layers])
-        else:
-            self.width_ = given_widths(self.width, len(layers), "width")
+        self.width_ = expand_widths(
+            self.width,
+            network.layer_names,
+            "width",
+            lambda: np.array([auto_width(sparse.triu(layer).data) for layer in layers]),
+        )
         self.feature_width_ = np.zeros(0)
         if features is not None:
             self.feature_width_ = resolve_widths(self.feature_width, features, "feature_width")

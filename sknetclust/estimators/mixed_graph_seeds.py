@@ -19,6 +19,7 @@ from ..plugins import Selection
 from .base import GraphClusterer
 from .checks import check_choice, check_number, check_positive
 from .connectivity import connect
+from .new_vertices import NewVertices, check_columns, check_same_vertices, read_rows
 
 
 class MixedGraphSeeds(GraphClusterer):
@@ -135,10 +136,14 @@ class MixedGraphSeeds(GraphClusterer):
             network = replace(network, features=features)
         return network
 
-    def _read_new(self, X: Any, adjacency: Any, vertex_types: Any) -> tuple[Any, Any, Any]:
-        if X is None or is_graph_object(X):
-            X = self._read(X, adjacency, vertex_types).features.values  # type: ignore[union-attr]
-        return self._new_features(X, None)[0], None, None
+    def _read_new(self, X: Any, adjacency: Any, vertex_types: Any) -> NewVertices:
+        if X is not None and not is_graph_object(X):
+            return NewVertices(read_rows(self, X, None)[0], [], None)
+        new: Any = self._read(X, adjacency, vertex_types)
+        if new.features.values is new.adjacency:  # then the columns are the fitted vertices
+            check_same_vertices(new, self.network_)
+        check_columns(self, new.features)
+        return NewVertices(new.features, [], None)
 
     def _matrix(self, features: Any) -> Any:
         values = features.values
@@ -197,7 +202,10 @@ class MixedGraphSeeds(GraphClusterer):
         if network.adjacency.nnz:
             return network.adjacency
         if network.features.n_dims != network.n_vertices or self.metric not in PROPERTY_METRICS:
-            raise ValueError("Without a graph there are no edges to predict: call score(X, y).")
+            raise ValueError(
+                "Scoring, selecting parameters and consolidating without labels need a graph, and "
+                "X is objects x properties. Set the thresholds yourself, or score with labels."
+            )
         return connect(lambda matrix: matrix, read_features(self._matrix(network.features)))
 
     def _empty_hint(self, network: Network) -> str:

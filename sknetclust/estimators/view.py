@@ -8,6 +8,7 @@ from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
 from ..graph.messages import plain
+from ..graph.ragged import ranges
 
 
 class Trait(NamedTuple):
@@ -183,4 +184,4 @@ def _row_entries(matrix: Any, vertices: np.ndarray) -> tuple[np.ndarray, np.ndar
     starts = matrix.indptr[vertices]
     counts = matrix.indptr[vertices + 1] - starts
     rows = np.repeat(np.arange(len(vertices)), counts)
-    return rows, np.arange(len(rows)) + (starts - np.cumsum(counts) + counts)[rows]
+    return rows, ranges(starts, counts)

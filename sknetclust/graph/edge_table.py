@@ -8,7 +8,7 @@ import numpy as np
 from .foreign import LABEL_KEYS, LAYER_KEY
 from .kinds import is_frame
 from .messages import plain, some_of
-from .names import as_names, locate, type_hint
+from .names import are_row_numbers, as_names, locate, type_hint
 from .ragged import positions_by_code
 from .structure import Structure, from_edge_list
 
@@ -26,9 +26,10 @@ def read_edge_table(
         positions = locate(mentioned, names, "the features")
         if (positions < 0).any():
             unknown = mentioned[positions < 0]
+            hint = "" if are_row_numbers(names) else type_hint(unknown, names)
             raise ValueError(
                 f"The edges mention vertices that have no row in the features: {some_of(unknown)}."
-                f"{type_hint(unknown, names)} Index the features by vertex name (set_index), and "
+                f"{hint} Index the features by vertex name (set_index), and "
                 "add a row of NaN for a vertex without any (reindex)."
             )
         ends = positions[ends]

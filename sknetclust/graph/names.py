@@ -88,3 +88,12 @@ def type_hint(unmatched: np.ndarray, known: np.ndarray) -> str:
     if len(known) and isinstance(unmatched[0], str) != isinstance(known[0], str):
         return " One side has text and the other numbers: convert them to one type."
     return ""
+
+
+def in_order_of(labels: Any, names: np.ndarray | None) -> Any:
+    """A Series that is indexed by exactly these names, in their order. Anything else, unchanged."""
+    if not is_series(labels) or names is None or len(labels) != len(names):
+        return labels
+    index = as_index(as_names(labels.index))
+    positions = index.get_indexer(as_index(names)) if index.is_unique else np.array([-1])
+    return labels.iloc[positions] if (positions >= 0).all() else labels

@@ -9,6 +9,8 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
+from ..graph.names import in_order_of
+
 _FORMS = (
     "a fitted estimator, a list of Cluster, a list of (vertices, dims) pairs, a list of vertex "
     "sets, a label vector or a sparse vertices x clusters matrix"
@@ -28,6 +30,13 @@ class Clustering(NamedTuple):
         return sizes if self.dims is None else sizes * np.diff(self.dims.indptr)
 
 
+class NamedClusters(list):
+    """A list of `Cluster` that knows what its indices stand for."""
+
+    names: np.ndarray | None = None
+    dim_names: Any = None
+
+
 class _Sets(NamedTuple):
     """Sets laid end to end. ``names`` says what integer elements stand for, where known."""
 
@@ -38,6 +47,7 @@ class _Sets(NamedTuple):
 
 def align(truth: Any, found: Any, *, with_dims: bool) -> tuple[Clustering, Clustering]:
     """Both clusterings over the same columns, without their empty clusters."""
+    truth, found = in_order_of(truth, _names(found)), in_order_of(found, _names(truth))
     (true_vertices, true_dims), (found_vertices, found_dims) = (
         _read(truth, "truth"),
         _read(found, "found"),
@@ -52,6 +62,13 @@ def align(truth: Any, found: Any, *, with_dims: bool) -> tuple[Clustering, Clust
             )
         dims = [_mark_empty(side) for side in _incidences(true_dims, found_dims, "dimensions")]
     return _drop_empty(vertices[0], dims[0]), _drop_empty(vertices[1], dims[1])
+
+
+def _names(clustering: Any) -> np.ndarray | None:
+    if isinstance(clustering, NamedClusters):
+        return clustering.names
+    last = clustering[-1] if hasattr(clustering, "steps") else clustering
+    return getattr(getattr(last, "network_", None), "names", None)
 
 
 def _drop_empty(vertices: sparse.csr_array, dims: sparse.csr_array | None) -> Clustering:
@@ -80,7 +97,9 @@ def _read(clustering: Any, role: str) -> tuple[_Sets, _Sets | None]:
 
     items = list(clustering)
     if all(hasattr(item, "vertices") for item in items):
-        return _sets(item.vertices for item in items), _sets(item.dims for item in items)
+        vertices, dims = _sets(item.vertices for item in items), _sets(item.dims for item in items)
+        dim_names = getattr(clustering, "dim_names", None)
+        return vertices._replace(names=_names(clustering)), dims._replace(names=dim_names)
     if not any(map(_is_collection, items)):
         return _read_labels(items), None
     if all(map(_is_collection, items)):

@@ -61,14 +61,22 @@ def compiled_pointer(function: Any, signature: Any) -> np.ndarray:
 
 
 def _with_signature(function: Any, signature: Any) -> Any:
+    # Left to itself, Numba gives a rule that always returns False a type of its own, and the
+    # wrapper for that would compile in each process. A user's function may return anything.
+    is_ours = function.__module__.startswith(f"{__package__.partition('.')[0]}.")
     try:
-        function.compile(signature.args)
+        function.compile(signature if is_ours else signature.args)
     except RuntimeError:
         pass  # it was declared with signatures of its own, which the wrapper converts to
     if signature in function.nopython_signatures:
         return function
     if signature.return_type == types.boolean:
-        return njit(signature)(lambda node: True if function(node) else False)
+
+        def verdict(node: Any) -> bool:
+            is_cut = function(node)
+            return False if is_cut is None else bool(is_cut)
+
+        return njit(signature)(verdict)
     return njit(signature)(lambda first, second, third: function(first, second, third))
 
 

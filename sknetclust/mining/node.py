@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from numba import types
+from numba import TypingError, types
 from numba.extending import is_jitted
 
 from .function_pointers import IS_PYTHON, POINTER_WORDS, Callback, compiled_pointer, load
@@ -27,6 +27,7 @@ _SCORE_ROW, _BOUND_ROW = range(2)
 _BY_COUNTS, _BY_ARRAYS, _BY_CALLBACK = range(3)
 # `Node.running` is 0 outside plugins, this in the quality function, and 1 + i in rule i.
 _IN_QUALITY = -1
+_TAKES_INDICES = "A node takes vertices and dimensions as integer indices, not as names."
 _NODES_PER_PYTHON_CALL = 5
 
 
@@ -180,6 +181,8 @@ class _Linker:
             try:
                 return convert(function(*args))
             except BaseException as error:
+                if isinstance(error, TypingError):  # from one of the node's compiled methods
+                    error.args = (f"{_TAKES_INDICES}\n{error}",)
                 if isinstance(error, Exception):
                     blame(error, strategy)
                 self.error = self.error or error

@@ -1,9 +1,13 @@
 """Resolving ``width`` and ``eps`` to one number a dimension."""
 
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..graph.kinds import is_series
+from ..graph.messages import some_of
+from ..graph.names import informative, row_names
 from ..graph.ragged import unstacked
 from .jit import kernel
 
@@ -12,16 +16,32 @@ if TYPE_CHECKING:
 
 
 def resolve_widths(value: Any, features: "Features", name: str) -> np.ndarray:
-    """Expand a number, one number a dimension, or "auto". Categories always get 0."""
-    if isinstance(value, str) and value == "auto":
-        widths = _auto_widths(features)
-    else:
-        widths = given_widths(value, features.n_dims, name)
+    """One width a feature. Categories always get 0."""
+    widths = expand_widths(value, features.names, name, lambda: _auto_widths(features))
     widths[list(features.categories)] = 0.0
     return widths
 
 
-def given_widths(value: Any, n_dims: int, name: str) -> np.ndarray:
+def expand_widths(
+    value: Any, dims: Sequence[Any], name: str, auto: Callable[[], np.ndarray]
+) -> np.ndarray:
+    """Expand a number, one number a dimension, "auto", or some numbers by name and "auto" else."""
+    if isinstance(value, str) and value == "auto":
+        return auto()
+    if is_series(value) and informative(row_names(value)) is not None:
+        value = value.to_dict()
+    if not isinstance(value, Mapping):
+        return _given_widths(value, len(dims), name)
+    place_of, widths = {str(dim): place for place, dim in enumerate(dims)}, auto()
+    for dim, own in value.items():
+        if str(dim) not in place_of:
+            raise ValueError(f"{name} names {dim!r}, which is none of {some_of(dims, 20)}.")
+        if not (isinstance(own, str) and own == "auto"):
+            widths[place_of[str(dim)]] = _given_widths(own, 1, f"{name} of {dim!r}")[0]
+    return widths
+
+
+def _given_widths(value: Any, n_dims: int, name: str) -> np.ndarray:
     message = f"{name} must be 'auto', a number of at least 0, or {n_dims} of them, not {value!r}."
     widths = np.asarray(value)
     if widths.dtype.kind not in "iuf":

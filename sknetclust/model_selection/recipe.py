@@ -9,7 +9,7 @@ from scipy import sparse
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV
 
-from ..estimators.base import IncompleteSearchWarning
+from ..estimators.base import GraphClusterer, IncompleteSearchWarning
 from ..graph import Graph
 from ..graph.kinds import is_graph_object, is_layer_collection
 from ..graph.matrices import canonical, pattern
@@ -41,7 +41,8 @@ def parameter_grid(estimator: Any) -> list[dict[str, list[Any]]]:
 def _edge_counts(clusterer: Any) -> sparse.csr_array:
     """The number of layers that hold each edge."""
     layers = [pattern(layer) for layer in clusterer.network_.layers]
-    return canonical(sum(layers[1:], layers[0]) if layers[0].nnz else clusterer._scored_graph())
+    counts = sum(layers[1:], layers[0])
+    return canonical(counts if counts.nnz else clusterer._scored_graph())
 
 
 def description_score(estimator: Any, X: Any = None, y: Any = None) -> float:
@@ -60,11 +61,14 @@ def description_score(estimator: Any, X: Any = None, y: Any = None) -> float:
     )
 
 
-def consolidate(estimator: Any, min_size: int = _MIN_SIZE) -> list[tuple[int, ...]]:
+def consolidate(
+    estimator: Any, min_size: int = _MIN_SIZE, *, by_name: bool = False
+) -> list[tuple[Any, ...]]:
     """Grow, merge and drop a fitted estimator's clusters while that shortens the description.
 
-    The result is overlapping communities, largest first, as tuples of vertices. They follow the
-    graph alone, and need no longer meet the estimator's definition.
+    The result is overlapping communities, largest first, as tuples of vertex indices like
+    those in ``clusters_``, or with ``by_name`` of the vertices' names. They follow the graph alone,
+    and need no longer meet the estimator's definition.
     """
     clusterer = find_clusterer(estimator)[0]
     if not clusterer.n_clusters_:
@@ -72,7 +76,8 @@ def consolidate(estimator: Any, min_size: int = _MIN_SIZE) -> list[tuple[int, ..
     grown = consolidation.consolidate(_edge_counts(clusterer), clusterer.memberships_, min_size)
     columns = sparse.csc_array(grown).sorted_indices()
     groups = unstacked(columns.indptr, columns.indices)
-    return sorted((tuple(group.tolist()) for group in groups), key=lambda g: (-len(g), g))
+    groups.sort(key=lambda group: (-len(group), group.tolist()))
+    return [tuple((clusterer.network_.names[own] if by_name else own).tolist()) for own in groups]
 
 
 def select_parameters(estimator: Any, graph: Any, fixed: Collection[str] = ()) -> Any:
@@ -81,6 +86,13 @@ def select_parameters(estimator: Any, graph: Any, fixed: Collection[str] = ()) -
     Candidates get a small budget, and the winner is fitted with the estimator's own. The
     parameters named in ``fixed`` keep their values.
     """
+    if not isinstance(estimator, GraphClusterer):
+        raise TypeError(
+            f"select_parameters takes a sknetclust estimator, not a {type(estimator).__name__}. "
+            "For a Pipeline, use GridSearchCV with scoring=description_score and cv=WholeGraph()."
+        )
+    if unknown := sorted(set(fixed) - set(estimator.get_params())):
+        raise ValueError(f"fixed names {unknown}, which {type(estimator).__name__} does not take.")
     if is_layer_collection(graph) or (is_graph_object(graph) and not isinstance(graph, Graph)):
         graph = Graph(graph)
     grids = parameter_grid(estimator)

@@ -8,6 +8,8 @@ import numpy as np
 from sklearn.model_selection import BaseCrossValidator
 from sklearn.pipeline import Pipeline
 
+from ..metrics.clusterings import NamedClusters
+
 
 class WholeGraph(BaseCrossValidator):
     """One split, which trains and tests on every vertex. Other splits would cut the graph up."""
@@ -68,7 +70,10 @@ class _ClusterScorer:
                 replace(cluster, dims=tuple(sorted(original[dim] for dim in cluster.dims)))
                 for cluster in clusters
             ]
-        return self.metric(self.truth, clusters, **self.options)
+        named, first = NamedClusters(clusters), ahead[0] if ahead else clusterer
+        named.names = clusterer.network_.names
+        named.dim_names = getattr(first, "feature_names_in_", None)
+        return self.metric(self.truth, named, **self.options)
 
 
 def make_cluster_scorer(metric: Callable[..., float], truth: Any, **options: Any) -> Any:

@@ -17,7 +17,7 @@ _COLOURS = (
 N_COLOURS = len(_COLOURS)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Display:
     """What a plot drew.
 
@@ -38,6 +38,9 @@ class Display:
     artists_: dict[str, Any]
     clusters_: list[int]
     positions_: dict[Any, np.ndarray] | None = None
+
+    def __repr__(self) -> str:
+        return f"<Display of {len(self.clusters_)} clusters>"
 
 
 def new_axes(width: float, height: float, n_rows: int = 1, n_columns: int = 1) -> Any:
@@ -89,7 +92,7 @@ def points_per_unit(ax: Any) -> float:
 def place_labels(
     ax: Any, points: np.ndarray, names: Sequence[Any], radius: float, size: float = 7.5
 ) -> list[Any]:
-    """Label the points in order, above or below, and leave out those that would collide."""
+    """Label the points in order, on any free side, and leave out those that would collide."""
     from matplotlib.patheffects import withStroke
 
     halo = [withStroke(linewidth=2, foreground="white")]
@@ -99,12 +102,12 @@ def place_labels(
     for point, centre, name in zip(points, centres, names, strict=True):
         text = literal(name, 18)
         half = np.array([0.31 * size * len(text), 0.55 * size])
-        for offset in (radius + half[1]) * np.array([1, -1]):
-            box = np.array([centre[0], centre[1] + offset, *half])
+        for offset in (radius + half) * np.array([[0, 1], [0, -1], [1, 0], [-1, 0]]):
+            box = np.array([*(centre + offset), *half])
             if not (np.abs(taken[:, :2] - box[:2]) < taken[:, 2:] + half).all(axis=1).any():
                 taken = np.vstack([taken, box])
                 place = {"textcoords": "offset points", "ha": "center", "va": "center"}
                 style = {"fontsize": size, "color": DARK, "path_effects": halo, "zorder": 5}
-                texts.append(ax.annotate(text, point, (0, offset), **place, **style))
+                texts.append(ax.annotate(text, point, tuple(offset), **place, **style))
                 break
     return texts

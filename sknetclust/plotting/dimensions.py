@@ -95,8 +95,9 @@ def plot_subspaces(
 ) -> Display:
     """Draw a grid of clusters by dimensions, with a cell wherever a dimension is relevant.
 
-    The colour says how high the members' values are, as a percentile of the whole data. Of the
-    dimensions, the 50 that these clusters use most are shown.
+    The colour says how high the members' values are, as a percentile of the whole data. A text
+    column is grey, with the shared value. Of the dimensions,
+    the 50 that these clusters use most are shown.
 
     Parameters
     ----------
@@ -116,10 +117,14 @@ def plot_subspaces(
     columns = sorted(key for key, _ in uses.most_common(_MOST_COLUMNS))
     cells = np.full((max(len(shown), 1), max(len(columns), 1)), np.nan)
     titles, varies = [], False
+    texts: list[tuple[int, int, str]] = []
     for column, key in enumerate(columns):
         traits = {row: own[key] for row, own in enumerate(rows) if key in own}
         first = next(iter(traits.values()))
         titles.append(literal(first.name))
+        if first.kind == "feature" and first.dim in view.network.features.categories:
+            texts += [(column, row, trait.value) for row, trait in traits.items()]
+            continue
         values = np.sort(view.background(first))
         varies |= bool(len(values)) and values[0] < values[-1] or view.kind == "property"
         for row, trait in traits.items():
@@ -140,8 +145,17 @@ def plot_subspaces(
     ax.set_ylabel("cluster (members)")
     part = f", {len(columns)} of {len(uses):,} dimensions" if len(columns) < len(uses) else ""
     ax.set_title(extent(view, shown) + part)
-    artists = {"cells": image}
+    artists = {"cells": image, "categories": _categories(ax, texts, *cells.shape)}
     if varies:
         meaning = "% of members" if view.kind == "property" else "percentile in the data"
         artists["colorbar"] = ax.figure.colorbar(image, ax=ax, label=meaning, aspect=30)
     return Display(ax.figure, ax, artists, shown)
+
+
+def _categories(ax: Any, texts: list[tuple[int, int, str]], n_rows: int, n_columns: int) -> Any:
+    from matplotlib.patches import Rectangle
+
+    n_letters = int(0.14 * ax.bbox.width * 72 / ax.figure.dpi / n_columns) * (n_rows <= _MOST_ROWS)
+    for column, row, value in texts if n_letters > 2 else ():
+        ax.text(column, row, literal(value, n_letters), ha="center", va="center", fontsize=7)
+    return [ax.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, fc=GREY, lw=0)) for x, y, _ in texts]

@@ -25,6 +25,7 @@ from .layout import lay_out
 _WHOLE_GRAPH = 200
 _MOST_DRAWN = 1200
 _MOST_LABELLED = 120
+_ALL_LABELLED = 40
 _MOST_LINKED = 60
 _MOST_PANELS = 12
 
@@ -47,7 +48,8 @@ def plot_graph(
     clusters : int or list of int, optional
         Positions in ``clusters_``. The default is the best 12.
     labels : bool, optional
-        Whether to name the vertices, where there is room. The default is yes for up to 120.
+        Whether to name the vertices, where there is room. The default names them all up to 40,
+        and the clusters' members up to 120.
     positions : dict, optional
         A point for each vertex's name, as networkx's layouts give.
     ax : matplotlib Axes, optional
@@ -95,6 +97,8 @@ def plot_graph(
     }
     if len(drawn) <= _MOST_LABELLED if labels is None else labels:
         order = np.argsort(-held.sum(axis=1), kind="stable")
+        if labels is None and len(drawn) > _ALL_LABELLED:
+            order = order[held[order].any(axis=1)]
         in_points = 1.5 * radius * points_per_unit(ax)
         artists["labels"] = place_labels(ax, points[order], [names[i] for i in order], in_points)
     entries = [_entry(view, index, held[:, column].sum()) for column, index in enumerate(shown)]
@@ -229,7 +233,7 @@ def _brief(view: ResultView, index: int) -> str:
 def _entry(view: ResultView, index: int, n_drawn: int) -> str:
     size, traits = len(view.members(index)), view.traits(index)
     shared = literal(traits[0], 30) if traits else ""
-    shared += f" and {len(traits) - 1} more" * (len(traits) > 1)
+    shared += f" (1 of {len(traits)} shared)" * (len(traits) > 1)
     heading = f"{index}: {size:,} members" + f" ({n_drawn} drawn)" * int(n_drawn < size)
     return f"{heading}\n{shared}".strip()
 

@@ -40,6 +40,8 @@ def test_flags_are_the_parameters(command):
     [
         "gamer e.csv --features n.csv --width 5",
         "gamer e.csv --features n.csv --width 5 --auto",
+        "gamer e.csv --features n.csv --width age=5",
+        "mimag e.csv --min-size 4 --width work=0",
         "dbcsc e.csv --features n.csv --eps 5",
         "hsc e.csv --features n.csv --eps 5",
         "mimag e.csv --min-size 4",
@@ -49,6 +51,18 @@ def test_flags_are_the_parameters(command):
 def test_two_cliques_are_found(arguments):
     assert main([*arguments.split(), *"--out r.json --out r.graphml --report r.html".split()]) == 0
     assert {cluster.vertices for cluster in read_result("r.json").clusters} == GROUPS
+
+
+def test_hints_at_ids_and_near_copies(capsys):
+    rows = [f"{name},{ord(name)},{ord(name)}\n" for group in sorted(GROUPS) for name in group]
+    Path("n.csv").write_text("name,age,staff_id\n" + "".join(rows))
+    assert main("gamer e.csv --features n.csv --width 3".split()) == 0
+    printed = capsys.readouterr()
+    assert "--ignore staff_id" in printed.err and "--ties first" in printed.out
+    assert (
+        main("gamer e.csv --features n.csv --width 5 --ignore staff_id --min-dims 1".split()) == 0
+    )
+    assert "--i" not in (printed := capsys.readouterr()).err and "--ties" not in printed.out
 
 
 def test_plugins(capsys):

@@ -140,7 +140,22 @@ def test_saying_what_zero_means_silences_that_warning(model, missing_values):
         model.fit(sparse.csr_array(np.eye(11)), adjacency=A)
 
 
+def test_widths_by_name(model):
+    name = next(each for each in ("eps", "feature_width", "width") if hasattr(model, each))
+    frame = pd.DataFrame(X, columns=["p", "q"])
+    auto = np.ravel(getattr(model.set_params(**{name: "auto"}).fit(frame, adjacency=A), f"{name}_"))
+    for given, expected in ({"q": 7}, [auto[0], 7]), (pd.Series({"q": 7, "p": 2}), [2, 7]):
+        model.set_params(**{name: given}).fit(frame, adjacency=A)
+        assert np.ravel(getattr(model, f"{name}_")).tolist() == expected
+    with pytest.raises(ValueError, match=f"{name} names.*'r'"):
+        model.set_params(**{name: {"r": 1}}).fit(frame, adjacency=A)
+
+
 def test_wrong_calls_name_the_cure(model):
+    with pytest.raises(TypeError, match="read_graph"):
+        model.fit("edges.csv")
+    with pytest.raises(ValueError, match="from_edges"):
+        model.fit(pd.DataFrame({"source": [0], "target": [1]}))
     for features, adjacency in (X, A[:8]), (X[:8], A):
         with pytest.raises(ValueError, match="WholeGraph"):
             model.fit(features, adjacency=adjacency)

@@ -44,8 +44,11 @@ def test_a_large_result_is_reduced_and_no_labels_collide():
 def test_dimensions():
     labels = plot_cluster(two_groups(), 1).ax_.get_yticklabels()
     assert [label.get_text() for label in labels] == ["town: Rome"]
-    cells = plot_subspaces(two_groups()).artists_["cells"].get_array()
-    assert cells.mask.tolist() == [[False, True], [True, False]]
+    display = plot_subspaces(two_groups())
+    cells = display.artists_["cells"].get_array()
+    assert cells.mask.tolist() == [[False, True], [True, True]]
+    assert [(text.get_position(), text.get_text()) for text in display.ax_.texts] == [((1, 1), "Rome")]
+    assert repr(display) == "<Display of 2 clusters>"
     assert cells[0, 0] == pytest.approx(100 * 1.5 / 7)
 
 

@@ -1,0 +1,179 @@
+"""Reading what `predict` is given, in the terms of the fitted network."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..graph import Features, Network
+from ..graph.adjacency import as_sparse
+from ..graph.feature_table import read_features
+from ..graph.kinds import is_frame, is_graph_object, is_layer_collection
+from ..graph.matrices import canonical, entry_rows, union
+from ..graph.messages import some_of
+from ..graph.names import as_names, informative, match, row_names
+from ..graph.vertex_types import is_by_type, read_types, split_type_column, stack_by_type
+from .connectivity import connect_new
+
+
+class NewVertices(NamedTuple):
+    features: Features | None
+    layers: list[sparse.csr_array]  # new x fitted
+    types: np.ndarray | None  # positions in the fitted type names
+
+
+def as_new(network: Network) -> NewVertices:
+    return NewVertices(network.features, list(network.layers), network.vertex_types)
+
+
+def is_whole_graph(given: Any) -> bool:
+    """Whether this is a graph object, or layers of them, rather than edges to the fitted ones."""
+    layers = given.values() if isinstance(given, dict) else given
+    return is_graph_object(given) or (
+        is_layer_collection(given) and all(map(is_graph_object, layers))
+    )
+
+
+def from_network(estimator: Any, new: Network, table: Any, by_layer: bool) -> NewVertices:
+    """``new`` was read as for a fit. Its ``table`` is read again, for the fitted categories."""
+    fitted, layers = estimator.network_, dict(zip(new.layer_names, new.layers, strict=True))
+    check_same_vertices(new, fitted)
+    types = None
+    if new.vertex_types is not None and fitted.type_names:
+        types = _type_codes(fitted, list(new.type_names))[new.vertex_types]
+    ordered = _in_fitted_order(layers, fitted) if by_layer else list(new.layers)
+    return NewVertices(_features(estimator, table, types, new.given_names), ordered, types)
+
+
+def check_same_vertices(new: Network, fitted: Network) -> None:
+    if not np.array_equal(new.names, fitted.names):
+        raise ValueError(
+            "A whole graph must have the fitted vertices, in their order. For new vertices, pass "
+            "their features and an adjacency of shape (new, fitted)."
+        )
+
+
+def from_rows(
+    estimator: Any, X: Any, adjacency: Any, vertex_types: Any, by_layer: bool
+) -> NewVertices:
+    fitted, connectivity = estimator.network_, estimator.connectivity
+    if adjacency is None and is_layer_collection(X):
+        X, adjacency = None, X
+    features, types = read_rows(estimator, X, vertex_types)
+    if adjacency is None:
+        if connectivity is None or features is None:
+            raise ValueError(
+                "New vertices need their edges: pass adjacency, of shape (new, fitted). In a "
+                "Pipeline this needs sklearn.set_config(enable_metadata_routing=True)."
+            )
+        return NewVertices(features, [connect_new(connectivity, fitted, features)], types)
+    given = adjacency if is_layer_collection(adjacency) else [adjacency]
+    if by_layer:
+        given = _in_fitted_order(given, fitted)
+    elif isinstance(given, dict):
+        given = given.values()
+    layers = [_edges_to_fitted(layer, row_names(X), fitted) for layer in given]
+    shape = (features.values if features else layers[0]).shape[0], fitted.n_vertices
+    if any(layer.shape != shape for layer in layers):
+        raise ValueError(
+            f"adjacency must have shape {shape} (new x fitted vertices), not {layers[0].shape}."
+        )
+    return NewVertices(features, layers, types)
+
+
+def read_rows(estimator: Any, X: Any, vertex_types: Any) -> tuple[Features | None, Any]:
+    """The features and the type codes."""
+    fitted, codes = estimator.network_, None
+    if isinstance(vertex_types, str):
+        X, vertex_types = split_type_column(X, vertex_types)
+    if vertex_types is not None and fitted.type_names:
+        codes = _type_codes(fitted, read_types(vertex_types, None, len(vertex_types)).tolist())
+    return _features(estimator, X, codes, None), codes
+
+
+def _features(estimator: Any, X: Any, codes: Any, names: np.ndarray | None) -> Features | None:
+    network, missing, features = estimator.network_, estimator.missing_values, None
+    if network.features is None:
+        return None
+    if is_by_type(X) and codes is not None:
+        features = stack_by_type(X, codes, network.type_names, names, missing, network.features)
+    elif X is not None:
+        features = read_features(X, missing, network.features.categories)
+    check_columns(estimator, features)
+    return features
+
+
+def check_columns(estimator: Any, features: Features | None) -> None:
+    fitted = estimator.network_.features
+    if features is None or features.n_dims != fitted.n_dims:
+        raise ValueError(
+            f"X has {features.n_dims if features else 0} features, but {type(estimator).__name__} "
+            f"is expecting {fitted.n_dims} features as input."
+        )
+    if features.given_names and fitted.given_names not in (None, features.given_names):
+        raise ValueError(
+            "The feature names should match those that were passed during fit, in the same "
+            f"order: {some_of(fitted.names)}."
+        )
+
+
+def is_fitted_data(new: NewVertices, fitted: Network) -> bool:
+    """Whether these are the fitted vertices again. Without layers, the features decide."""
+    if new.features is not None and fitted.features is not None:
+        if new.features.values.shape != fitted.features.values.shape:
+            return False
+        own, theirs = (sparse.csr_array(each.values) for each in (new.features, fitted.features))
+        if not _has_entries_of(own, theirs) or not np.allclose(
+            own.data, theirs.data, equal_nan=True
+        ):
+            return False
+    if not new.layers:
+        return True
+    edges = union(new.layers)
+    if edges.shape != fitted.adjacency.shape:
+        return False
+    edges = canonical(edges + edges.T)
+    edges.data[entry_rows(edges) == edges.indices] = 0
+    edges.eliminate_zeros()
+    return _has_entries_of(edges, fitted.adjacency)
+
+
+def _has_entries_of(matrix: Any, other: Any) -> bool:
+    same_rows = np.array_equal(matrix.indptr, other.indptr)
+    return same_rows and np.array_equal(matrix.indices, other.indices)
+
+
+def _type_codes(fitted: Network, types: list[Any]) -> np.ndarray:
+    if unknown := set(types) - set(fitted.type_names):
+        raise ValueError(f"The vertex types {some_of(unknown)} were not seen in fit.")
+    return np.array([fitted.type_names.index(each) for each in types], np.int32)
+
+
+def _in_fitted_order(layers: Any, fitted: Network) -> list[Any]:
+    """Layers by name where both sides have names, and else by position."""
+    names, numbers = fitted.layer_names, tuple(range(len(layers)))
+    if isinstance(layers, dict):
+        if set(layers) == set(names):
+            return [layers[name] for name in names]
+        layers = list(layers.values()) if numbers in (names, tuple(layers)) else []
+    if len(layers) != len(names):
+        raise ValueError(
+            f"adjacency must have the {len(names)} layers seen in fit: {some_of(names)}."
+        )
+    return list(layers)
+
+
+def _edges_to_fitted(given: Any, rows: np.ndarray | None, fitted: Network) -> sparse.csr_array:
+    if is_frame(given):
+        index, columns = as_names(given.index), as_names(given.columns)
+        is_named = fitted.given_names is not None and informative(columns) is not None
+        if is_named or set(columns) == set(fitted.names):
+            given = given.iloc[:, match(fitted.names, "the fit", columns, "adjacency's columns")]
+        if rows is not None and not np.array_equal(rows, index):
+            is_named = informative(rows) is not None and informative(index) is not None
+            if is_named or set(rows) == set(index):
+                given = given.iloc[match(rows, "X", index, "adjacency's index")]
+    layer = sparse.csr_array(as_sparse(given), dtype=np.float64, copy=True)
+    layer.sum_duplicates()
+    layer.eliminate_zeros()
+    return canonical(layer)
