@@ -146,7 +146,9 @@ class GAMer(GraphClusterer):
             dim_overlap=self.dim_overlap,
             keeps_ties=self.ties == "keep",
         )
-        problem = feature_problem(network, model, feature_table(features, self.width_))
+        problem = feature_problem(
+            network, model, feature_table(features, self.width_), budget.n_threads
+        )
         return mine("GAMer", FeatureNode, problem, selection, budget)
 
     def _admit(self, features: Features | None, edges: Any, types: Any) -> sparse.csr_array:

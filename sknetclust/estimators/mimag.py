@@ -146,7 +146,8 @@ class MiMAG(GraphClusterer):
             label_width=self.width_,
             label_rounding=network.label_rounding,
         )
-        problem = layer_problem(network, model, feature_table(features, self.feature_width_))
+        table = feature_table(features, self.feature_width_)
+        problem = layer_problem(network, model, table, budget.n_threads)
         found = mine("MiMAG", LayerNode, problem, selection, budget)
         members = found.vertex_lists()
         self.feature_subspaces_ = agreeing_features(features, self.feature_width_, members)

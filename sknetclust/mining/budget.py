@@ -23,6 +23,7 @@ UNLIMITED = 2**62
 GO, HURRY, LATE, ABORT = range(4)
 _HURRY_AT = 0.6  # of max_time
 _POLL_SECONDS = 0.05
+_MIN_SLICE = 50_000
 _KEPT = "The result is kept for later runs."
 _NOT_KEPT = "No folder for the result is writable: set NUMBA_CACHE_DIR to keep it for later runs."
 
@@ -116,6 +117,14 @@ def thread_team(n_threads: int) -> Iterator[Callable[[Callable[[Any], Any], Sequ
                 other.result()
 
         yield run
+
+
+def in_slices(function: Callable[[slice], Any], length: int, n_threads: int) -> None:
+    """Call a function that releases the GIL on slices of a range, in threads if that pays."""
+    n_slices = max(1, min(n_threads, length // _MIN_SLICE))
+    ends = [length * place // n_slices for place in range(n_slices + 1)]
+    with thread_team(n_slices) as run:
+        run(function, list(map(slice, ends, ends[1:])))
 
 
 class _Worker(threading.Thread, Generic[Result]):

@@ -47,7 +47,9 @@ def test_dimensions():
     display = plot_subspaces(two_groups())
     cells = display.artists_["cells"].get_array()
     assert cells.mask.tolist() == [[False, True], [True, True]]
-    assert [(text.get_position(), text.get_text()) for text in display.ax_.texts] == [((1, 1), "Rome")]
+    assert [(text.get_position(), text.get_text()) for text in display.ax_.texts] == [
+        ((1, 1), "Rome")
+    ]
     assert repr(display) == "<Display of 2 clusters>"
     assert cells[0, 0] == pytest.approx(100 * 1.5 / 7)
 

@@ -8,6 +8,7 @@ from ...graph import Network
 from .. import bitsets
 from ..agreement import FeatureTable, agree, agreeing_bits, lower_end, prefetch_row, upper_end
 from ..bitsets import each
+from ..budget import in_slices
 from ..jit import inline, inner, kernel
 from ..records import Bits, Floats, Ints, append, method, resize
 from ..redundancy import covering_dims, covering_vertices
@@ -48,18 +49,25 @@ def count_agreeing(table: FeatureTable, first: int, second: int) -> int:
 
 
 @kernel
-def agreement_of_edges(table: FeatureTable, edges: np.ndarray) -> np.ndarray:
-    n_agreeing = np.zeros(len(edges), np.int32)
+def _count_all(table: FeatureTable, edges: np.ndarray, n_agreeing: np.ndarray) -> None:
     for edge in range(len(edges)):
         prefetch_row(table, edges[min(edge + 8, len(edges) - 1), 1])
         n_agreeing[edge] = count_agreeing(table, edges[edge, 0], edges[edge, 1])
-    return n_agreeing
 
 
-def feature_problem(network: Network, model: Model, features: FeatureTable) -> Problem:
+def agreement_of_edges(table: FeatureTable, edges: np.ndarray, n_threads: int) -> np.ndarray:
+    counts = np.zeros(len(edges), np.int32)
+    if table.n_dims:
+        in_slices(lambda rows: _count_all(table, edges[rows], counts[rows]), len(edges), n_threads)
+    return counts
+
+
+def feature_problem(
+    network: Network, model: Model, features: FeatureTable, n_threads: int = 1
+) -> Problem:
     edges = edge_rows(network.adjacency)[0]
     layers, labels = np.broadcast_to(np.int32(0), len(edges)), np.broadcast_to(0.0, len(edges))
-    n_agreeing = agreement_of_edges(features, edges)
+    n_agreeing = agreement_of_edges(features, edges, n_threads)
     return Problem(network.n_vertices, model, features, edges, layers, labels, n_agreeing)
 
 

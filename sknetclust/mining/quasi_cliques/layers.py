@@ -20,12 +20,14 @@ from .problem import Model, Problem, degree_for, edge_rows
 from .shapes import is_connected
 
 
-def layer_problem(network: Network, model: Model, features: FeatureTable) -> Problem:
+def layer_problem(
+    network: Network, model: Model, features: FeatureTable, n_threads: int
+) -> Problem:
     ends, entries = zip(*map(edge_rows, network.layers), strict=True)
     labels = [layer.data[own] for layer, own in zip(network.layers, entries, strict=True)]
     edges = np.concatenate(ends)
     layers = np.repeat(np.arange(len(ends), dtype=np.int32), list(map(len, ends)))
-    columns = edges, layers, np.concatenate(labels), agreement_of_edges(features, edges)
+    columns = edges, layers, np.concatenate(labels), agreement_of_edges(features, edges, n_threads)
     return Problem(network.n_vertices, model, features, *columns)
 
 

@@ -8,10 +8,13 @@ and features end up side by side in memory, whatever the caller's numbering.
 import numpy as np
 
 from ..agreement import FeatureTable, take_rows
+from ..budget import in_slices
 from ..hardware import prefetch
 from ..jit import inline, kernel
 from ..records import Floats, Ints, Longs, Record
 from .problem import Incidence, Problem, incidence
+
+_BY_EDGE = "layers", "labels", "n_agreeing"
 
 
 class OrderedGraph(Record):
@@ -30,7 +33,7 @@ class OrderedGraph(Record):
     max_hops: int
 
 
-def ordered_graph(problem: Problem) -> OrderedGraph:
+def ordered_graph(problem: Problem, n_threads: int = 1) -> OrderedGraph:
     n_vertices, n_edges = problem.n_vertices, len(problem.edges)
     lists = incidence(n_vertices, problem.edges)
     degree = np.diff(lists.starts).astype(np.int32)
@@ -48,9 +51,17 @@ def ordered_graph(problem: Problem) -> OrderedGraph:
     stacks, old_number = np.empty((n_ranks + n_edges, 2), np.int32), np.empty(n_edges, np.int32)
     _renumber(graph, lists, degree, stacks, old_number)
     graph.later_starts, graph.earlier_starts = graph.later_starts[:-1], graph.earlier_starts[:-1]
-    graph.n_agreeing = problem.n_agreeing.take(old_number)
-    if problem.layers.strides[0]:  # GAMer has neither
-        graph.layers, graph.labels = problem.layers[old_number], problem.labels[old_number]
+    # GAMer's layers and labels are a broadcast constant, which it never reads.
+    names = [name for name in _BY_EDGE if getattr(problem, name).strides[0]]
+    for name in names:
+        setattr(graph, name, np.empty_like(getattr(problem, name)))
+
+    def gather(rows: slice) -> None:
+        sources = old_number[rows].astype(np.intp)
+        for name in names:
+            getattr(problem, name).take(sources, out=getattr(graph, name)[rows], mode="clip")
+
+    in_slices(gather, n_edges, n_threads)
     graph.features = take_rows(problem.features, graph.vertex_of)
     return graph
 

@@ -46,6 +46,7 @@ _VISITS_PER_ROUND = 12
 _MAX_BATCH = 8192
 _MIN_BATCH = 12  # in a search that has taken
 _LONG_WORK = 200_000 * TICKS_PER_NODE
+_ROOTS_PER_CLAIM = 4096
 _SWEEP_VISITS = 2  # that a root gets even when the budget is spent
 _SOLO_WORK = 200 * TICKS_PER_NODE  # a round is worth waking the other threads after this much
 
@@ -64,6 +65,7 @@ class Schedule(Record):
     is_cut_short: bool
     n_sweep_visits: Ints  # by root
     root_ceiling: Floats
+    n_bounded: int
     # The round.
     batch: Longs
     n_claimed: int
@@ -75,17 +77,26 @@ class Schedule(Record):
 
 
 @kernel
-def open_roots(schedule: Schedule, node: QuasiCliqueNode) -> None:
-    """Make a task of each vertex that has enough later neighbours to be a root."""
-    graph, model, no_steps = node.graph, node.model, node.path[:0]
-    for root in range(len(graph.vertex_of)):
-        if len(later_edges(graph, root)) >= degree_for(model, model.min_size):
-            ceiling = just_above(_root_bound(node, root))
-            if ceiling > -math.inf:
-                task = add_task(
-                    schedule.tasks, root, (-math.inf, ceiling), root, no_steps, no_steps
-                )
-                push(schedule.queue, ceiling, root, task)
+def bound_roots(schedule: Schedule, node: QuasiCliqueNode) -> None:
+    """Set each root's ceiling. All threads may call this at once."""
+    ceilings, min_degree = schedule.root_ceiling, degree_for(node.model, node.model.min_size)
+    while True:
+        first = fetch_add(schedule, "n_bounded", _ROOTS_PER_CLAIM)
+        if first >= len(ceilings):
+            return
+        for root in range(first, min(first + _ROOTS_PER_CLAIM, len(ceilings))):
+            is_root = len(later_edges(node.graph, root)) >= min_degree
+            ceilings[root] = just_above(_root_bound(node, root)) if is_root else -math.inf
+
+
+@inner
+def _open_roots(schedule: Schedule, node: QuasiCliqueNode) -> None:
+    """Make one task of each root that has a ceiling."""
+    no_steps = node.path[:0]
+    for root, ceiling in enumerate(schedule.root_ceiling):
+        if ceiling > -np.inf:
+            task = add_task(schedule.tasks, root, (-np.inf, ceiling), root, no_steps, no_steps)
+            push(schedule.queue, ceiling, root, task)
 
 
 @inner
@@ -162,6 +173,8 @@ def _plan_round(schedule: Schedule, node: QuasiCliqueNode) -> bool:
     """Requeue the last batch, accept what is ready, and pick the next. Return False at the end."""
     control, queue = schedule.control, schedule.queue
     signal = fetch_add(control, "signal", 0)
+    if not len(schedule.batch):
+        _open_roots(schedule, node)
     _close_round(schedule, signal)
     schedule.work += accept_ready(schedule.acceptance, node, top_key(queue))
     control.nodes = schedule.work // TICKS_PER_NODE
@@ -249,15 +262,11 @@ def _start_sweep(schedule: Schedule, node: QuasiCliqueNode) -> None:
     tasks, queue, n_ranks = schedule.tasks, schedule.queue, len(node.graph.vertex_of)
     schedule.is_sweeping = True
     resize(schedule, "n_sweep_visits", n_ranks)
-    resize(schedule, "root_ceiling", n_ranks)
-    ceilings, no_steps = schedule.root_ceiling, node.path[:0]
+    ceilings = schedule.root_ceiling
     for root in range(n_ranks):
         ceilings[root] = -np.inf
     while len(queue.keys):
         task = pop(queue)
         ceilings[tasks.root[task]] = max(ceilings[tasks.root[task]], tasks.ceiling[task])
     clear_tasks(tasks)
-    for root, ceiling in enumerate(ceilings):
-        if ceiling > -np.inf:
-            task = add_task(tasks, root, (-np.inf, ceiling), root, no_steps, no_steps)
-            push(queue, ceiling, root, task)
+    _open_roots(schedule, node)

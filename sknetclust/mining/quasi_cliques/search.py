@@ -16,7 +16,7 @@ from .containers import Clusters, Heap, Result, Tasks
 from .node import QuasiCliqueNode
 from .ordering import OrderedGraph, ordered_graph
 from .problem import Model, Problem
-from .schedule import Schedule, advance, collect, open_roots
+from .schedule import Schedule, advance, bound_roots, collect
 from .visit import TICKS_PER_NODE
 
 
@@ -45,7 +45,7 @@ def mine(
     def run(control: Control) -> Found:
         if not n_workers:  # here, so that the clock and Ctrl-C are watched
             shrink()
-        graph = ordered_graph(problem)
+        graph = ordered_graph(problem, budget.n_threads)
         return search(node_class, problem.model, graph, selection, budget, control)
 
     batches = []
@@ -98,13 +98,14 @@ def search(
         acceptance=Acceptance(found=Clusters(), waiting=Heap()),
         tasks=Tasks(),
         queue=Heap(),
+        root_ceiling=np.empty(len(graph.vertex_of)),
         root_floor=np.full(len(graph.vertex_of), -np.inf),
         is_bounded=budget.max_nodes is not None or budget.max_time is not None,
         is_shared=len(nodes) > 1,
         max_work=min(control.max_nodes * TICKS_PER_NODE, UNLIMITED),
     )
     with plugged_in(nodes, selection), thread_team(len(nodes)) as run_on_all:
-        open_roots(schedule, nodes[0])
+        run_on_all(partial(bound_roots, schedule), nodes)
         while advance(schedule, nodes[0], False):
             run_on_all(lambda node: advance(schedule, node, True), nodes)
             for node in nodes:
