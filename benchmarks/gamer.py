@@ -4,6 +4,7 @@ import argparse
 import json
 import subprocess
 import tempfile
+import warnings
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -62,6 +63,7 @@ def java(jar, X, adjacency, parameters):
 
 
 def main():
+    warnings.simplefilter("ignore")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jar", type=Path, help="the authors' clusterdetection.jar")
     jar = parser.parse_args().jar

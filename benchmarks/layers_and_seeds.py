@@ -45,7 +45,7 @@ def beside_uunet():
         ),
         ("aucs", aucs.layers, list(map(set, aucs.truth)), MiMAG(min_size=4)),
     ):
-        seconds = timed(partial(model.fit, layers)).seconds
+        seconds = timed(partial(model.fit, layers), 2).seconds
         yield name, repr(model), seconds, f1_score(truth, model)
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "edges.txt")

@@ -21,6 +21,7 @@ MODELS = {
     "DBCSC": DBCSC(eps=0.001),
     "HSC": HSC(eps=0.001),
 }
+ESTIMATORS = [*MODELS, "MixedGraphSeeds"]
 
 
 def planted_for(name, n_vertices, **options):
@@ -106,31 +107,41 @@ def cliques():
         yield name, model.n_clusters_, len(found), ours, theirs, ours / theirs
 
 
-def _new_process(code, repeats=5, **environment):
+def _new_process(code, **environment):
     command = [sys.executable, "-W", "ignore", "-c", code]
     options = dict(check=True, capture_output=True, env={**os.environ, **environment})
-    return timed(partial(subprocess.run, command, **options), repeats).seconds
+    return timed(partial(subprocess.run, command, **options)).seconds
+
+
+def _small_fit(name):
+    graph = "[[1, 1]] * 8, adjacency=[1 - numpy.eye(8)] * 2"
+    own = {"HSC": f"{graph}, vertex_types=[0, 1] * 4", "MixedGraphSeeds": "1 - numpy.eye(8)"}
+    return f"import numpy; from sknetclust import {name}; {name}().fit({own.get(name, graph)})"
 
 
 def start_up():
-    yield "estimator", "import, s", "more than scikit-learn", "a small fit, s", "the first fit, s"
-    base = _new_process("import sklearn.base")
-    yield "(`sklearn.base`)", base, None, None, None
-    graph = "[[1, 1]] * 8, adjacency=[1 - numpy.eye(8)] * 2"
-    for name, arguments in {
-        "GAMer": graph,
-        "MiMAG": graph,
-        "DBCSC": graph,
-        "HSC": f"{graph}, vertex_types=[0, 1] * 4",
-        "MixedGraphSeeds": "1 - numpy.eye(8)",
-    }.items():
-        fit = f"import numpy; from sknetclust import {name}; {name}().fit({arguments})"
-        imported = _new_process(f"from sknetclust import {name}")
+    yield "in a new process", "seconds", "more than scikit-learn", "with a small fit, seconds"
+    imports = {"`import sklearn.base`": "import sklearn.base"}
+    imports["and `import sknetclust`"] = "import sklearn.base, sknetclust"
+    imports.update({name: f"from sknetclust import {name}" for name in ESTIMATORS})
+    best = dict.fromkeys([*imports.values(), *map(_small_fit, ESTIMATORS)], float("inf"))
+    for _ in range(5):  # in turns, so that a slow spell of the machine hits all
+        best = {code: min(seconds, _new_process(code)) for code, seconds in best.items()}
+    for label, code in imports.items():
+        yield (
+            label,
+            best[code],
+            best[code] - best["import sklearn.base"],
+            best.get(_small_fit(label)),
+        )
+
+
+def first_fit():
+    yield "estimator", "seconds"
+    for name in ESTIMATORS:
         with tempfile.TemporaryDirectory() as folder:
-            first = _new_process(fit, 1, NUMBA_CACHE_DIR=folder)
-            small = _new_process(fit, NUMBA_CACHE_DIR=folder)
-        yield name, imported, imported - base, small, first
+            yield name, _new_process(_small_fit(name), NUMBA_CACHE_DIR=folder)
 
 
 if __name__ == "__main__":
-    print_tables(__doc__, size, large_clusters, threads, cliques, start_up)
+    print_tables(__doc__, size, large_clusters, threads, cliques, start_up, first_fit)

@@ -44,8 +44,8 @@ _GREEDY_WORK = 200_000 * TICKS_PER_NODE
 _MIN_VISIT_WORK = 1000 * TICKS_PER_NODE
 _VISITS_PER_ROUND = 12
 _MAX_BATCH = 8192
-_MIN_BATCH = 12  # in a search that has taken
-_LONG_WORK = 200_000 * TICKS_PER_NODE
+_LONG_WORK = 200_000 * TICKS_PER_NODE  # from here on, a round has at least _MIN_BATCH tasks
+_MIN_BATCH = 12
 _ROOTS_PER_CLAIM = 4096
 _SWEEP_VISITS = 2  # that a root gets even when the budget is spent
 _SOLO_WORK = 200 * TICKS_PER_NODE  # a round is worth waking the other threads after this much
@@ -73,7 +73,7 @@ class Schedule(Record):
     first_work: int  # `work` at its start
     round_work: int  # what the last one took
     root_floor: Floats  # where a root's last visits stopped. Its other pieces need go no lower
-    n_visits: int  # before it
+    n_visits: int  # in all earlier rounds
 
 
 @kernel
