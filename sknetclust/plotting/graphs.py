@@ -233,8 +233,8 @@ def _brief(view: ResultView, index: int) -> str:
 def _entry(view: ResultView, index: int, n_drawn: int) -> str:
     size, traits = len(view.members(index)), view.traits(index)
     shared = literal(traits[0], 30) if traits else ""
-    shared += f" (1 of {len(traits)} shared)" * (len(traits) > 1)
     heading = f"{index}: {size:,} members" + f" ({n_drawn} drawn)" * int(n_drawn < size)
+    heading += f", {len(traits)} in common" * (len(traits) > 1)
     return f"{heading}\n{shared}".strip()
 
 
