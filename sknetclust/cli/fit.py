@@ -103,13 +103,14 @@ def _read(options: Namespace, reading: dict[str, Any]) -> Any:
     graph = read_graph(options.graph, options.features, **reading)
     if not options.quiet:
         print(f"Read {repr(graph).removeprefix('Graph(').removesuffix(')')}.\n", flush=True)
-    _warn_of_ids(graph.features)
-    if command == "gamer" and graph.features is None and getattr(options, "min_dims", 1) != 0:
+    features = graph.features  # a table is copied on each access
+    _warn_of_ids(features)
+    if command == "gamer" and features is None and getattr(options, "min_dims", 1) != 0:
         raise ValueError(
             "the graph has no features. Add --features nodes.csv, or find dense groups alone with "
             "--min-dims 0 --dims-exponent 0."
         )
-    if command == "dbcsc" and graph.features is None:
+    if command == "dbcsc" and features is None:
         raise ValueError("the graph has no features. Add --features nodes.csv.")
     if command == "mimag" and len(graph.layers) == 1 < getattr(options, "min_layers", 2):
         raise ValueError(

@@ -13,7 +13,7 @@ from ..graph.kinds import is_graph_object
 from ..graph.matrices import canonical, from_columns
 from ..mining.budget import Budget
 from ..mining.found import Found
-from ..mining.seeds.pairs import PROPERTY_METRICS
+from ..mining.seeds.pairs import METRICS, PROPERTY_METRICS
 from ..mining.seeds.search import SeedProblem, make_matcher, mine
 from ..plugins import Selection
 from .base import GraphClusterer
@@ -111,7 +111,7 @@ class MixedGraphSeeds(GraphClusterer):
         self.verbose = verbose
 
     def _check_parameters(self) -> None:
-        check_choice(self.metric, "metric", (*PROPERTY_METRICS, "euclidean", "precomputed"))
+        check_choice(self.metric, "metric", METRICS)
         check_choice(self.membership, "membership", ("overlap", "agreement"))
         check_positive(self.keep_fraction, "keep_fraction", 1)
         for name, rules, high in (

@@ -117,9 +117,8 @@ def _read_estimator(estimator: Any) -> tuple[_Sets, _Sets | None]:
     if not hasattr(estimator, "memberships_"):
         check_is_fitted(estimator, "labels_")
         return _read_labels(estimator.labels_), None
-    network = getattr(estimator, "network_", None)
     return (
-        _rows(estimator.memberships_.T, getattr(network, "names", None)),
+        _rows(estimator.memberships_.T, _names(estimator)),
         _rows(estimator.subspaces_, getattr(estimator, "feature_names_in_", None)),
     )
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
+from ...graph.ragged import stacked, starts_of
 from ..agreement import take_rows
 from ..budget import Budget
 from ..parts import balanced_batches, merged, n_dask_workers, spread
@@ -61,12 +62,12 @@ def _restricted(whole: Part, vertices: np.ndarray) -> Part:
 
 def _merged(parts: list[FoundWithLinks], max_clusters: int | None) -> FoundWithLinks:
     found, order = merged(parts, max_clusters)
-    firsts = np.cumsum([0, *(len(part.quality) for part in parts)])
+    firsts = starts_of([len(part.quality) for part in parts])
     place = np.full(firsts[-1], -1)
     place[order] = np.arange(len(order))
     links = place[np.concatenate([p.links + at for p, at in zip(parts, firsts, strict=False)])]
     stores, places = zip(*(part.backbone for part in parts), strict=True)
-    starts = np.cumsum([0, *map(len, stores)])
+    starts, store = stacked(stores)
     shifted = [own + start for own, start in zip(places, starts, strict=False)]
-    backbone = np.concatenate(stores), np.concatenate(shifted)
+    backbone = store, np.concatenate(shifted)
     return FoundWithLinks(**vars(found), links=links[(links >= 0).all(axis=1)], backbone=backbone)
