@@ -16,7 +16,7 @@ _HOMES = {
     "MiMAG": "estimators.mimag",
     "MixedGraphSeeds": "estimators.mixed_graph_seeds",
 }
-_SUBPACKAGES = ("datasets", "io", "metrics", "model_selection", "plotting", "plugins")
+_SUBPACKAGES = ("base", "datasets", "io", "metrics", "model_selection", "plotting", "plugins")
 
 __all__ = list(_HOMES)
 

@@ -26,7 +26,7 @@ class Given(BaseEstimator):
 
 
 class GivenLayers(Given):
-    min_layers = 1
+    dim_kind = "layer"
 
 
 def two_groups(names=("ann", "bob", "cy", "di", "ed", "flo", "gus"), dims=("age", "town"), **fit):

@@ -1,9 +1,10 @@
-"""What the five estimators share: validate, mine and store, and scikit-learn's protocols."""
+"""What all estimators share: validate, mine and store, and scikit-learn's protocols."""
 
 import copy
+from collections.abc import Collection
 from numbers import Number
 from os import PathLike
-from typing import Any, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from scipy import sparse
@@ -39,6 +40,16 @@ from .new_vertices import (
 )
 
 _GRAPH_METADATA = {"adjacency": True, "vertex_types": True}
+# Subclasses written for the first release declare these under the names on the left.
+_FORMER_NAMES = {
+    "_builtin_plugins": "builtin_plugins",
+    "_default_quality": "default_quality",
+    "_default_pruning": "default_pruning",
+    "_check_parameters": "check_parameters",
+    "_mine": "find_clusters",
+    "_admit": "admit",
+    "_empty_hint": "empty_hint",
+}
 
 
 class IncompleteSearchWarning(ConvergenceWarning):
@@ -50,37 +61,125 @@ def _has_settled_zeros(missing_values: Any) -> bool:
     return missing_values is None or (isinstance(missing_values, Number) and missing_values == 0)
 
 
+def _keep_former_names(cls: type) -> None:
+    for former, name in _FORMER_NAMES.items():
+        if former in vars(cls):
+            setattr(cls, name, vars(cls)[former])
+        else:
+            setattr(cls, former, getattr(cls, name))
+
+
 class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
-    """The base of the estimators. A subclass has `_mine`, `_admit` and `_empty_hint`."""
+    """The base of all estimators, yours included.
+
+    A subclass takes its parameters in ``__init__`` and implements `find_clusters`. With `admit`,
+    it also has `predict` and `transform`. The parameters ``quality``, ``pruning``, ``plugins``,
+    ``missing_values`` and ``connectivity``, and those of `Budget`, work if it takes them.
+
+    Attributes
+    ----------
+    dim_kind : {"feature", "layer", "property"}
+        What a cluster's ``dims`` count. With "layer", edge values are checked as labels, and
+        `admit` gets the layers one by one.
+    builtin_plugins : tuple
+        The plugins that are always on offer: objects, or the import names of modules.
+    default_quality : str
+        The quality function that ``quality="default"`` stands for.
+    default_pruning : tuple of str
+        The rules that ``pruning="default"`` stands for, in the order in which they run.
+    trial_nodes : int or None
+        What ``max_nodes="auto"`` becomes for each candidate in ``select_parameters``.
+    """
 
     __metadata_request__fit = _GRAPH_METADATA
     __metadata_request__predict = _GRAPH_METADATA
     __metadata_request__transform = _GRAPH_METADATA
     __metadata_request__score = _GRAPH_METADATA
 
-    _uses_labels = False  # whether the model reads layers and their edge labels
-    _default_pruning: tuple[str, ...]
+    dim_kind: ClassVar[Literal["feature", "layer", "property"]] = "feature"
+    builtin_plugins: ClassVar[tuple[Any, ...]] = ("sknetclust.plugins.general",)
+    default_quality: ClassVar[str] = "inner_edges"
+    default_pruning: ClassVar[tuple[str, ...]] = ()
+    trial_nodes: ClassVar[int | None] = 500_000
+
+    # For a subclass that does not take these parameters.
+    quality: str = "default"
+    pruning: Any = "default"
+    plugins: Any = ()
+    missing_values: Any = np.nan
+    connectivity: Any = None
+
     _output: str | None = None
-    missing_values: Any
-    plugins: Any
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         # scikit-learn's wrapper refuses sparse output, so `transform` does its own wrapping.
         super().__init_subclass__(auto_wrap_output_keys=None, **kwargs)
         cls.__doc__ = with_shared_parts(cls.__doc__)
+        _keep_former_names(cls)
 
-    def _check_parameters(self) -> None:
-        """Check the model's own parameters, before the plugins' hooks read them."""
+    def check_parameters(self) -> None:
+        """Raise if one of the model's own parameters is wrong. It runs first in `fit`."""
 
-    def _mine(self, network: Network, selection: Selection, budget: Budget) -> Found:
-        raise NotImplementedError
+    def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
+        """Search a validated input. A subclass must implement this.
 
-    def _admit(self, features: Features | None, edges: Any, types: Any) -> Any:
-        """Sparse new vertices x clusters: nonzero where the cluster admits the vertex."""
-        raise NotImplementedError
+        Parameters
+        ----------
+        network : Network
+        selection : Selection
+            The quality function and the rules that the parameters name.
+        budget : Budget
 
-    def _empty_hint(self, network: Network) -> str:
-        raise NotImplementedError
+        Returns
+        -------
+        Found
+        """
+        raise NotImplementedError(f"{type(self).__name__} must implement find_clusters.")
+
+    def admit(self, features: Features | None, edges: Any, types: np.ndarray | None) -> Any:
+        """Say which clusters would take each new vertex.
+
+        Parameters
+        ----------
+        features : Features or None
+            One row a new vertex.
+        edges : sparse array of shape (n_new, n_fitted), or a list with one a layer
+        types : ndarray or None
+            Positions in ``network_.type_names``.
+
+        Returns
+        -------
+        matrix of shape (n_new, n_clusters)
+            Nonzero where the cluster admits the vertex.
+        """
+        raise NotImplementedError(f"To place new vertices, {type(self).__name__} needs admit.")
+
+    def empty_hint(self, network: Network) -> str:
+        """Advice for a fit that found no clusters, as a sentence."""
+        return "Try looser parameters." if network.adjacency.nnz else "The graph has no edges."
+
+    def parameter_grid(
+        self, graph: Any = None, fixed: Collection[str] = ()
+    ) -> list[dict[str, list[Any]]]:
+        """The candidates that ``select_parameters`` tries.
+
+        Parameters
+        ----------
+        graph : Graph, optional
+            The data, if it is known.
+        fixed : collection of str, default=()
+            The parameters that the caller has set. They may stay in the grid, and are then ignored.
+
+        Returns
+        -------
+        list of dict
+            A ``param_grid`` for scikit-learn's searches.
+        """
+        return [{}]
+
+    @property
+    def _uses_labels(self) -> bool:
+        return self.dim_kind == "layer"
 
     def _n_dims(self, network: Network) -> int:
         if self._uses_labels:
@@ -98,14 +197,14 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         adjacency : matrix, graph, or list or dict of layers
         vertex_types : sequence, dict or column name, optional
         """
-        self._check_parameters()
+        self.check_parameters()
         budget, selection = checked_budget(self), select(self)
         if adjacency is None and (is_graph_object(y) or sparse.issparse(y)):
             raise ValueError("The graph was passed as y. Call fit(X, adjacency=graph).")
         if isinstance(X, str | PathLike) or isinstance(adjacency, str | PathLike):
             raise TypeError("To fit files, call fit(sknetclust.io.read_graph(edges, features)).")
-        network = self._read(X, adjacency, vertex_types)
-        found = self._mine(network, selection, budget)
+        network = self.read_input(X, adjacency, vertex_types)
+        found = self.find_clusters(network, selection, budget)
         n_dims = self._n_dims(network)
         self.network_ = network
         self.clusters_ = results.clusters_of(found, n_dims)
@@ -133,16 +232,17 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
     def _why_empty(self, network: Network) -> str:
         if not self.is_exact_:
             return "A longer search may find some."
-        cuts, usual = self.search_stats_["cuts"], self._default_pruning
+        cuts, usual = self.search_stats_.get("cuts", {}), self.default_pruning
         if acting := [name for name, count in cuts.items() if count and name not in usual]:
             return (
                 f"The rules {acting} may be why. A rule that returns True also cuts all below the "
                 "node; to leave out only the node's own cluster, call node.skip()."
             )
-        return self._empty_hint(network)
+        return self.empty_hint(network)
 
-    def _read(self, X: Any, adjacency: Any, vertex_types: Any) -> Network:
-        connectivity = getattr(self, "connectivity", None)
+    def read_input(self, X: Any, adjacency: Any, vertex_types: Any) -> Network:
+        """Validate the arguments of `fit`, and put them in one form."""
+        connectivity = self.connectivity
         check_connectivity(connectivity)
         if adjacency is None and (is_graph_object(X) or is_layer_collection(X)):
             X, adjacency = None, X
@@ -175,11 +275,13 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         table = held_features(graph) if X is None or adjacency is None else X
         if isinstance(vertex_types, str) and vertex_types in getattr(table, "columns", ()):
             table = split_type_column(table, vertex_types)[0]
-        return from_network(self, self._read(X, adjacency, vertex_types), table, self._uses_labels)
+        return from_network(
+            self, self.read_input(X, adjacency, vertex_types), table, self._uses_labels
+        )
 
     def _admitted(self, new: NewVertices) -> sparse.csr_array:
         edges = new.layers if self._uses_labels or not new.layers else union(new.layers)
-        admitted = sparse.csr_array(self._admit(new.features, edges, new.types), dtype=np.float64)
+        admitted = sparse.csr_array(self.admit(new.features, edges, new.types), dtype=np.float64)
         admitted.eliminate_zeros()
         admitted.sort_indices()
         return canonical(admitted)
@@ -230,7 +332,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         if len(getattr(X, "shape", ())) == 2:
             rows = NewVertices(read_rows(self, X, vertex_types)[0], [], None)
         if y is None:
-            graph = self._scored_graph()
+            graph = self.scored_graph()
             edges, types = edge_array(graph), network.vertex_types
             others = sample_non_edges(graph, edges, vertex_types=types, random_state=0)
             return float(min(edge_prediction_accuracy(self, edges, others)))
@@ -245,7 +347,8 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         groups = unstacked(admitted.indptr, admitted.indices)
         return f1_score(y, [set(group.tolist()) for group in groups if len(group)])
 
-    def _scored_graph(self) -> sparse.csr_array:
+    def scored_graph(self) -> sparse.csr_array:
+        """The fitted graph, as scores without labels read it."""
         return self.network_.adjacency
 
     def to_frame(self) -> Any:
@@ -287,7 +390,8 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         bare = copy.copy(self)
         bare.plugins = ()
         twin = super(GraphClusterer, bare).__sklearn_clone__()
-        twin.plugins = self.plugins
+        if "plugins" in vars(self):
+            twin.plugins = self.plugins
         twin.set_output(transform=self._output)
         return twin
 
@@ -296,3 +400,6 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         tags.input_tags.allow_nan = tags.input_tags.sparse = tags.input_tags.string = True
         tags.transformer_tags.preserves_dtype = ["float64"]
         return tags
+
+
+_keep_former_names(GraphClusterer)

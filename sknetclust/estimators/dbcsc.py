@@ -94,12 +94,12 @@ class DBCSC(DensityClusterer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
+    def check_parameters(self) -> None:
+        super().check_parameters()
         check_number(self.n_hops, "n_hops", Integral, 1)
         check_number(self.min_samples, "min_samples", Integral, 1)
 
-    def _mine(self, network: Network, selection: Selection, budget: Budget) -> Found:
+    def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
         if network.features is None:
             raise ValueError("DBCSC needs features: call fit(X, adjacency=graph).")
         self.eps_ = resolve_widths(self.eps, network.features, "eps")
@@ -116,7 +116,7 @@ class DBCSC(DensityClusterer):
             allows_empty=np.zeros(1, bool),
         )
 
-    def _admit(
+    def admit(
         self, features: Features | None, edges: sparse.csr_array, types: Any
     ) -> sparse.csr_array:
         return self._admit_typed(features, edges, np.zeros(edges.shape[0], np.int32))

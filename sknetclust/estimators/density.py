@@ -1,5 +1,6 @@
 """What DBCSC and HSC share: their parameters as a model, the search, admission and advice."""
 
+from collections.abc import Collection
 from numbers import Integral
 from typing import Any
 
@@ -21,9 +22,9 @@ from .checks import check_number, check_redundancy
 
 
 class DensityClusterer(GraphClusterer):
-    _builtin_plugins = ("density",)
-    _default_quality = "area"
-    _default_pruning = (
+    builtin_plugins = ("sknetclust.plugins.density",)
+    default_quality = "area"
+    default_pruning = (
         "anti_monotonicity",
         "too_few_dims",
         "quality_bound",
@@ -39,9 +40,16 @@ class DensityClusterer(GraphClusterer):
     clusters_: list[Any]
     _backbone: Any
 
-    def _check_parameters(self) -> None:
+    def check_parameters(self) -> None:
         check_number(self.min_dims, "min_dims", Integral, 0)
         check_redundancy(self)
+
+    def parameter_grid(
+        self, graph: Any = None, fixed: Collection[str] = ()
+    ) -> list[dict[str, list[Any]]]:
+        return [
+            {"n_hops": [1, 2], "min_samples": [3, 5, 8], "min_dims": [1, 2, 4], "ties": ["first"]}
+        ]
 
     def _search(
         self,
@@ -90,7 +98,7 @@ class DensityClusterer(GraphClusterer):
                 "n_hops. If zeros in the features mean 'absent', pass missing_values=0.",
             )
 
-    def _empty_hint(self, network: Network) -> str:
+    def empty_hint(self, network: Network) -> str:
         """Which parameter to move when there is no cluster."""
         if not network.adjacency.nnz:
             return "The graph has no edges."

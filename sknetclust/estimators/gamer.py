@@ -1,12 +1,13 @@
 """GAMer: quasi-cliques whose vertices agree in a subset of the features."""
 
+from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ..graph import Features, Network
+from ..graph import Features, Graph, Network
 from ..mining.agreement import feature_table
 from ..mining.budget import Budget
 from ..mining.found import Found
@@ -60,9 +61,9 @@ class GAMer(GraphClusterer):
     5
     """
 
-    _builtin_plugins = ("gamer",)
-    _default_quality = "twofold"
-    _default_pruning = (
+    builtin_plugins = ("sknetclust.plugins.gamer",)
+    default_quality = "twofold"
+    default_pruning = (
         "initial_filter",
         "diameter",
         "subspace",
@@ -121,7 +122,7 @@ class GAMer(GraphClusterer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _check_parameters(self) -> None:
+    def check_parameters(self) -> None:
         check_positive(self.min_density, "min_density", 1)
         check_number(self.min_size, "min_size", Integral, 2, 2**30)
         check_number(self.min_dims, "min_dims", Integral, 0, 2**30)
@@ -129,7 +130,18 @@ class GAMer(GraphClusterer):
             check_number(getattr(self, name), name, Real, 0)
         check_redundancy(self)
 
-    def _mine(self, network: Network, selection: Selection, budget: Budget) -> Found:
+    def parameter_grid(
+        self, graph: Any = None, fixed: Collection[str] = ()
+    ) -> list[dict[str, list[Any]]]:
+        shapes: dict[str, list[Any]] = {"min_size": [3, 5, 8], "min_density": [0.5, 1.0]}
+        shapes.update(vertex_overlap=[0, 0.5], dim_overlap=[0], ties=["first"])
+        # Features that have nothing to do with the groups only break them up, so try without too.
+        grids = [{**shapes, "min_dims": [1]}, {**shapes, "min_dims": [0], "dims_exponent": [0]}]
+        if isinstance(graph, Graph) and graph.features is None:
+            return grids[1:]
+        return grids[:1] if {"min_dims", "dims_exponent"} & set(fixed) else grids
+
+    def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
         features = network.features
         if features is None and self.min_dims:
             raise ValueError(
@@ -151,14 +163,14 @@ class GAMer(GraphClusterer):
         )
         return mine("GAMer", FeatureNode, problem, selection, budget)
 
-    def _admit(self, features: Features | None, edges: Any, types: Any) -> sparse.csr_array:
+    def admit(self, features: Features | None, edges: Any, types: Any) -> sparse.csr_array:
         clusters = [(cluster.vertices, cluster.dims) for cluster in self.clusters_]
         ties = edges @ self.memberships_
         return admit(
             self.network_.features, features, self.width_, self.min_density, clusters, ties
         )
 
-    def _empty_hint(self, network: Network) -> str:
+    def empty_hint(self, network: Network) -> str:
         if not network.adjacency.nnz:
             return "The graph has no edges."
         problem = feature_problem(network, Model(), feature_table(network.features, self.width_))

@@ -118,7 +118,7 @@ class HSC(DensityClusterer):
             columns.update({prefix + name: column for name, column in values.items()})
         return pd.DataFrame(columns)
 
-    def _mine(self, network: Network, selection: Selection, budget: Budget) -> Found:
+    def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
         types, owns_dim = network.vertex_types, network.type_dims
         if types is None:
             types = np.zeros(network.n_vertices, np.int32)
@@ -147,7 +147,7 @@ class HSC(DensityClusterer):
         self._warn_of_barren_types(found, network)
         return found
 
-    def _admit(
+    def admit(
         self, features: Features | None, edges: sparse.csr_array, types: Any
     ) -> sparse.csr_array:
         if types is None:

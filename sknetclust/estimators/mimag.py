@@ -1,5 +1,6 @@
 """MiMAG: dense subgraphs with similar edge labels in a subset of the layers."""
 
+from collections.abc import Collection
 from numbers import Integral
 from typing import Any
 
@@ -62,10 +63,10 @@ class MiMAG(GraphClusterer):
     5
     """
 
-    _uses_labels = True
-    _builtin_plugins = ("mimag",)
-    _default_quality = "volume"
-    _default_pruning = (
+    dim_kind = "layer"
+    builtin_plugins = ("sknetclust.plugins.mimag",)
+    default_quality = "volume"
+    default_pruning = (
         "initial_filter",
         "diameter",
         "features",
@@ -117,13 +118,18 @@ class MiMAG(GraphClusterer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _check_parameters(self) -> None:
+    def check_parameters(self) -> None:
         check_positive(self.min_density, "min_density", 1)
         check_positive(self.edge_overlap, "edge_overlap", 1)
         for name, low in ("min_size", 2), ("min_layers", 1), ("min_features", 0):
             check_number(getattr(self, name), name, Integral, low, 2**30)
 
-    def _mine(self, network: Network, selection: Selection, budget: Budget) -> Found:
+    def parameter_grid(
+        self, graph: Any = None, fixed: Collection[str] = ()
+    ) -> list[dict[str, list[Any]]]:
+        return [{"min_size": [3, 5, 8], "min_density": [0.5, 1.0], "min_layers": [1, 2]}]
+
+    def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
         features, layers = network.features, network.layers
         if features is None and self.min_features:
             raise ValueError("min_features needs features: call fit(X, adjacency=layers).")
@@ -153,7 +159,7 @@ class MiMAG(GraphClusterer):
         self.feature_subspaces_ = agreeing_features(features, self.feature_width_, members)
         return found
 
-    def _admit(self, features: Features | None, edges: Any, types: Any) -> sparse.csr_array:
+    def admit(self, features: Features | None, edges: Any, types: Any) -> sparse.csr_array:
         clusters = [(cluster.vertices, cluster.dims) for cluster in self.clusters_]
         admitted = admit_by_layers(self.network_, edges, self.width_, self.min_density, clusters)
         if not self.min_features:
@@ -164,7 +170,7 @@ class MiMAG(GraphClusterer):
         ]
         return admit(self.network_.features, features, self.feature_width_, 0, agreed, admitted)
 
-    def _empty_hint(self, network: Network) -> str:
+    def empty_hint(self, network: Network) -> str:
         if len(network.layers) < self.min_layers:
             return f"The graph has {len(network.layers)} layer(s): lower min_layers, or pass more."
         return "Lower min_size, min_layers, min_density or min_features, or raise width."

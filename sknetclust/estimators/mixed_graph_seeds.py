@@ -1,5 +1,6 @@
 """MixedGraphSeeds: seeds in an object-property matrix, grown into overlapping clusters."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -73,9 +74,11 @@ class MixedGraphSeeds(GraphClusterer):
     [(0, 1, 2, 3), (4, 5, 6, 7)]
     """
 
-    _builtin_plugins = ("seeds",)
-    _default_quality = "links"
-    _default_pruning = ("locally_dense", "peel")
+    dim_kind = "property"
+    trial_nodes = None
+    builtin_plugins = ("sknetclust.plugins.seeds",)
+    default_quality = "links"
+    default_pruning = ("locally_dense", "peel")
 
     def __init__(
         self,
@@ -110,7 +113,7 @@ class MixedGraphSeeds(GraphClusterer):
         self.max_time = max_time
         self.verbose = verbose
 
-    def _check_parameters(self) -> None:
+    def check_parameters(self) -> None:
         check_choice(self.metric, "metric", METRICS)
         check_choice(self.membership, "membership", ("overlap", "agreement"))
         check_positive(self.keep_fraction, "keep_fraction", 1)
@@ -124,7 +127,17 @@ class MixedGraphSeeds(GraphClusterer):
             else:
                 check_number(getattr(self, name), name, Real, 0, high)
 
-    def _read(self, X: Any, adjacency: Any, vertex_types: Any) -> Network:
+    def parameter_grid(
+        self, graph: Any = None, fixed: Collection[str] = ()
+    ) -> list[dict[str, list[Any]]]:
+        return [{"seed_threshold": ["mean", "mean_std"], "keep_fraction": [0.5, 0.75, 1.0]}]
+
+    @property
+    def has_properties(self) -> bool:
+        """Whether the columns are present or absent, as opposed to coordinates or distances."""
+        return self.metric in PROPERTY_METRICS
+
+    def read_input(self, X: Any, adjacency: Any, vertex_types: Any) -> Network:
         if adjacency is None and is_graph_object(X):
             X, adjacency = None, X
         elif adjacency is None:
@@ -139,7 +152,7 @@ class MixedGraphSeeds(GraphClusterer):
     def _read_new(self, X: Any, adjacency: Any, vertex_types: Any) -> NewVertices:
         if X is not None and not is_graph_object(X):
             return NewVertices(read_rows(self, X, None)[0], [], None)
-        new: Any = self._read(X, adjacency, vertex_types)
+        new: Any = self.read_input(X, adjacency, vertex_types)
         if new.features.values is new.adjacency:  # then the columns are the fitted vertices
             check_same_vertices(new, self.network_)
         check_columns(self, new.features)
@@ -154,7 +167,7 @@ class MixedGraphSeeds(GraphClusterer):
         if features.categories:
             columns = [features.names[dim] for dim in features.categories]
             raise ValueError(f"The columns {columns} hold text. Encode them, as by get_dummies.")
-        if self.metric in PROPERTY_METRICS:
+        if self.has_properties:
             matrix = sparse.csr_array(values, copy=True)
             matrix.data = np.where(np.isnan(matrix.data), 0.0, 1.0)
             matrix.eliminate_zeros()
@@ -165,7 +178,7 @@ class MixedGraphSeeds(GraphClusterer):
             )
         return values
 
-    def _mine(self, network: Network, selection: Selection, budget: Budget) -> Found:
+    def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
         matrix = self._matrix(network.features)
         if self.metric == "precomputed":
             is_square = matrix.shape[0] == matrix.shape[1]
@@ -190,24 +203,24 @@ class MixedGraphSeeds(GraphClusterer):
         self.membership_degrees_ = sparse.csc_array(parts, (matrix.shape[0], shape[0])).tocsr()
         return found
 
-    def _admit(self, features: Any, edges: Any, types: Any) -> sparse.csr_array:
+    def admit(self, features: Any, edges: Any, types: Any) -> sparse.csr_array:
         matcher = make_matcher(self._matrix(features), self.metric)
         rows = [matcher.admitted(profile)[0] for profile in self._profiles]
         return from_columns(rows, features.values.shape[0])
 
-    def _scored_graph(self) -> sparse.csr_array:
+    def scored_graph(self) -> sparse.csr_array:
         """The graph if one was given, or else a square ``X`` read as an adjacency."""
         network = self.network_
         assert network.features is not None
         if network.adjacency.nnz:
             return network.adjacency
-        if network.features.n_dims != network.n_vertices or self.metric not in PROPERTY_METRICS:
+        if network.features.n_dims != network.n_vertices or not self.has_properties:
             raise ValueError(
                 "Scoring, selecting parameters and consolidating without labels need a graph, and "
                 "X is objects x properties. Set the thresholds yourself, or score with labels."
             )
         return connect(lambda matrix: matrix, read_features(self._matrix(network.features)))
 
-    def _empty_hint(self, network: Network) -> str:
+    def empty_hint(self, network: Network) -> str:
         direction = "Lower" if self.metric == "shared" else "Raise"
         return f"No two objects are close enough for a seed. {direction} seed_threshold."

@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..graph.messages import plain
 from ..graph.ragged import ranges
+from ..unwrapping import unwrap
 
 
 class Trait(NamedTuple):
@@ -47,18 +48,13 @@ class ResultView:
     """Wraps a fitted estimator, or a Pipeline or search that ends in one."""
 
     def __init__(self, estimator: Any) -> None:
-        while hasattr(estimator, "best_estimator_") or hasattr(estimator, "steps"):
-            estimator = estimator[-1] if hasattr(estimator, "steps") else estimator.best_estimator_
+        estimator = unwrap(estimator).clusterer
         check_is_fitted(estimator, "clusters_")
         self.estimator, self.network = estimator, estimator.network_
         self.clusters = estimator.clusters_
         self.title = type(estimator).__name__
         self.names = self.network.names.tolist()
-        self.kind = "feature"
-        if hasattr(estimator, "min_layers"):
-            self.kind = "layer"
-        elif hasattr(estimator, "characteristics_"):
-            self.kind = "property"
+        self.kind = getattr(estimator, "dim_kind", "feature")
 
     @cached_property
     def dim_names(self) -> list[Any]:
@@ -122,7 +118,7 @@ class ResultView:
         if not dims:
             return []
         block = self.network.features.dense(members, dims)
-        if self.kind == "property" and self.estimator.metric not in ("euclidean", "precomputed"):
+        if self.kind == "property" and getattr(self.estimator, "has_properties", True):
             shares = (np.nan_to_num(block) != 0).mean(axis=0)
             traits = [
                 Trait("property", dim, self.dim_names[dim], share, share, f"{share:.0%}")

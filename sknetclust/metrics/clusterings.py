@@ -10,6 +10,7 @@ from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
 from ..graph.names import in_order_of
+from ..unwrapping import unwrap
 
 _FORMS = (
     "a fitted estimator, a list of Cluster, a list of (vertices, dims) pairs, a list of vertex "
@@ -67,7 +68,7 @@ def align(truth: Any, found: Any, *, with_dims: bool) -> tuple[Clustering, Clust
 def _names(clustering: Any) -> np.ndarray | None:
     if isinstance(clustering, NamedClusters):
         return clustering.names
-    last = clustering[-1] if hasattr(clustering, "steps") else clustering
+    last = unwrap(clustering).clusterer if hasattr(clustering, "fit") else None
     return getattr(getattr(last, "network_", None), "names", None)
 
 
@@ -112,8 +113,7 @@ def _read(clustering: Any, role: str) -> tuple[_Sets, _Sets | None]:
 
 
 def _read_estimator(estimator: Any) -> tuple[_Sets, _Sets | None]:
-    if hasattr(estimator, "steps"):
-        estimator = estimator[-1]
+    estimator = unwrap(estimator).clusterer
     if not hasattr(estimator, "memberships_"):
         check_is_fitted(estimator, "labels_")
         return _read_labels(estimator.labels_), None

@@ -9,6 +9,7 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from ..graph import Graph
+from ..unwrapping import unwrap
 
 _PAIRS_PER_BLOCK = 1 << 14
 
@@ -46,8 +47,7 @@ def edge_prediction_accuracy(estimator: Any, edges: Any, non_edges: Any) -> Edge
     EdgeAccuracy
         With no pairs to get wrong, a share is 1.
     """
-    if hasattr(estimator, "steps"):
-        estimator = estimator[-1]
+    estimator = unwrap(estimator).clusterer
     check_is_fitted(estimator, "memberships_")
     memberships = sparse.csr_array(estimator.memberships_ != 0)
     links = getattr(estimator, "links_", None)

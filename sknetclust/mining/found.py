@@ -1,11 +1,12 @@
 """What a search returns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ..graph.ragged import unstacked
+from ..graph.ragged import stacked, unstacked
 
 
 @dataclass
@@ -25,6 +26,29 @@ class Found:
     density: np.ndarray
     is_exact: bool = True
     stats: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def from_clusters(cls, clusters: Iterable[Any], is_exact: bool = True) -> "Found":
+        """Pack `Cluster` records, by falling quality.
+
+        Parameters
+        ----------
+        clusters : iterable of Cluster
+        is_exact : bool, default=True
+            False if the search was cut short.
+
+        Returns
+        -------
+        Found
+        """
+        ranked = sorted(clusters, key=lambda cluster: -cluster.quality)
+        return cls(
+            *stacked([np.array(sorted(set(each.vertices)), np.int32) for each in ranked]),
+            *stacked([np.array(sorted(set(each.dims)), np.int32) for each in ranked]),
+            quality=np.array([each.quality for each in ranked], float),
+            density=np.array([each.density for each in ranked], float),
+            is_exact=is_exact,
+        )
 
     def vertex_lists(self) -> list[np.ndarray]:
         return unstacked(self.vertex_indptr, self.vertices)

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class QualityFunction:
@@ -37,6 +39,29 @@ class QualityFunction:
         _check(self, ("score", "bound", "score_cluster"))
         if (self.score is None) == (self.score_cluster is None):
             raise TypeError(f"Give {describe(self)} either score or score_cluster, and not both.")
+
+    def rate(self, vertices: Any, dims: Any, density: float) -> float:
+        """The quality of one cluster, whichever of the two functions was given.
+
+        Parameters
+        ----------
+        vertices, dims : sequence of int
+        density : float
+
+        Returns
+        -------
+        float
+        """
+        with blaming(self):
+            if self.score_cluster is not None:
+                indices = (np.sort(np.array(each, np.int32)) for each in (vertices, dims))
+                quality = float(self.score_cluster(next(indices), next(indices), float(density)))
+            else:
+                assert self.score is not None
+                quality = float(self.score(len(vertices), len(dims), float(density)))
+            if np.isnan(quality):
+                raise ValueError("it returned NaN, which cannot be ranked")
+        return quality
 
 
 @dataclass(frozen=True)

@@ -17,32 +17,24 @@ from ..graph.ragged import unstacked
 from ..mining.covers import consolidation
 from .scoring import WholeGraph, find_clusterer
 
-_NODES_PER_CANDIDATE = 500_000
 _MIN_SIZE = 3
 
 
 def parameter_grid(estimator: Any) -> list[dict[str, list[Any]]]:
     """A ready grid for an estimator. It leaves the widths, which "auto" fits to the data."""
-    parameters = estimator.get_params()
-    if "metric" in parameters:
-        return [{"seed_threshold": ["mean", "mean_std"], "keep_fraction": [0.5, 0.75, 1.0]}]
-    if "n_hops" in parameters:
-        return [
-            {"n_hops": [1, 2], "min_samples": [3, 5, 8], "min_dims": [1, 2, 4], "ties": ["first"]}
-        ]
-    shapes: dict[str, list[Any]] = {"min_size": [3, 5, 8], "min_density": [0.5, 1.0]}
-    if "min_layers" in parameters:
-        return [{**shapes, "min_layers": [1, 2]}]
-    shapes.update(vertex_overlap=[0, 0.5], dim_overlap=[0], ties=["first"])
-    # Features that have nothing to do with the groups only break them up, so try without as well.
-    return [{**shapes, "min_dims": [1]}, {**shapes, "min_dims": [0], "dims_exponent": [0]}]
+    if not isinstance(estimator, GraphClusterer):
+        raise TypeError(
+            f"parameter_grid takes a sknetclust estimator, not a {type(estimator).__name__}. For "
+            "a Pipeline, pass its step, and put the step's name and '__' before each key."
+        )
+    return estimator.parameter_grid()
 
 
 def _edge_counts(clusterer: Any) -> sparse.csr_array:
     """The number of layers that hold each edge."""
     layers = [pattern(layer) for layer in clusterer.network_.layers]
     counts = sum(layers[1:], layers[0])
-    return canonical(counts if counts.nnz else clusterer._scored_graph())
+    return canonical(counts if counts.nnz else clusterer.scored_graph())
 
 
 def description_score(estimator: Any, X: Any = None, y: Any = None) -> float:
@@ -51,7 +43,7 @@ def description_score(estimator: Any, X: Any = None, y: Any = None) -> float:
     It counts their saving after `consolidate`, which does not punish overlap or small cores, plus a
     tenth of their own, which decides among candidates that lead to the same communities.
     """
-    clusterer = find_clusterer(estimator)[0]
+    clusterer = find_clusterer(estimator).clusterer
     if not clusterer.n_clusters_:
         return -np.finfo(np.float32).max.item()
     counts, cores = _edge_counts(clusterer), clusterer.memberships_
@@ -70,7 +62,7 @@ def consolidate(
     those in ``clusters_``, or with ``by_name`` of the vertices' names. They follow the graph alone,
     and need no longer meet the estimator's definition.
     """
-    clusterer = find_clusterer(estimator)[0]
+    clusterer = find_clusterer(estimator).clusterer
     if not clusterer.n_clusters_:
         return []
     grown = consolidation.consolidate(_edge_counts(clusterer), clusterer.memberships_, min_size)
@@ -95,15 +87,17 @@ def select_parameters(estimator: Any, graph: Any, fixed: Collection[str] = ()) -
         raise ValueError(f"fixed names {unknown}, which {type(estimator).__name__} does not take.")
     if is_layer_collection(graph) or (is_graph_object(graph) and not isinstance(graph, Graph)):
         graph = Graph(graph)
-    grids = parameter_grid(estimator)
-    if isinstance(graph, Graph) and graph.features is None:
-        grids = grids[-1:]
-    elif "min_dims" in fixed or "dims_exponent" in fixed:
-        grids = grids[:1]
-    grid = [{name: values for name, values in each.items() if name not in fixed} for each in grids]
-    trial = clone(estimator).set_params(verbose=0)
-    if trial.max_nodes == "auto" and "metric" not in trial.get_params():
-        trial.set_params(max_nodes=_NODES_PER_CANDIDATE)
+    grid = [
+        {name: values for name, values in each.items() if name not in fixed}
+        for each in estimator.parameter_grid(graph, fixed)
+    ]
+    if not any(grid):
+        return clone(estimator).fit(graph)
+    trial, parameters = clone(estimator), estimator.get_params()
+    if "verbose" in parameters:
+        trial.set_params(verbose=0)
+    if parameters.get("max_nodes") == "auto" and estimator.trial_nodes:
+        trial.set_params(max_nodes=estimator.trial_nodes)
     search = GridSearchCV(
         trial, grid, scoring=description_score, cv=WholeGraph(), refit=False, error_score="raise"
     )

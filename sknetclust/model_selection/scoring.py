@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 from sklearn.model_selection import BaseCrossValidator
-from sklearn.pipeline import Pipeline
 
 from ..metrics.clusterings import NamedClusters
+from ..unwrapping import Unwrapped, unwrap
 
 
 class WholeGraph(BaseCrossValidator):
@@ -27,17 +27,11 @@ class WholeGraph(BaseCrossValidator):
         return 1
 
 
-def find_clusterer(estimator: Any) -> tuple[Any, list[Any]]:
-    """The last fitted clusterer in a Pipeline, and the steps ahead of it."""
-    if isinstance(estimator, Pipeline):
-        steps = [step for _, step in estimator.steps if step not in (None, "passthrough")]
-        for place in reversed(range(len(steps))):
-            if hasattr(steps[place], "clusters_") or isinstance(steps[place], Pipeline):
-                clusterer, ahead = find_clusterer(steps[place])
-                return clusterer, steps[:place] + ahead
-    if not hasattr(estimator, "clusters_"):
+def find_clusterer(estimator: Any) -> Unwrapped:
+    found = unwrap(estimator)
+    if not hasattr(found.clusterer, "clusters_"):
         raise TypeError(f"{estimator!r} holds no fitted sknetclust estimator to score.")
-    return estimator, []
+    return found
 
 
 def _original_dims(steps: list[Any]) -> list[int]:
@@ -64,7 +58,7 @@ class _ClusterScorer:
     def __call__(self, estimator: Any, X: Any = None, y: Any = None) -> float:
         clusterer, ahead = find_clusterer(estimator)
         clusters = clusterer.clusters_
-        if ahead and not clusterer._uses_labels:
+        if ahead and clusterer.dim_kind != "layer":
             original = _original_dims(ahead)
             clusters = [
                 replace(cluster, dims=tuple(sorted(original[dim] for dim in cluster.dims)))

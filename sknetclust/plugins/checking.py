@@ -61,10 +61,11 @@ def check_rule(estimator: Any, name: str, *, n_trials: int = 100, random_state: 
             fits = [model.fit(X, adjacency=list(layers)) for model in (trusted, tried)]
         return [[(cluster.vertices, cluster.dims) for cluster in fit.clusters_] for fit in fits]
 
+    n_layers = 2 if estimator.dim_kind == "layer" else 1
     rng, n_clusters = np.random.default_rng(random_state), 0
     for _ in range(n_trials):
         n = rng.integers(5, 11)
-        upper = np.triu(rng.random((1 + estimator._uses_labels, n, n)) < rng.uniform(0.3, 1), 1)
+        upper = np.triu(rng.random((n_layers, n, n)) < rng.uniform(0.3, 1), 1)
         X, layers = rng.integers(1, rng.integers(2, 5), (n, 3)), upper | upper.transpose(0, 2, 1)
         expected, got = results(X, layers)
         n_clusters += len(expected)

@@ -1,9 +1,4 @@
-"""Finding plugins, and resolving an estimator's ``quality`` and ``pruning`` to what they offer.
-
-An estimator class names its built-in plugins in ``_builtin_plugins``: modules of this package,
-imported on first use. It names the defaults in ``_default_quality`` (a name) and
-``_default_pruning`` (names, in the order in which the rules run).
-"""
+"""Finding plugins, and resolving an estimator's ``quality`` and ``pruning`` to what they offer."""
 
 import warnings
 from collections.abc import Iterable
@@ -11,6 +6,7 @@ from difflib import get_close_matches
 from functools import cache, partial
 from importlib import import_module
 from importlib.metadata import entry_points
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import pluggy
@@ -58,7 +54,7 @@ def select(estimator: Any) -> Selection:
             f"quality must be a name, not {estimator.quality!r}. To use a function of your own, "
             "offer it as a QualityFunction from a plugin in plugins=."
         )
-    name = estimator._default_quality if estimator.quality == "default" else estimator.quality
+    name = estimator.default_quality if estimator.quality == "default" else estimator.quality
     quality = _look_up(name, qualities, "quality")
     chosen: dict[str, PruningRule] = {}
     names = _rule_names(estimator.pruning)
@@ -66,7 +62,7 @@ def select(estimator: Any) -> Selection:
         names.insert(0, "default")
     for name in sorted(names, key=lambda name: name.startswith("-")):
         bare = name.removeprefix("-")
-        for each in estimator._default_pruning if bare == "default" else [bare]:
+        for each in estimator.default_pruning if bare == "default" else [bare]:
             rule = _look_up(each, rules, "pruning")
             if name.startswith("-"):
                 chosen.pop(each, None)
@@ -121,7 +117,7 @@ def _offers(estimator: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     chosen = (*given, *_registered)
     # A name keeps its first meaning, so installing a plugin changes no result.
     for manager, is_installed in (
-        (_builtin_manager(estimator._builtin_plugins), False),
+        (_builtin_manager(estimator.builtin_plugins), False),
         (_manager(chosen) if chosen else None, False),
         (_manager(_installed()) if _installed() else None, True),
     ):
@@ -160,9 +156,14 @@ def _manager(plugins: Iterable[object]) -> pluggy.PluginManager:
     return manager
 
 
-@cache
-def _builtin_manager(modules: tuple[str, ...]) -> pluggy.PluginManager:
-    return _manager(import_module(f"{__package__}.{name}") for name in modules)
+def _builtin_manager(plugins: Iterable[Any]) -> pluggy.PluginManager:
+    """A name without a dot may be short for one of this package's modules."""
+
+    def module(name: str) -> Any:
+        is_short = "." not in name and find_spec(f"{__package__}.{name}")
+        return import_module(f"{__package__}.{name}" if is_short else name)
+
+    return _manager(module(plugin) if isinstance(plugin, str) else plugin for plugin in plugins)
 
 
 @cache

@@ -66,8 +66,8 @@ class Plugin:
 
 @pytest.mark.parametrize("first_seed", range(0, 400, 50))
 def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
-    settings = ["default", [], ["default", "superset_collection"], GAMer._default_pruning[::-1]]
-    settings += [["default", f"-{name}"] for name in GAMer._default_pruning]
+    settings = ["default", [], ["default", "superset_collection"], GAMer.default_pruning[::-1]]
+    settings += [["default", f"-{name}"] for name in GAMer.default_pruning]
     for seed in range(first_seed, first_seed + 50):
         X, adjacency, parameters = random_case(seed)
         expected = expected_clusters(X, adjacency, parameters)

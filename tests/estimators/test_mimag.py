@@ -67,7 +67,7 @@ def expected_clusters(X, layers, p):
 
 @pytest.mark.parametrize("first_seed", range(0, 200, 50))
 def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
-    settings = [[], *(["default", f"-{name}"] for name in MiMAG._default_pruning), "default"]
+    settings = [[], *(["default", f"-{name}"] for name in MiMAG.default_pruning), "default"]
     for seed in range(first_seed, first_seed + 50):
         X, layers, parameters = random_case(seed)
         expected = expected_clusters(X, layers, parameters)

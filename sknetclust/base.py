@@ -1,0 +1,10 @@
+"""All that an estimator of your own needs: the base class, and what it hands over."""
+
+from .estimators.base import GraphClusterer
+from .estimators.cluster import Cluster
+from .graph import Features, Network
+from .mining.budget import Budget
+from .mining.found import Found
+from .mining.strategies import Selection
+
+__all__ = ["Budget", "Cluster", "Features", "Found", "GraphClusterer", "Network", "Selection"]
