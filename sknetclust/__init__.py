@@ -8,6 +8,7 @@ __version__ = "0.1.0"
 # Loaded on first use, so that the command line answers before scikit-learn and Numba are imported.
 _HOMES = {
     "Cluster": "estimators.cluster",
+    "Communities": "estimators.communities",
     "DBCSC": "estimators.dbcsc",
     "GAMer": "estimators.gamer",
     "Graph": "graph",

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..io import read_clusters
 from ..io.errors import examples, warn
-from ..metrics import ce_score, e4sc_score, f1_score, rnia_score
+from ..metrics import ce_score, e4sc_score, f1_score, omega_score, onmi_score, rnia_score
 
 
 def run(options: Namespace) -> None:
@@ -26,6 +26,7 @@ def run(options: Namespace) -> None:
     kinds = {"symmetric": "F1", "recall": "F1 recall", "precision": "F1 precision"}
     scores = {name: f1_score(truth, found, kind=kind) for kind, name in kinds.items()}
     scores["F1 merge"] = f1_score(truth, found, kind="merge")
+    scores.update(ONMI=onmi_score(truth, found), Omega=omega_score(truth, found))
     has_dims = all(not pairs or any(dims for _, dims in pairs) for pairs in (found, truth))
     if has_dims:
         for name, score in (("E4SC", e4sc_score), ("CE", ce_score), ("RNIA", rnia_score)):

@@ -1,4 +1,4 @@
-"""The five commands that read files, fit an estimator and save its result."""
+"""The commands that read files, fit an estimator and save its result."""
 
 import math
 import re
@@ -25,6 +25,7 @@ from .parameters import COMMANDS, flag_of
 from .parser import READING
 from .printing import print_result
 
+_MOST_LAYERS_LISTED = 20
 _ID = re.compile(r"(^|[\W_])(?i:id)$|[a-z]I[dD]$")
 
 
@@ -37,6 +38,8 @@ def run(options: Namespace) -> None:
     if unknown := parameters.keys() - estimator.get_params().keys():
         raise ValueError(f"{', '.join(sorted(unknown))} does not apply to {options.command}.")
     estimator.set_params(verbose=int(sys.stderr.isatty() and not options.quiet))
+    if parameters.get("estimator") is not None:
+        parameters["estimator"] = _estimator_named(parameters["estimator"])
     estimator.set_params(**parameters)
     if options.auto:
         estimator = _fit_best(estimator, data, parameters, options)
@@ -50,10 +53,34 @@ def run(options: Namespace) -> None:
         write_report(estimator, options.report, title=f"{command.estimator} on {inputs}")
     if not options.quiet:
         print_result(ResultView(estimator), options.top)
+        _print_weights(estimator)
         if _has_near_copies(estimator):
             print("Some clusters are near-copies. For fewer, add --ties first or --auto.")
         for path in _outputs(options):
             print(f"Wrote {path}")
+
+
+def _print_weights(estimator: Any) -> None:
+    """What Communities learnt about its input."""
+    if not hasattr(estimator, "feature_weight_") or not estimator.n_clusters_:
+        return
+    network = estimator.network_
+    if estimator.feature_weight_:
+        print(
+            f"The features helped to form them, with a weight of {estimator.feature_weight_:.2g}."
+        )
+    elif network.features is not None:
+        print("The features did not help to form them.")
+    if 1 < len(network.layers) <= _MOST_LAYERS_LISTED:
+        weights = zip(network.layer_names, estimator.layer_weights_, strict=True)
+        print(f"The layers' weights: {', '.join(f'{name!r} {own:.2g}' for name, own in weights)}.")
+
+
+def _estimator_named(name: Any) -> Any:
+    names = [each for each in COMMANDS if each != "communities"]
+    if name not in names:
+        raise ValueError(f"--estimator must be one of {', '.join(names)}, not {name!r}.")
+    return getattr(sknetclust, COMMANDS[name].estimator)()
 
 
 def _has_near_copies(estimator: Any) -> bool:
@@ -98,7 +125,9 @@ def _read(options: Namespace, reading: dict[str, Any]) -> Any:
         reading.pop("layer_names", None)
         return read_features(options.features[0], **reading)
     reading.setdefault("vertex_types", True if command == "hsc" else None)
-    if command not in ("hsc", "seeds") and reading["vertex_types"] is None:
+    reads_types = command in ("hsc", "seeds") or getattr(options, "estimator", None) == "hsc"
+    reads_types |= command == "communities" and len(options.features or ()) > 1
+    if not reads_types and reading["vertex_types"] is None:
         reading["vertex_types"] = False  # To the other models, a type is a feature like any other.
     graph = read_graph(options.graph, options.features, **reading)
     if not options.quiet:

@@ -44,6 +44,21 @@ _SEARCH = {
 }
 
 COMMANDS = {
+    "communities": Command(
+        "Communities",
+        "a network's groups and what sets each apart, with no parameter to choose",
+        {
+            "n_clusters": Flag(None, "divide the graph into this many broad groups"),
+            "estimator": Flag(None, "grow from the clusters of gamer, dbcsc, hsc, mimag or seeds"),
+            "min_size": Flag(3, "fewest members"),
+            "missing_values": Flag(float("nan"), "a value that means missing"),
+            "random_state": Flag(0, "seed of the starts"),
+            **{
+                name: _SEARCH[name]
+                for name in ("quality", "connectivity", "max_time", "n_jobs", "verbose")
+            },
+        },
+    ),
     "gamer": Command(
         "GAMer",
         "dense groups whose members agree in some features",

@@ -44,7 +44,7 @@ def make_parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="sknetclust",
         description="Find overlapping groups in a graph, and say what each group has in common.",
-        epilog="Example: sknetclust gamer edges.csv --features nodes.csv --report result.html",
+        epilog="Example: sknetclust communities edges.csv --features nodes.csv --report r.html",
     )
     parser.add_argument("--version", action="version", version=f"sknetclust {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from ..estimators.view import ResultView, number
+from ..estimators.view import ResultView
+from ..estimators.wording import number
 
 _MOST_LINES = 4
+_MOST_FINDINGS = {"feature": 3, "layer": 2}
 
 
 def counted(count: int, one: str, many: str = "") -> str:
@@ -23,10 +25,12 @@ def print_result(view: ResultView, top: int = -1) -> None:
         print(*_table(view, shown), "", sep="\n")
     n_covered = len({vertex for cluster in clusters for vertex in cluster.vertices})
     links = f" with {counted(len(view.links), 'link')}" if view.links else ""
-    exactness = "exact" if view.estimator.is_exact_ else "not exact: the search was cut short"
+    verdict = " The result is exact." * view.is_exhaustive
+    if not view.estimator.is_exact_:
+        verdict = " The result is not exact: the search was cut short."
     print(
         f"{view.title} found {counted(len(clusters), 'cluster')}{links}, covering {n_covered:,} of "
-        f"{counted(len(view.names), 'vertex', 'vertices')}. The result is {exactness}."
+        f"{counted(len(view.names), 'vertex', 'vertices')}.{verdict}"
     )
     if 0 < len(shown) < len(clusters):
         print(f"These are the best {len(shown)}; --top -1, --out and --report give them all.")
@@ -45,15 +49,36 @@ def _table(view: ResultView, shown: range) -> list[str]:
     for index in shown:
         own_type = view.type_of(index)
         kind = [f"type {own_type}"] * (own_type is not None and view.kind != "property")
-        shared.append(_wrapped([*kind, *view.traits(index)], room // 2))
+        shared.append(
+            _wrapped([*kind, *(view.traits(index) if view.members_agree else ())], room // 2)
+        )
+    if not view.members_agree and not any(cell[0] for cell in shared[1:]):
+        shared[0] = [""]
     width = max(_width(line) for cell in shared for line in cell)
     members = [["members"]]
     members += [_wrapped([view.names[v] for v in view.members(i)], room - width) for i in shown]
-    return [
-        f"{first:{len(head)}}  {middle}{' ' * (width - _width(middle))}  {last}".rstrip()
-        for head, common, names in zip(heads, shared, members, strict=True)
-        for first, middle, last in zip_longest([head], common, names, fillvalue="")
-    ]
+    lines = []
+    for place, (head, common, names) in enumerate(zip(heads, shared, members, strict=True)):
+        for first, middle, last in zip_longest([head], common, names, fillvalue=""):
+            padding = " " * (width - _width(middle) + 2 * bool(width))
+            lines.append(f"{first:{len(head)}}  {middle}{padding}{last}".rstrip())
+        if place:
+            lines += _finding_lines(view, shown[place - 1], widths[0] + 2)
+    return lines
+
+
+def _finding_lines(view: ResultView, index: int, indent: int) -> list[str]:
+    findings, texts = view.findings(index), []
+    for kind, limit in _MOST_FINDINGS.items():
+        texts += [_printable(finding.text) for finding in findings if finding.kind == kind][:limit]
+    if len(texts) < len(findings):
+        texts[-1] += f"; and {len(findings) - len(texts):,} more"
+    return [f"{'':{indent}}- {text}" for text in texts]
+
+
+def _printable(item: Any) -> str:
+    """Control characters in a name must not reach the terminal."""
+    return "".join(c if c.isprintable() else " " for c in str(item))
 
 
 def _width(text: str) -> int:
@@ -65,8 +90,7 @@ def _wrapped(items: Sequence[Any], width: int) -> list[str]:
     """The items on a few lines, none split, and a count of those that did not fit."""
     lines = [""]
     for position, item in enumerate(items):
-        # Control characters in a name must not reach the terminal.
-        text = "".join(c if c.isprintable() else " " for c in str(item))
+        text = _printable(item)
         text = text if len(text) < width else text[: width - 4] + "..."
         n_after = len(items) - position - 1
         text += "," * bool(n_after)

@@ -81,6 +81,13 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
     dim_kind : {"feature", "layer", "property"}
         What a cluster's ``dims`` count. With "layer", edge values are checked as labels, and
         `admit` gets the layers one by one.
+    members_agree : bool
+        Whether all members agree in a cluster's ``dims``. If not, they only differ there from the
+        other vertices, and are described by shares and by the range of most of them.
+    uses_weights : bool
+        Whether edge values are weights. Then `admit` gets the layers one by one too.
+    is_exhaustive : bool
+        Whether a search that is not cut short gives the exact result of a definition.
     builtin_plugins : tuple
         The plugins that are always on offer: objects, or the import names of modules.
     default_quality : str
@@ -97,6 +104,9 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
     __metadata_request__score = _GRAPH_METADATA
 
     dim_kind: ClassVar[Literal["feature", "layer", "property"]] = "feature"
+    members_agree: ClassVar[bool] = True
+    uses_weights: ClassVar[bool] = False
+    is_exhaustive: ClassVar[bool] = True
     builtin_plugins: ClassVar[tuple[Any, ...]] = ("sknetclust.plugins.general",)
     default_quality: ClassVar[str] = "inner_edges"
     default_pruning: ClassVar[tuple[str, ...]] = ()
@@ -181,6 +191,10 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
     def _uses_labels(self) -> bool:
         return self.dim_kind == "layer"
 
+    @property
+    def _reads_layers(self) -> bool:
+        return self._uses_labels or self.uses_weights
+
     def _n_dims(self, network: Network) -> int:
         if self._uses_labels:
             return len(network.layers)
@@ -197,14 +211,22 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         adjacency : matrix, graph, or list or dict of layers
         vertex_types : sequence, dict or column name, optional
         """
+        network, selection, budget = self._prepare(X, y, adjacency, vertex_types)
+        self._store(network, self.find_clusters(network, selection, budget))
+        return self
+
+    def _prepare(
+        self, X: Any, y: Any, adjacency: Any, vertex_types: Any
+    ) -> tuple[Network, Selection, Budget]:
         self.check_parameters()
         budget, selection = checked_budget(self), select(self)
         if adjacency is None and (is_graph_object(y) or sparse.issparse(y)):
             raise ValueError("The graph was passed as y. Call fit(X, adjacency=graph).")
         if isinstance(X, str | PathLike) or isinstance(adjacency, str | PathLike):
             raise TypeError("To fit files, call fit(sknetclust.io.read_graph(edges, features)).")
-        network = self.read_input(X, adjacency, vertex_types)
-        found = self.find_clusters(network, selection, budget)
+        return self.read_input(X, adjacency, vertex_types), selection, budget
+
+    def _store(self, network: Network, found: Found) -> None:
         n_dims = self._n_dims(network)
         self.network_ = network
         self.clusters_ = results.clusters_of(found, n_dims)
@@ -219,15 +241,19 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         if names and all(isinstance(name, str) for name in names):
             self.feature_names_in_ = np.array(names, object)
         if not self.is_exact_:
+            cure = "For a whole search, raise max_time."
+            if hasattr(self, "max_nodes"):
+                cure = (
+                    "For an exact result, make the thresholds stricter, or raise max_nodes (None "
+                    "has no limit) and any max_time."
+                )
             warn(
                 f"{type(self).__name__} was cut short: its clusters are valid and come from the "
-                "whole graph, but better ones may exist. For an exact result, make the thresholds "
-                "stricter, or raise max_nodes (None has no limit) and any max_time.",
+                f"whole graph, but better ones may exist. {cure}",
                 IncompleteSearchWarning,
             )
         if not self.clusters_:
             warn(f"{type(self).__name__} found no clusters. {self._why_empty(network)}")
-        return self
 
     def _why_empty(self, network: Network) -> str:
         if not self.is_exact_:
@@ -263,24 +289,26 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
             vertex_types,
             missing_values=self.missing_values,
             uses_labels=self._uses_labels,
+            uses_weights=self.uses_weights,
         )
-        if network.features is not None and not _has_settled_zeros(self.missing_values):
+        zeros_matter = self.members_agree and not _has_settled_zeros(self.missing_values)
+        if network.features is not None and zeros_matter:
             warn_if_mostly_zero(network.features)
         return network
 
     def _read_new(self, X: Any, adjacency: Any, vertex_types: Any) -> NewVertices:
         graph = X if adjacency is None else adjacency
         if not is_whole_graph(graph):
-            return from_rows(self, X, adjacency, vertex_types, self._uses_labels)
+            return from_rows(self, X, adjacency, vertex_types, self._reads_layers)
         table = held_features(graph) if X is None or adjacency is None else X
         if isinstance(vertex_types, str) and vertex_types in getattr(table, "columns", ()):
             table = split_type_column(table, vertex_types)[0]
         return from_network(
-            self, self.read_input(X, adjacency, vertex_types), table, self._uses_labels
+            self, self.read_input(X, adjacency, vertex_types), table, self._reads_layers
         )
 
     def _admitted(self, new: NewVertices) -> sparse.csr_array:
-        edges = new.layers if self._uses_labels or not new.layers else union(new.layers)
+        edges = new.layers if self._reads_layers or not new.layers else union(new.layers)
         admitted = sparse.csr_array(self.admit(new.features, edges, new.types), dtype=np.float64)
         admitted.eliminate_zeros()
         admitted.sort_indices()
@@ -357,8 +385,27 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         return results.membership_table(self)
 
     def summary(self) -> Any:
-        """A DataFrame with one row a cluster, with each relevant dimension's range."""
+        """A DataFrame with one row a cluster, with its members and what sets them apart."""
         return results.cluster_table(self)
+
+    def explain(self, cluster: int | None = None) -> Any:
+        """Compare each cluster's members with all other vertices, in its features and layers.
+
+        Parameters
+        ----------
+        cluster : int, optional
+            A position in ``clusters_``. The default is all.
+
+        Returns
+        -------
+        DataFrame
+            One row for each cluster and relevant feature or layer, with the lowest p-value first.
+            ``members`` and ``others`` are medians for a number, and otherwise shares: of the
+            vertices that have the feature or its ``value``, or of the pairs that are linked.
+            ``effect`` runs from -1 to 1. ``p_value`` is adjusted for all clusters and dimensions,
+            but not for the search having looked at the same data. ``text`` says it in words.
+        """
+        return results.finding_table(self, cluster)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """The names of `transform`'s columns."""

@@ -138,6 +138,33 @@ def is_fitted_data(new: NewVertices, fitted: Network) -> bool:
     return _has_entries_of(edges, fitted.adjacency)
 
 
+def fitted_twins(
+    features: Features | None, layers: list[sparse.csr_array], fitted: Network
+) -> np.ndarray:
+    """For each new vertex, a fitted one with the same edges and features, or -1.
+
+    Where several would do, the one in the same row comes first.
+    """
+
+    def digests(own_features: Features | None, own_layers: Any) -> np.ndarray:
+        tables = [*own_layers, *([] if own_features is None else [own_features.values])]
+        random, total = np.random.default_rng(0), np.zeros(own_layers[0].shape[0], np.uint64)
+        for table in map(sparse.csr_array, tables):
+            keys = random.integers(2**64, size=table.shape[1], dtype=np.uint64)[table.indices]
+            keys ^= np.where(np.isnan(table.data), np.nan, table.data).view(np.uint64)
+            for _ in range(2):  # mixes the bits, as splitmix64 does
+                keys = (keys ^ keys >> np.uint64(31)) * np.uint64(0xBF58476D1CE4E5B9)
+            np.add.at(total, entry_rows(table), keys)
+        return total
+
+    new, old = digests(features, layers), digests(fitted.features, fitted.layers)
+    order = np.argsort(old, kind="stable")
+    twins = order[np.minimum(np.searchsorted(old[order], new), len(old) - 1)]
+    if len(new) == len(old):
+        twins = np.where(new == old, np.arange(len(old)), twins)
+    return np.where(old[twins] == new, twins, -1)
+
+
 def _has_entries_of(matrix: Any, other: Any) -> bool:
     same_rows = np.array_equal(matrix.indptr, other.indptr)
     return same_rows and np.array_equal(matrix.indices, other.indices)

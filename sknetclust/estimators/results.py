@@ -1,14 +1,16 @@
 """A search's arrays as fitted attributes, and those as tables."""
 
 from itertools import pairwise
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ..mining.found import Found
+from .checks import check_number
 from .cluster import Cluster
-from .view import ResultView
+from .view import Finding, ResultView
 
 
 def clusters_of(found: Found, n_dims: int) -> list[Cluster]:
@@ -69,8 +71,25 @@ def cluster_table(estimator: Any) -> Any:
         ranges = {trait.name: trait.value for trait in view.traits(index)}
         vertices = [view.names[vertex] for vertex in cluster.vertices]
         dims = [view.dim_names[dim] for dim in cluster.dims]
+        description = "; ".join(finding.text for finding in view.findings(index))
         counts = len(vertices), len(dims), cluster.quality, cluster.density
-        rows.append((view.type_of(index), *counts, vertices, dims, ranges))
+        rows.append((view.type_of(index), *counts, vertices, dims, ranges, description))
     names = ["type", "size", "n_dims", "quality", "density", "vertices", "dims", "ranges"]
-    table = pd.DataFrame(rows, columns=names).rename_axis("cluster")
+    table = pd.DataFrame(rows, columns=[*names, "description"]).rename_axis("cluster")
     return table if view.network.vertex_types is not None else table.drop(columns="type")
+
+
+def finding_table(estimator: Any, cluster: int | None) -> Any:
+    import pandas as pd
+
+    view = ResultView(estimator)
+    indices = range(len(view.clusters))
+    if cluster is not None:
+        check_number(cluster, "cluster", Integral, 0, len(indices) - 1)
+        indices = indices[cluster : cluster + 1]
+    rows = [(index, *finding) for index in indices for finding in view.findings(index)]
+    rows.sort(key=lambda row: (row[-2], -abs(row[-3])))
+    figures = dict.fromkeys(["members", "others", "effect", "p_value"], float)
+    return pd.DataFrame(rows, columns=["cluster", *Finding._fields]).astype(
+        {"cluster": int, **figures}
+    )

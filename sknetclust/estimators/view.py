@@ -1,5 +1,6 @@
 """A fitted estimator's result as files, reports and plots show it."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -7,9 +8,13 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
+from ..graph.columns import columns_of
+from ..graph.matrices import from_columns
 from ..graph.messages import plain
 from ..graph.ragged import ranges
 from ..unwrapping import unwrap
+from .contrasts import CONTRAST, DENSITY, EQUALS, HAS, feature_contrasts, layer_contrasts
+from .wording import members_value, number, sentence, span
 
 
 class Trait(NamedTuple):
@@ -29,19 +34,20 @@ class Trait(NamedTuple):
         return f"{self.name}: {self.value}" if self.value else str(self.name)
 
 
-def number(value: float, digits: int = 4) -> str:
-    is_long = 10**digits <= abs(value) < 1e15
-    return f"{value:.0f}" if is_long else f"{value:.{digits}g}"
+class Finding(NamedTuple):
+    """How a cluster's members compare with all other vertices in one feature or layer.
 
+    ``kind`` is ``"feature"`` or ``"layer"``. The other fields are the columns of ``explain()``.
+    """
 
-def span(low: float, high: float) -> str:
-    """A range, with as many digits as it takes to tell its ends apart."""
-    if np.isnan(low):
-        return ""
-    for digits in range(3, 10):
-        if number(low, digits) != number(high, digits):
-            return f"{number(low, digits)} to {number(high, digits)}"
-    return number(low, 6)
+    kind: str
+    name: Any
+    value: Any
+    members: float
+    others: float
+    effect: float
+    p_value: float
+    text: str
 
 
 class ResultView:
@@ -55,6 +61,8 @@ class ResultView:
         self.title = type(estimator).__name__
         self.names = self.network.names.tolist()
         self.kind = getattr(estimator, "dim_kind", "feature")
+        self.members_agree = getattr(estimator, "members_agree", True)
+        self.is_exhaustive = getattr(estimator, "is_exhaustive", True)
 
     @cached_property
     def dim_names(self) -> list[Any]:
@@ -105,8 +113,76 @@ class ResultView:
             shown = np.union1d(shown, outside[best[counts[best] > 1]])
         return shown, np.isin(shown, members)
 
+    @cached_property
+    def contrasts(self) -> np.ndarray:
+        """A `CONTRAST` for each cluster's features and then its layers, the strongest first."""
+        network, features = self.network, self.network.features
+        dims = [np.array(cluster.dims, np.int32) for cluster in self.clusters]
+        members = from_columns(
+            list(map(self.members, range(len(dims)))), network.n_vertices
+        ).T.tocsr()
+        if self.kind == "layer":
+            layers = from_columns(dims, len(network.layers)).T
+            chosen = getattr(self.estimator, "feature_subspaces_", np.zeros((0, 0)))
+        else:
+            layers = getattr(self.estimator, "layer_subspaces_", np.zeros((0, 0)))
+            chosen = from_columns(dims, features.n_dims if features else 0).T
+        rows = np.zeros(0, CONTRAST)
+        if (chosen := sparse.csr_array(chosen, dtype=float)).nnz:
+            rows = feature_contrasts(columns_of(network), members, chosen, not self.members_agree)
+        if (layers := sparse.csr_array(layers, dtype=float)).nnz:
+            rows = np.concatenate([rows, layer_contrasts(network, members, layers)])
+        keys = -abs(rows["effect"]), rows["p_value"], rows["form"] == DENSITY, rows["cluster"]
+        return rows[np.lexsort(keys)]
+
+    @cached_property
+    def _contrast_starts(self) -> np.ndarray:
+        return np.searchsorted(self.contrasts["cluster"], np.arange(len(self.clusters) + 1))
+
+    def _contrasts_of(self, index: int) -> Iterator[tuple[dict[str, Any], Any, Any]]:
+        """Each of a cluster's contrasts, with the name of its dimension and of its value."""
+        first, last = self._contrast_starts[index : index + 2]
+        for fields in self.contrasts[first:last].tolist():
+            row, value = dict(zip(CONTRAST.names or (), fields, strict=True)), None
+            if row["form"] == DENSITY:
+                yield row, self._layer_name(row["dim"]), None
+                continue
+            if row["form"] == EQUALS:
+                categories = self.network.features.categories.get(row["dim"])
+                value = (
+                    number(row["low"], 6)
+                    if categories is None
+                    else str(categories[int(row["low"])])
+                )
+            yield row, self._feature_names[row["dim"]], value
+
+    def findings(self, index: int) -> list[Finding]:
+        """What sets a cluster apart: its features and then its layers, the strongest first."""
+        findings = []
+        for row, name, value in self._contrasts_of(index):
+            kind, names = "feature", self._given_names
+            if row["form"] == DENSITY:
+                kind, names = "layer", self.network.layer_names
+            figures = row["members"], row["others"], row["effect"], row["p_value"]
+            text = sentence(row, name, value)
+            findings.append(Finding(kind, plain(names[row["dim"]]), value, *figures, text))
+        return findings
+
+    def _contrast_traits(self, index: int) -> Iterator[Trait]:
+        for row, name, value in self._contrasts_of(index):
+            text = members_value(row, value)
+            if row["form"] == DENSITY:
+                trait = self._layer_trait(self.members(index), row["dim"])
+                yield trait._replace(value=f"{text} of pairs")
+            elif row["form"] == HAS:
+                yield Trait("property", row["dim"], name, row["members"], row["members"], text)
+            else:
+                yield Trait("feature", row["dim"], name, row["low"], row["high"], text)
+
     def traits(self, index: int) -> list[Trait]:
         """What the members of a cluster have in common."""
+        if not self.members_agree:
+            return list(self._contrast_traits(index))
         members, dims = self.members(index), self.clusters[index].dims
         if self.kind == "layer":
             traits = [self._layer_trait(members, dim) for dim in dims]
@@ -139,6 +215,10 @@ class ResultView:
         return traits
 
     @cached_property
+    def _given_names(self) -> tuple[Any, ...]:
+        return self.network.features.names if self.network.features else ()
+
+    @cached_property
     def _feature_names(self) -> list[Any]:
         features = self.network.features
         is_named = features.given_names is not None
@@ -152,9 +232,12 @@ class ResultView:
     def _layer_trait(self, members: np.ndarray, dim: int) -> Trait:
         labels = self.edges_among(members, dim)[2]
         low, high = (float(f.reduce(labels, initial=np.nan)) for f in (np.fmin, np.fmax))
-        name = self.dim_names[dim]
-        name = name if isinstance(name, str) and not name.isdecimal() else f"layer {name}"
-        return Trait("layer", dim, name, low, high, span(low, high) * self.is_labelled[dim])
+        value = span(low, high) * self.is_labelled[dim]
+        return Trait("layer", dim, self._layer_name(dim), low, high, value)
+
+    def _layer_name(self, dim: int) -> str:
+        name = plain(self.network.layer_names[dim])
+        return name if isinstance(name, str) and not name.isdecimal() else f"layer {name}"
 
     def background(self, trait: Trait) -> np.ndarray:
         """The values that the whole data has in a trait's dimension."""

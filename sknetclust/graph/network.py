@@ -102,6 +102,7 @@ def build_network(
     *,
     missing_values: Any = np.nan,
     uses_labels: bool = False,
+    uses_weights: bool = False,
 ) -> Network:
     """Validate a graph and its features, and put them in one order.
 
@@ -116,10 +117,14 @@ def build_network(
         A value that stands for a missing one, besides NaN, None and ``pd.NA``.
     uses_labels : bool, default=False
         Whether the model reads the edge labels, so that doubtful ones must be reported.
+    uses_weights : bool, default=False
+        Whether it reads them as weights, so that it must be said which of several was kept.
     """
     structure = read_structure(adjacency)
     if uses_labels:
         structure.check_labels()
+    elif uses_weights:
+        structure.check_weights()
     held_types = adjacency.vertex_types if isinstance(adjacency, Graph) else None
     if isinstance(vertex_types, str) and X is not None and is_graph_object(adjacency):
         if vertex_types not in getattr(X, "columns", ()):

@@ -44,16 +44,28 @@ class Structure:
         layers = {key: without_pairs(layer, edges) for key, layer in self.layers.items()}
         return replace(self, layers=layers)
 
+    def _conflict_in_words(self, what: str) -> str:
+        assert self.conflict is not None
+        u, v = (plain(end if self.names is None else self.names[end]) for end in self.conflict.ends)
+        low, high = self.conflict.labels
+        return (
+            f"The edge between {u!r} and {v!r} has differing {what} in one layer, {low:g} and "
+            f"{high:g}."
+        )
+
+    def check_weights(self) -> None:
+        if self.conflict is not None:
+            warn(
+                f"{self._conflict_in_words('weights')} Each such edge keeps its largest. To add "
+                "them up instead, do so before the fit."
+            )
+
     def check_labels(self) -> None:
         """Object to whatever makes the edge labels unreliable."""
         if self.conflict is not None:
-            ends = self.conflict.ends
-            u, v = (plain(end if self.names is None else self.names[end]) for end in ends)
-            low, high = self.conflict.labels
             raise ValueError(
-                f"The edge between {u!r} and {v!r} has differing labels in one layer, {low:g} and "
-                f"{high:g}. Give each edge one label, for instance with A.maximum(A.T), or put "
-                "the two in separate layers."
+                f"{self._conflict_in_words('labels')} Give each edge one label, for instance with "
+                "A.maximum(A.T), or put the two in separate layers."
             )
         if self.n_stored_zeros:
             warn(

@@ -1,5 +1,6 @@
 """Reading graphs from files, and writing results and reports."""
 
+from ..estimators.view import Finding
 from .errors import FileFormatError, FileWarning
 from .memberships import read_clusters
 from .reading import read_features, read_graph
@@ -9,6 +10,7 @@ from .writing import write_report, write_result
 __all__ = [
     "FileFormatError",
     "FileWarning",
+    "Finding",
     "NamedCluster",
     "Result",
     "read_clusters",

@@ -27,10 +27,10 @@ def graphml(view: ResultView) -> bytes:
     has_layers = len(network.layers) > 1
     graph = nx.MultiGraph() if has_layers else nx.Graph()
     flagged = range(min(len(view.clusters), _MOST_CLUSTER_COLUMNS))
-    for name, own in zip(names, memberships, strict=True):
+    labels = getattr(view.estimator, "labels_", [own[0] if own else -1 for own in memberships])
+    for name, own, best in zip(names, memberships, map(int, labels), strict=True):
         flags = {f"in_cluster_{index}": index in own for index in flagged}
         listed = " ".join(map(str, own))
-        best = own[0] if own else -1
         graph.add_node(
             name, label=name, cluster=best, clusters=listed, n_clusters=len(own), **flags
         )

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..estimators.view import ResultView
+from ..estimators.view import Finding, ResultView
 from .errors import PathLike
 from .options import ReadOptions
 from .source import Source
@@ -25,6 +25,7 @@ class NamedCluster:
     """A cluster whose ``vertices`` and ``dims`` are names.
 
     ``shared`` says in words what the members have in common, and ``type`` is their vertex type.
+    ``findings`` are the cluster's rows of ``explain()``, with None for a figure that is unknown.
     """
 
     vertices: tuple[Any, ...]
@@ -33,6 +34,7 @@ class NamedCluster:
     density: float | None
     shared: tuple[str, ...] = ()
     type: Any = None
+    findings: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class Result:
                 _finite(cluster.density),
                 tuple(map(str, view.traits(index))),
                 _name(view.type_of(index)),
+                tuple(map(_plain_finding, view.findings(index))),
             )
             for index, cluster in enumerate(view.clusters)
         )
@@ -74,8 +77,17 @@ class Result:
             "links": self.links,
         }
         lines = [f"  {_dumps(key)}: {_dumps(value)}," for key, value in head.items()]
-        clusters = ",".join(f"\n    {_dumps(vars(cluster))}" for cluster in self.clusters)
+        clusters = ",".join(f"\n    {_dumps(_fields(cluster))}" for cluster in self.clusters)
         return "\n".join(["{", *lines, f'  "clusters": [{clusters}\n  ]', "}\n"])
+
+
+def _plain_finding(finding: Finding) -> Finding:
+    others: Any = _finite(finding.others)
+    return finding._replace(name=_name(finding.name), others=others)
+
+
+def _fields(cluster: NamedCluster) -> dict[str, Any]:
+    return vars(cluster) | {"findings": [finding._asdict() for finding in cluster.findings]}
 
 
 def _dumps(value: Any) -> str:
@@ -109,6 +121,8 @@ def _setting(value: Any) -> Any:
         return [_setting(item) for item in value]
     if isinstance(value, str | int | float | np.generic | np.ndarray | None):
         return _name(value)
+    if hasattr(value, "get_params") and not isinstance(value, type):
+        return " ".join(repr(value).split())
     return getattr(value, "__name__", type(value).__name__)
 
 
@@ -153,7 +167,12 @@ def result_from(source: Source, document: Any) -> Result:
             field(entry, where, "density", int | float | None, None),
             _name(field(entry, where, "shared", list, [])),
             _name(entry.get("type")),
+            tuple(finding(each, where) for each in field(entry, where, "findings", list, [])),
         )
+
+    def finding(entry: Any, where: str) -> Finding:
+        field(entry, f"a finding of {where}", "text", str)
+        return Finding._make(_name(entry.get(key)) for key in Finding._fields)
 
     where = "a sknetclust result"
     if (found := field(document, where, "format", int)) != FORMAT:

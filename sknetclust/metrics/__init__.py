@@ -7,6 +7,7 @@ from .edge_prediction import (
     hold_out_edges,
     sample_non_edges,
 )
+from .information import omega_score, onmi_score
 from .matching import ce_score, e4sc_score, f1_score, rnia_score
 
 __all__ = [
@@ -17,6 +18,8 @@ __all__ = [
     "edge_prediction_accuracy",
     "f1_score",
     "hold_out_edges",
+    "omega_score",
+    "onmi_score",
     "rnia_score",
     "sample_non_edges",
 ]

@@ -126,7 +126,7 @@ def ce_score(truth: Any, found: Any) -> float:
     truth, found = align(truth, found, with_dims=True)
     if _either_is_empty(truth, found):
         return _score_of_empty(truth, found)
-    rows, columns, shared = map(np.concatenate, zip(*_overlaps(truth, found), strict=True))
+    rows, columns, shared = map(np.concatenate, zip(*overlaps(truth, found), strict=True))
     n_true = len(truth.sizes)
     # The solver matches every row, so each gets a spare column. One is added to all weights,
     # as a zero would be no entry.
@@ -151,7 +151,7 @@ def _harmonic_mean(first: float, second: float) -> float:
     return 2 * first * second / (first + second) if first + second else 0.0
 
 
-def _overlaps(
+def overlaps(
     first: Clustering, second: Clustering
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """The pairs of clusters that share a vertex, and their overlap, for a few of ``first`` at once.
@@ -175,7 +175,7 @@ def _overlaps(
 def _mean_best_matches(truth: Clustering, found: Clustering) -> tuple[float, float]:
     true_sizes, found_sizes = truth.sizes, found.sizes
     recalls, precisions = np.zeros(len(true_sizes)), np.zeros(len(found_sizes))
-    for rows, columns, shared in _overlaps(truth, found):
+    for rows, columns, shared in overlaps(truth, found):
         matches = 2 * shared / (true_sizes[rows] + found_sizes[columns])
         np.maximum.at(recalls, rows, matches)
         np.maximum.at(precisions, columns, matches)
@@ -186,7 +186,7 @@ def _merged_f1(truth: Clustering, found: Clustering) -> float:
     true_sizes = truth.sizes
     best = np.zeros(len(found.sizes))
     unions = sparse.csr_array(truth.vertices.shape, dtype=np.int64)
-    for rows, columns, shared in _overlaps(found, truth):
+    for rows, columns, shared in overlaps(found, truth):
         covered = shared / true_sizes[columns]
         np.maximum.at(best, rows, covered)
         wins = covered == best[rows]

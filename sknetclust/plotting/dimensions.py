@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..estimators.view import ResultView, Trait, span
+from ..estimators.view import ResultView, Trait
+from ..estimators.wording import span
 from .canvas import GREY, Display, chosen_clusters, colour, extent, literal, new_axes
 
 _BINS = 40
@@ -126,7 +127,7 @@ def plot_subspaces(
             texts += [(column, row, trait.value) for row, trait in traits.items()]
             continue
         values = np.sort(view.background(first))
-        varies |= bool(len(values)) and values[0] < values[-1] or view.kind == "property"
+        varies |= bool(len(values)) and values[0] < values[-1] or first.kind == "property"
         for row, trait in traits.items():
             rank = np.searchsorted(values, trait.low) + np.searchsorted(values, trait.high, "right")
             share = trait.low if trait.kind == "property" else rank / max(2 * len(values), 1)
@@ -148,6 +149,9 @@ def plot_subspaces(
     artists = {"cells": image, "categories": _categories(ax, texts, *cells.shape)}
     if varies:
         meaning = "% of members" if view.kind == "property" else "percentile in the data"
+        if view.kind != "property" and any(kind == "property" for kind, _ in columns):
+            is_mixed = any(kind != "property" for kind, _ in columns)
+            meaning = "% of members" + ", or percentile in the data" * is_mixed
         artists["colorbar"] = ax.figure.colorbar(image, ax=ax, label=meaning, aspect=30)
     return Display(ax.figure, ax, artists, shown)
 

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ...estimators.view import ResultView, Trait, number
+from ...estimators.view import ResultView, Trait
+from ...estimators.wording import number
 from ..result import parameters_of
 
 _MOST_DRAWN = 75
@@ -50,6 +51,10 @@ def _content(view: ResultView) -> dict[str, Any]:
             "density": _rounded(cluster.density),
             "type": None if (own := view.type_of(index)) is None else str(own),
             "traits": [trait_row(trait) for trait in view.traits(index)],
+            "findings": [
+                [finding.text, round(finding.effect, 2), float(f"{finding.p_value:.2g}")]
+                for finding in view.findings(index)
+            ],
             **_picture(view, index),
         }
         for index, cluster in enumerate(view.clusters)
@@ -58,6 +63,8 @@ def _content(view: ResultView) -> dict[str, Any]:
         "estimator": view.title,
         "parameters": parameters_of(view.estimator),
         "isExact": bool(view.estimator.is_exact_),
+        "isExhaustive": view.is_exhaustive,
+        "membersAgree": view.members_agree,
         "names": list(map(str, view.names)),
         "nEdges": view.network.adjacency.nnz // 2,
         "dims": described,

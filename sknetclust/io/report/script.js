@@ -29,7 +29,8 @@ const clustersOf = names.map(() => []);
 clusters.forEach((cluster, id) => {
   cluster.id = id;
   cluster.links = [];
-  cluster.shared = [cluster.type, ...cluster.traits.map(traitText)].filter(Boolean).join("; ");
+  const described = data.membersAgree ? cluster.traits.map(traitText) : cluster.findings.map(([text]) => text);
+  cluster.shared = [cluster.type, ...described].filter(Boolean).join("; ");
   cluster.foldedShared = folded(cluster.shared);
   for (const vertex of cluster.members) clustersOf[vertex].push(id);
 });
@@ -44,7 +45,7 @@ const COLUMNS = [
   { title: "Dims", style: "number narrow", key: (c) => c.traits.length, text: (c) => String(c.traits.length) },
   { title: "Quality", style: "number", key: (c) => c.quality, text: (c) => figure(c.quality) },
   { title: "Density", style: "number", key: (c) => c.density, text: (c) => figure(c.density) },
-  { title: "In common", style: "", key: (c) => c.foldedShared, text: (c) => c.shared.slice(0, 300) },
+  { title: data.membersAgree ? "In common" : "Set apart by", style: "", key: (c) => c.foldedShared, text: (c) => c.shared.slice(0, 300) },
   { title: "Members", style: "", key: (c) => foldedNames[c.members[0]], text: (c) => c.members.slice(0, 20).map((v) => names[v]).join(", ") },
 ];
 const state = { column: COLUMNS[0], sign: 1, page: 0, shown: clusters, matches: new Set(), chosen: null };
@@ -167,6 +168,15 @@ function traitTable(cluster) {
   return cluster.traits.length ? [make("table", { id: "traits" }, head, body), more] : [];
 }
 
+function findingTable({ findings }) {
+  if (!findings.length) return data.membersAgree ? [] : [make("p", {}, "No feature or layer sets this cluster apart by more than chance allows.")];
+  const cells = (tag, [text, ...figures]) => make("tr", {}, make(tag, {}, text), figures.map((each) => make(tag, { class: "number" }, each)));
+  const row = ([text, effect, p]) => cells("td", [text, effect.toFixed(2), p < 1e-9 ? "<1e-9" : p < 0.001 ? p.toExponential(0) : String(p)]);
+  const body = make("tbody");
+  const more = firstOf(findings, row, body, 6);
+  return [make("table", { id: "findings" }, make("thead", {}, cells("th", ["What sets it apart", "Effect", "p-value"])), body), more];
+}
+
 function decodeEdges(packed, n) {
   const bytes = atob(packed), edges = [];
   for (let v = 1, bit = 0; v < n; v++) {
@@ -247,6 +257,7 @@ function showDetail() {
   byId("detail").replaceChildren(make("div", {},
     make("h2", {}, `Cluster ${cluster.id}`),
     make("p", {}, facts.filter(Boolean).join(", ")),
+    findingTable(cluster),
     pictures(cluster),
     traitTable(cluster),
     chips("Members", "members", members, memberChip),
@@ -260,7 +271,7 @@ const nShared = clustersOf.filter((own) => own.length > 1).length;
 byId("overview").textContent = `${data.estimator} found ${count(clusters.length, "cluster")} among ` +
   `${count(names.length, "vertex", "vertices")}${data.nEdges ? ` and ${count(data.nEdges, "edge")}` : ""}. ` +
   `They hold ${count(nCovered, "vertex", "vertices")}, ${nShared.toLocaleString("en")} of them more than once.` +
-  (data.isExact ? " The result is exact." : "");
+  (data.isExact && data.isExhaustive ? " The result is exact." : "");
 byId("inexact").hidden = data.isExact;
 byId("parameters").textContent = Object.entries(data.parameters).map(([key, value]) => `${key}=${JSON.stringify(value)}`).join(", ");
 byId("clusters").tHead.rows[0].append(...COLUMNS.map((column) =>

@@ -1,8 +1,8 @@
-"""Overlapping clusters as a code for a graph's edges.
+"""Overlapping groups as a code for a graph's ties and its vertices' features.
 
-The code names each vertex's clusters. It then gives each cluster's edges as random ones among
-its members, and the remaining edges as random ones in the whole graph. "Random" is Poisson, with
-a rate proportional to the product of the two ends' weights, which are all 1 or follow the degrees.
+The code names each vertex's groups. It then gives each group's ties as random ones among its
+members, and the remaining ties as random ones in the whole graph. "Random" is Poisson, with a rate
+proportional to the product of the two ends' propensities. Last come the features, by `profiles`.
 All lengths are in nats.
 """
 
@@ -12,155 +12,242 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammaln, xlogy
 
+from ...graph.matrices import entry_rows
 from ...graph.ragged import ranges
+from ..budget import Control
 from ..jit import inline, kernel
 from ..records import Floats, Ints, Longs, Record
+from .profiles import FeatureCode, shares_of
 
 BACKGROUND = -1
 _ROOM = 8  # the memberships that a vertex can grow to
 
 
+class Rows(Record):
+    """A CSR matrix."""
+
+    starts: Longs
+    columns: Ints
+    values: Floats
+
+
+def rows_of(matrix: sparse.csr_array) -> Rows:
+    return Rows(starts=matrix.indptr, columns=matrix.indices, values=matrix.data)
+
+
 class Cover(Record):
-    """A graph, its clusters, and for each edge the cluster that accounts for it."""
+    """A graph, its groups, and for each tie the group that accounts for it."""
 
     starts: Longs
     neighbors: Ints
-    counts: Floats  # how many layers have the edge
+    ties: Floats
     mirrors: Longs  # each entry's place in the other end's row
     owners: Ints
-    weights: Floats
-    degree_saving: float  # what the weights save over equal ones, less the cost of stating them
+    propensities: Floats
+    control: Control
 
-    # Vertex v is in seats[seat_starts[v]:][:n_seats[v]].
-    seat_starts: Longs
-    n_seats: Ints
-    seats: Ints
+    tie_weight: float  # how much the ties' nats count
+    feature_weight: float  # and the features'
+    rate_cost: float  # of stating a group, in units of log(1 + its pairs)
+    is_leaving_free: bool  # whether being in no group never costs more than being in one
+    is_frozen: bool  # whether a vertex that joins a group leaves its totals as they are
 
-    # For each cluster.
+    # Vertex v is in the groups slots[slot_starts[v]:][:n_joined[v]].
+    slot_starts: Longs
+    n_joined: Ints
+    slots: Ints
+
+    # For each group.
     sizes: Floats
-    masses: Floats  # the sum of its weights
+    masses: Floats  # the sum of its propensities
     squares: Floats
-    edges: Floats
+    inner: Floats  # the ties that it accounts for
     tallies: Floats  # scratch, zero between uses
 
-    # The parts of the code that depend on all clusters, as of the last call of `saving`.
+    terms: Rows  # vertices x terms
+    profiles: Rows  # groups x terms
+    own_terms: Floats  # scratch: one vertex's terms, zero between uses
+
+    # The parts of the code that depend on all groups, as of the last call of `assign`.
     background_rate: float
     n_memberships: float
-    seat_costs: Floats  # of saying that a vertex has so many clusters
+    count_costs: Floats  # of saying that a vertex has so many groups
 
 
-def make_cover(counts: sparse.csr_array, *, by_degree: bool) -> Cover:
-    """A cover, as yet without clusters, of a symmetric matrix of edge counts with sorted rows."""
-    n_vertices = counts.shape[0]
-    cover = Cover(
-        starts=counts.indptr,
-        neighbors=counts.indices,
-        counts=counts.data,
-        mirrors=np.argsort(counts.indices, kind="stable"),
-        owners=np.zeros(counts.nnz),
-        weights=np.ones(n_vertices),
+def make_cover(ties: sparse.csr_array, propensities: np.ndarray, control: Control) -> Cover:
+    """A cover, as yet without groups, of a symmetric matrix with sorted rows."""
+    return Cover(
+        starts=ties.indptr,
+        neighbors=ties.indices,
+        ties=ties.data,
+        mirrors=np.argsort(ties.indices, kind="stable"),
+        owners=np.zeros(ties.nnz),
+        propensities=propensities / (propensities.mean() or 1),
+        control=control,
+        tie_weight=1,
+        rate_cost=1,
     )
-    if by_degree and counts.nnz:
-        degrees = counts.sum(axis=1)
-        ends = degrees.sum()
-        cover.weights = degrees / degrees.mean()
-        # The edges' ends as draws from a Polya urn, against uniform draws.
-        urn = gammaln(n_vertices + ends) - gammaln(n_vertices) - gammaln(degrees + 1).sum()
-        cover.degree_saving = ends * math.log(n_vertices) - urn
-    return cover
 
 
-def seat(cover: Cover, memberships: sparse.csr_array) -> None:
-    """Replace the clusters by those of a vertices x clusters matrix."""
-    n_seats = np.diff(memberships.indptr)
-    cover.n_seats = n_seats
-    cover.seat_starts = np.r_[0, np.maximum(n_seats, _ROOM).cumsum()]
-    cover.seats = np.zeros(cover.seat_starts[-1], np.int32)
-    cover.seats[_taken_seats(cover)] = memberships.indices
-    cover.tallies = np.zeros(memberships.shape[1])
-    weights = np.repeat(cover.weights, n_seats)
+def assign(cover: Cover, memberships: sparse.csr_array, code: FeatureCode | None = None) -> float:
+    """Replace the groups by those of a vertices x groups matrix, and return the nats they save.
+
+    The saving is against uniformly random ties, and features that no group describes.
+    """
+    n_joined, n_groups = np.diff(memberships.indptr), memberships.shape[1]
+    cover.n_joined = n_joined
+    cover.slot_starts = np.r_[0, np.maximum(n_joined, _ROOM).cumsum()]
+    cover.slots = np.zeros(cover.slot_starts[-1], np.int32)
+    cover.slots[_taken_slots(cover)] = memberships.indices
+    cover.tallies, cover.inner = np.zeros(n_groups), np.zeros(n_groups)
+    own = np.repeat(cover.propensities, n_joined)
     cover.sizes, cover.masses, cover.squares = (
-        np.bincount(memberships.indices, weights**power, memberships.shape[1]) for power in range(3)
+        np.bincount(memberships.indices, own**power, n_groups) for power in range(3)
     )
-    cover.edges = np.zeros(memberships.shape[1])
-    _assign_edges(cover, cover.counts.sum() / 2 / _all_pairs(cover))
+    _assign_ties(cover, cover.ties.sum() / 2 / _all_pairs(cover))
+    saving = _saving(cover)
+    if code is not None and cover.feature_weight:
+        coefficients, savings = code.profiles(shares_of(memberships))
+        cover.terms, cover.profiles = rows_of(code.terms), rows_of(coefficients)
+        cover.own_terms = np.zeros(code.terms.shape[1])
+        saving += cover.feature_weight * savings.sum()
+    return saving
 
 
 def memberships_of(cover: Cover) -> sparse.csr_array:
-    """The clusters, as a vertices x clusters matrix of ones."""
-    seats = cover.seats[_taken_seats(cover)]
-    shape = len(cover.n_seats), len(cover.sizes)
-    return sparse.csr_array((np.ones(len(seats)), seats, np.r_[0, cover.n_seats.cumsum()]), shape)
+    """The groups, as a vertices x groups matrix of ones."""
+    groups = cover.slots[_taken_slots(cover)]
+    shape = len(cover.n_joined), len(cover.sizes)
+    return sparse.csr_array(
+        (np.ones(len(groups)), groups, np.r_[0, cover.n_joined.cumsum()]), shape
+    )
 
 
-def saving(cover: Cover) -> float:
-    """How much shorter this code is than that of uniformly random edges."""
-    n_vertices, n_edges = len(cover.n_seats), cover.counts.sum() / 2
-    left = n_edges - cover.edges.sum()
-    histogram = np.bincount(cover.n_seats, minlength=_ROOM + 1)
-    # A vertex's clusters can be named in any order, but one more is never free.
+def with_newcomers(
+    cover: Cover, ties: sparse.csr_array, propensities: np.ndarray, terms: sparse.csr_array | None
+) -> None:
+    """Freeze the groups, and append vertices that have these ties to the present ones."""
+    n_new, padding = ties.shape[0], np.zeros(len(cover.n_joined), np.int64)
+    cover.is_frozen = True
+    cover.starts, cover.neighbors, cover.ties = np.r_[padding, ties.indptr], ties.indices, ties.data
+    cover.owners = np.full(ties.nnz, BACKGROUND)
+    cover.propensities = np.r_[cover.propensities, propensities]
+    cover.n_joined = np.r_[cover.n_joined, np.zeros(n_new, np.int32)]
+    cover.slot_starts = np.r_[cover.slot_starts, len(cover.slots) + _ROOM * np.arange(1, n_new + 1)]
+    cover.slots = np.r_[cover.slots, np.zeros(_ROOM * n_new, np.int32)]
+    if terms is not None:
+        cover.terms = Rows(
+            starts=np.r_[padding, terms.indptr], columns=terms.indices, values=terms.data
+        )
+
+
+def dispersion(cover: Cover) -> float:
+    """Pearson's estimate of how much more the ties within groups vary than Poisson counts do."""
+    shape = (len(cover.n_joined),) * 2
+    rows = entry_rows(sparse.csr_array((cover.ties, cover.neighbors, cover.starts), shape))
+    inside = cover.owners != BACKGROUND
+    expected = (cover.inner / _exposures(cover))[cover.owners[inside]]
+    expected *= cover.propensities[rows[inside]] * cover.propensities[cover.neighbors[inside]]
+    n_pairs = max(cover.sizes @ (cover.sizes - 1) / 2, 1)
+    return float((cover.ties[inside] ** 2 / expected).sum() / 2 - cover.inner.sum()) / n_pairs
+
+
+def _saving(cover: Cover) -> float:
+    n_vertices, total = len(cover.n_joined), cover.ties.sum() / 2
+    left = max(total - cover.inner.sum(), 0)
+    histogram = np.bincount(cover.n_joined, minlength=_ROOM + 1)
+    # A vertex's groups can be named in any order, but one more is never free.
     costs = -np.log((histogram + 1) / n_vertices) - gammaln(np.arange(len(histogram)) + 1)
     costs[1:] = np.maximum.accumulate(costs[1:])
-    cover.seat_costs = costs
+    if cover.is_leaving_free:
+        costs[0] = costs[:2].min()
+    cover.count_costs = costs
     cover.n_memberships = max(cover.sizes.sum(), 1)
     cover.background_rate = (left + 1) / _all_pairs(cover)
 
-    exposures = np.maximum((cover.masses**2 - cover.squares) / 2, 1e-300)
-    fit = xlogy(cover.edges, cover.edges / exposures).sum() + xlogy(left, left / _all_pairs(cover))
-    uniform = xlogy(n_edges, n_edges / max(math.comb(n_vertices, 2), 1))
+    fit = xlogy(cover.inner, cover.inner / _exposures(cover)).sum()
+    fit += xlogy(left, left / _all_pairs(cover))
+    uniform = xlogy(total, total / max(math.comb(n_vertices, 2), 1))
     naming = -xlogy(cover.sizes, cover.sizes / cover.n_memberships).sum() + histogram @ costs
-    rates = np.log1p(cover.sizes * (cover.sizes - 1) / 2).sum()
-    return float(fit - uniform + cover.degree_saving - naming - rates)
+    rates = cover.rate_cost * np.log1p(cover.sizes * (cover.sizes - 1) / 2).sum()
+    return float(cover.tie_weight * (fit - uniform) - naming - rates)
+
+
+def _exposures(cover: Cover) -> np.ndarray:
+    return np.maximum((cover.masses**2 - cover.squares) / 2, 1e-300)
 
 
 def _all_pairs(cover: Cover) -> float:
-    return max(float(cover.weights.sum() ** 2 - cover.weights @ cover.weights) / 2, 1.0)
+    return max(float(cover.propensities.sum() ** 2 - (cover.propensities**2).sum()) / 2, 1.0)
 
 
-def _taken_seats(cover: Cover) -> np.ndarray:
-    return ranges(cover.seat_starts[:-1], cover.n_seats)
-
-
-@inline
-def seats_of(cover: Cover, vertex: int) -> np.ndarray:
-    start = cover.seat_starts[vertex]
-    return cover.seats[start : start + cover.n_seats[vertex]]
+def _taken_slots(cover: Cover) -> np.ndarray:
+    return ranges(cover.slot_starts[:-1], cover.n_joined)
 
 
 @inline
-def cluster_saving(cover: Cover, size: float, mass: float, squares: float, edges: float) -> float:
-    """One cluster's part in `saving`, with the parts that depend on all clusters held fixed."""
+def groups_of(cover: Cover, vertex: int) -> np.ndarray:
+    start = cover.slot_starts[vertex]
+    return cover.slots[start : start + cover.n_joined[vertex]]
+
+
+@inline
+def _group_saving(cover: Cover, size: float, mass: float, squares: float, inner: float) -> float:
+    """One group's part in the saving on ties, with the parts that depend on all groups fixed."""
     if size < 1:
         return 0.0
-    cost = size * math.log(cover.n_memberships / size) + math.log1p(size * (size - 1) / 2)
+    cost = size * math.log(cover.n_memberships / size)
+    cost += cover.rate_cost * math.log1p(size * (size - 1) / 2)
     expected = cover.background_rate * (mass * mass - squares) / 2
-    if size < 2 or edges <= expected or expected <= 0:
+    if size < 2 or inner <= expected or expected <= 0:
         return -cost
-    return edges * math.log(edges / expected) - edges + expected - cost
+    return cover.tie_weight * (inner * math.log(inner / expected) - inner + expected) - cost
+
+
+@inline
+def saving_with(
+    cover: Cover, group: int, size: float, mass: float, squares: float, inner: float
+) -> float:
+    """A group's saving on ties if it had so much more."""
+    return _group_saving(
+        cover,
+        cover.sizes[group] + size,
+        cover.masses[group] + mass,
+        cover.squares[group] + squares,
+        cover.inner[group] + inner,
+    )
 
 
 @kernel
-def _assign_edges(cover: Cover, mean_rate: float) -> None:
-    """Give each edge to the densest cluster that holds it, if that is denser than the graph."""
+def group_savings(cover: Cover) -> np.ndarray:
+    savings = np.empty(len(cover.sizes))
+    for group in range(len(savings)):
+        savings[group] = saving_with(cover, group, 0.0, 0.0, 0.0, 0.0)
+    return savings
+
+
+@kernel
+def _assign_ties(cover: Cover, mean_rate: float) -> None:
+    """Give each tie to the densest group that holds it, if that is denser than the graph."""
     is_mine, rates = cover.tallies, np.zeros(len(cover.sizes))
     for is_counting in (True, False):
-        for vertex in range(len(cover.n_seats)):
-            for cluster in seats_of(cover, vertex):
-                is_mine[cluster] = 1
+        for vertex in range(len(cover.n_joined)):
+            for group in groups_of(cover, vertex):
+                is_mine[group] = 1
             for entry in range(cover.starts[vertex], cover.starts[vertex + 1]):
                 if cover.neighbors[entry] < vertex:
                     continue
                 owner, best = BACKGROUND, mean_rate
-                for cluster in seats_of(cover, np.int64(cover.neighbors[entry])):
-                    if not is_mine[cluster]:
+                for group in groups_of(cover, np.int64(cover.neighbors[entry])):
+                    if not is_mine[group]:
                         continue
                     if is_counting:
-                        exposure = (cover.masses[cluster] ** 2 - cover.squares[cluster]) / 2
-                        rates[cluster] += cover.counts[entry] / exposure
-                    elif rates[cluster] > best:
-                        owner, best = cluster, rates[cluster]
+                        exposure = (cover.masses[group] ** 2 - cover.squares[group]) / 2
+                        rates[group] += cover.ties[entry] / exposure
+                    elif rates[group] > best:
+                        owner, best = group, rates[group]
                 cover.owners[entry] = cover.owners[cover.mirrors[entry]] = owner
                 if owner != BACKGROUND:
-                    cover.edges[owner] += cover.counts[entry]
-            for cluster in seats_of(cover, vertex):
-                is_mine[cluster] = 0
+                    cover.inner[owner] += cover.ties[entry]
+            for group in groups_of(cover, vertex):
+                is_mine[group] = 0

@@ -1,0 +1,208 @@
+"""Clusters' members against all other vertices, in each feature and layer."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from ..graph import Network
+from ..graph.columns import Columns, entries_at
+from ..graph.matrices import entry_rows
+from . import tails
+
+SIGNIFICANCE = 0.05
+# What was compared: having a flag, a category or value, a number's level or its spread, or edges.
+HAS, EQUALS, LEVEL, SPREAD, DENSITY = range(5)
+# `members` and `others` are medians for a number, and else shares. `low` and `high` are the
+# members' range, or twice the value for EQUALS. The other two are the others' range.
+CONTRAST = np.dtype(
+    [(name, np.int32) for name in ("cluster", "dim", "form")]
+    + [(name, float) for name in ("members", "others", "effect", "p_value", "low", "high")]
+    + [("others_low", float), ("others_high", float), ("is_trimmed", bool)]
+)
+
+
+def feature_contrasts(
+    columns: Columns | None,
+    members: sparse.csr_array,
+    wanted: sparse.csr_array | None = None,
+    trims: bool = True,
+) -> np.ndarray:
+    """A `CONTRAST` for each of the ``wanted`` clusters x features, or else for the significant.
+
+    ``members`` is clusters x vertices. With ``trims``, ranges leave out a tenth at either end.
+    """
+    if columns is None or not members.shape[0]:
+        return np.zeros(0, CONTRAST)
+    parts = [
+        _flag_contrasts(columns, members, wanted),
+        *_number_contrasts(columns, members, wanted, trims),
+    ]
+    if wanted is None:
+        parts = [part[part["p_value"] <= SIGNIFICANCE] for part in parts]
+    rows = np.concatenate(parts)
+    rows["p_value"] = tails.adjusted(rows["p_value"], members.shape[0] * columns.n_dims)
+    return rows[rows["p_value"] <= SIGNIFICANCE] if wanted is None else rows
+
+
+def layer_contrasts(
+    network: Network, members: sparse.csr_array, wanted: sparse.csr_array | None = None
+) -> np.ndarray:
+    """A `CONTRAST` for each of the ``wanted`` clusters x layers, or else for the dense.
+
+    Dense means significantly so, and with at least one edge to another member for each on average.
+    """
+    sizes, parts = members.sum(axis=1), []
+    pairs, all_pairs = sizes * (sizes - 1) / 2, network.n_vertices * (network.n_vertices - 1) / 2
+    by_layer = None if wanted is None else wanted.tocsc()
+    for dim, layer in enumerate(network.layers):
+        own = np.arange(len(sizes)) if by_layer is None else _column(by_layer, dim)
+        edges = sparse.csr_array((np.ones(layer.nnz), layer.indices, layer.indptr), layer.shape)
+        inner = ((members[own] @ edges) * members[own]).sum(axis=1) / 2
+        part = _share_contrasts(own, dim, DENSITY, inner, pairs[own], layer.nnz / 2, all_pairs)
+        part["p_value"] = tails.at_least(inner, pairs[own], layer.nnz / 2, all_pairs)
+        parts.append(part[2 * inner >= sizes] if wanted is None else part)
+    rows = np.concatenate(parts)
+    rows["p_value"] = tails.adjusted(rows["p_value"], len(sizes) * len(network.layers))
+    return rows[rows["p_value"] <= SIGNIFICANCE] if wanted is None else rows
+
+
+def _column(matrix: sparse.csc_array, column: int) -> np.ndarray:
+    return matrix.indices[matrix.indptr[column] : matrix.indptr[column + 1]]
+
+
+def _share_contrasts(
+    clusters: np.ndarray,
+    dims: np.ndarray | int,
+    form: np.ndarray | int,
+    count: np.ndarray,
+    drawn: np.ndarray,
+    marked: np.ndarray,
+    total: np.ndarray | float,
+) -> np.ndarray:
+    rows = np.zeros(len(clusters), CONTRAST)
+    rows["cluster"], rows["dim"], rows["form"] = clusters, dims, form
+    with np.errstate(invalid="ignore", divide="ignore"):
+        rows["members"], rows["others"] = count / drawn, (marked - count) / (total - drawn)
+    rows["effect"] = np.nan_to_num(rows["members"] - rows["others"])
+    return rows
+
+
+def _flag_contrasts(
+    columns: Columns, members: sparse.csr_array, wanted: sparse.csr_array | None
+) -> np.ndarray:
+    """Fisher's exact test. Of a column's categories, the most telling stands for it."""
+    n_flags, is_presence = len(columns.flag_dims), np.isnan(columns.flag_values)
+    if wanted is None:
+        counts = columns.notable_flags(members)
+        clusters, flags, count = counts.row, counts.col, counts.data
+    else:
+        held = members @ columns.flags
+        at = columns.flag_dims, np.arange(n_flags)
+        asked = wanted @ sparse.csr_array((1.0 * is_presence, at), (columns.n_dims, n_flags))
+        clusters, flags = (asked + held).nonzero()
+        is_wanted = entries_at(wanted, clusters, columns.flag_dims[flags]) > 0
+        clusters, flags = clusters[is_wanted], flags[is_wanted]
+        count = entries_at(held, clusters, flags)
+    dims, has = columns.flag_dims[flags], is_presence[flags]
+    drawn, marked, total = (
+        columns.known_in(members, clusters, dims),
+        columns.n_flagged[flags],
+        columns.n_known[dims],
+    )
+    rows = _share_contrasts(clusters, dims, np.where(has, HAS, EQUALS), count, drawn, marked, total)
+    rows["low"] = rows["high"] = columns.flag_values[flags]
+    more = tails.at_least(count, drawn, marked, total)
+    fewer = tails.at_least(drawn - count, drawn, total - marked, total)
+    n_levels = np.bincount(columns.flag_dims, columns.n_flagged > 1).clip(1)[dims]
+    rows["p_value"] = np.minimum(np.where(has, 2 * np.minimum(more, fewer), n_levels * more), 1)
+    rows = rows[drawn > 0]
+    rows = rows[np.lexsort((-rows["members"], rows["p_value"], rows["dim"], rows["cluster"]))]
+    is_first = np.ones(len(rows), bool)
+    is_first[1:] = (np.diff(rows["cluster"]) != 0) | (np.diff(rows["dim"]) != 0)
+    return rows[is_first]
+
+
+def _number_contrasts(
+    columns: Columns, members: sparse.csr_array, wanted: sparse.csr_array | None, trims: bool
+) -> Iterator[np.ndarray]:
+    by_dim = None if wanted is None else wanted.tocsc()
+    for dim, values in zip(columns.number_dims, columns.numbers.T, strict=True):
+        own = np.arange(members.shape[0]) if by_dim is None else _column(by_dim, dim)
+        if len(own):
+            rows = _compare_ranks(values, members[own], trims)
+            rows["cluster"], rows["dim"] = own[rows["cluster"]], dim
+            yield rows
+
+
+def _compare_ranks(values: np.ndarray, members: sparse.csr_array, trims: bool) -> np.ndarray:
+    """Whether each cluster's values are higher, lower or tighter. Only their order counts."""
+    total, order = int(np.count_nonzero(~np.isnan(values))), np.argsort(values, kind="stable")
+    ordered, ranks = values[order[:total]], np.empty(len(values), np.int64)
+    ranks[order] = np.arange(len(values))
+    # All clusters' members with a value, by cluster and then by rank.
+    keys = entry_rows(members).astype(np.int64) * total + ranks[members.indices]
+    owners, ranks = np.divmod(np.sort(keys[ranks[members.indices] < total]), total)
+    clusters, firsts, sizes = np.unique(owners, return_index=True, return_counts=True)
+    rows, lasts = np.zeros(len(clusters), CONTRAST), firsts + sizes - 1
+    if not len(rows):
+        return rows
+    below, through = (np.searchsorted(ordered, ordered, side)[ranks] for side in ("left", "right"))
+    places = np.arange(len(ranks)) - np.repeat(firsts, sizes)
+
+    def sums(each: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(each, firsts)
+
+    def others_at(share: float, rounded: np.ufunc) -> np.ndarray:
+        place = rounded(share * (total - sizes - 1)).astype(np.int64)
+        place += sums((ranks - places <= np.repeat(place, sizes)).astype(np.int64))
+        return np.where(sizes < total, ordered[place.clip(0, total - 1)], np.nan)
+
+    most = np.ceil(0.75 * sizes).astype(np.int64)
+    ends = np.arange(len(ranks)) + np.repeat(most - 1, sizes)
+    fits = ends <= np.repeat(lasts, sizes)
+    widths = np.where(fits, through[np.minimum(ends, len(ranks) - 1)] - below, total)
+    low, high = below / total, through / total
+    # Six tests share the chance of an error: a third for each of the first two, else a twelfth.
+    level = 3 * np.minimum(
+        tails.score_sum(sums(tails.low_scores(low, high)), sizes, total),
+        tails.score_sum(sums(tails.low_scores(1 - high, 1 - low)), sizes, total),
+    )
+    spread = 12 * np.minimum.reduce(
+        [
+            tails.all_within(sizes, through[lasts], total),
+            tails.all_within(sizes, total - below[firsts], total),
+            tails.some_window(sizes, sizes, through[lasts] - below[firsts], total),
+            tails.some_window(most, sizes, np.minimum.reduceat(widths, firsts), total),
+        ]
+    )
+    rows["cluster"], rows["p_value"] = clusters, np.minimum(np.minimum(level, spread), 1)
+    rows["members"] = (
+        ordered[ranks[(firsts + lasts) // 2]] / 2 + ordered[ranks[(firsts + lasts + 1) // 2]] / 2
+    )
+    rows["others"] = others_at(0.5, np.floor) / 2 + others_at(0.5, np.ceil) / 2
+    rows["others_low"], rows["others_high"] = others_at(0.1, np.floor), others_at(0.9, np.ceil)
+    trimmed = sizes // 10 * trims
+    first, last = firsts + trimmed, lasts - trimmed
+    rows["low"], rows["high"], rows["is_trimmed"] = (
+        ordered[ranks[first]],
+        ordered[ranks[last]],
+        trimmed > 0,
+    )
+
+    n_others = np.maximum(total - sizes, 1)
+    shift = (sums((below + through).astype(float)) - sizes * total) / (
+        sizes * n_others
+    )  # Cliff's delta
+    n_inside = sums(
+        (
+            (below >= np.repeat(below[first], sizes)) & (through <= np.repeat(through[last], sizes))
+        ).astype(int)
+    )
+    tightness = n_inside / sizes - (through[last] - below[first] - n_inside) / n_others
+    is_tight = (spread < level) & (abs(shift) < 0.5)
+    rows["form"], rows["effect"] = (
+        np.where(is_tight, SPREAD, LEVEL),
+        np.where(is_tight, tightness, shift),
+    )
+    return rows

@@ -1,0 +1,169 @@
+"""The search for overlapping groups, when their number is unknown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ...graph import Features
+from ...graph.matrices import csr, entry_rows
+from ..budget import HURRY, Control
+from .cover import (
+    Cover,
+    assign,
+    dispersion,
+    group_savings,
+    make_cover,
+    memberships_of,
+    with_newcomers,
+)
+from .descent import ANY_NUMBER, at_least, descend, join_all
+from .embedding import feature_points, unit_rows
+from .partitions import as_memberships, by_density, by_modularity
+from .profiles import FeatureCode, shares_of
+from .support import connected_parts
+from .task import Task
+from .ties import Ties, Weighting, propensities
+
+_DENSITIES = (0.2, 0.08, 0.5, 0.03, 1.0)  # of the starts, where the mean tie is 1
+_N_FINALISTS = 2
+
+
+@dataclass
+class Growth:
+    """The groups that a search found, and the weights that it learnt."""
+
+    weighting: Weighting
+    ties: Ties
+    code: FeatureCode | None
+    memberships: sparse.csr_array
+    tie_weight: float = 1.0
+    feature_weight: float = 0.0
+    saving: float = 0.0  # in nats, over having no groups
+
+    def cover(self, control: Control) -> Cover:
+        cover = make_cover(
+            self.ties.matrix, propensities(self.ties.weights, self.ties.matrix), control
+        )
+        cover.tie_weight, cover.feature_weight = self.tie_weight, self.feature_weight
+        cover.rate_cost, cover.is_leaving_free = 2, True
+        return cover
+
+    @property
+    def strengths(self) -> sparse.csr_array:
+        """The memberships, each as the vertex's ties to that group."""
+        return _strengths(self.ties.matrix, self.memberships, self.memberships)
+
+    def place(
+        self, features: Features | None, layers: list[sparse.csr_array], types: np.ndarray
+    ) -> sparse.csr_array:
+        """The like for new vertices, each of which joins the groups that pay, as in a move."""
+        weights = self.weighting(layers)
+        ties, cover, n_fitted = self.ties.of_new(weights), self.cover(Control()), weights.shape[1]
+        assign(cover, self.memberships, self.code)
+        terms = None
+        if self.code is not None and features is not None and self.feature_weight:
+            terms = self.code.terms_of(features, types)
+        unit = propensities(self.ties.weights, self.ties.matrix).mean() or 1
+        with_newcomers(cover, ties, propensities(weights, ties) / unit, terms)
+        join_all(cover, n_fitted)
+        return _strengths(ties, self.memberships, memberships_of(cover)[n_fitted:])
+
+
+def _strengths(
+    ties: sparse.csr_array, fitted: sparse.csr_array, joined: sparse.csr_array
+) -> sparse.csr_array:
+    return sparse.csr_array((ties @ fitted) * joined)
+
+
+def grow(task: Task) -> Growth:
+    """Try starts at several scales, and descend from the best."""
+    weighting, ties = task.weigh_edges()
+    nothing = sparse.csr_array((len(task.types), 0))
+    growth, code, control = Growth(weighting, ties, task.code, nothing), task.code, task.control
+    if not ties.matrix.nnz:
+        return growth
+
+    def tried(labels: np.ndarray) -> tuple[float, np.ndarray, sparse.csr_array]:
+        cover = growth.cover(control)
+        start = descend(cover, at_least(as_memberships(labels), 2), 1, code, max_rounds=1)
+        return assign(cover, start, code), labels, start
+
+    trials = task.each(
+        lambda scale: tried(_partition(ties.matrix, scale, task)), [*_DENSITIES, None]
+    )
+    _, labels, start = max(trials, key=lambda trial: trial[0])
+    cover = growth.cover(control)
+    assign(cover, start)
+    growth.tie_weight = 1 / max(1, dispersion(cover))
+    if code is not None and control.signal < HURRY:
+        growth.feature_weight = code.weight(labels, task.seed)
+    if task.cores is not None:
+        starts = [task.cores, descend(growth.cover(control), task.cores, 1, code)]
+    else:
+        if code is not None and growth.feature_weight and control.signal < HURRY:
+            alike = _by_likeness(ties.matrix, unit_rows(feature_points(code, task.seed)))
+            trials += task.each(lambda scale: tried(_partition(alike, scale, task)), _DENSITIES[:3])
+        cover = growth.cover(control)
+        starts = sorted((trial[2] for trial in trials), key=lambda own: -assign(cover, own, code))
+    ends = task.each(
+        lambda start: descend(growth.cover(control), start, ANY_NUMBER, code), starts[:_N_FINALISTS]
+    )
+    cover = growth.cover(control)
+    memberships = _supported(
+        cover, max(ends, key=lambda own: assign(cover, own, code)), growth, task
+    )
+    baseline = assign(cover, nothing, code)
+    if assign(cover, memberships, code) <= baseline and memberships.shape[1] < 2:
+        parts = as_memberships(by_modularity(ties.matrix, 1, task.seed, control))
+        memberships = _evident(
+            ties.matrix, parts if task.cores is None else task.cores, task.min_size
+        )
+    growth.memberships, growth.saving = memberships, assign(cover, memberships, code) - baseline
+    return growth
+
+
+def _partition(ties: sparse.csr_array, density: float | None, task: Task) -> np.ndarray:
+    if density is None:
+        return by_modularity(ties, 1, task.seed, task.control)
+    return by_density(ties, density, task.seed, task.control)
+
+
+def _by_likeness(ties: sparse.csr_array, points: np.ndarray) -> sparse.csr_array:
+    """The ties, made stronger between vertices with alike features."""
+    rows, cosines = entry_rows(ties), np.zeros(ties.nnz)
+    for axis in np.ascontiguousarray(points.T):
+        cosines += axis[rows] * axis[ties.indices]
+    values = ties.data * np.exp(2 * cosines)
+    return csr(values / values.mean(), ties.indices, ties.indptr, ties.shape)
+
+
+def _supported(
+    cover: Cover, memberships: sparse.csr_array, growth: Growth, task: Task
+) -> sparse.csr_array:
+    """The groups' connected parts that pay for themselves, and are more than stars and paths."""
+    parts = connected_parts(growth.ties.matrix, memberships)
+    holds = parts.n_edges >= parts.sizes
+    if growth.ties.trusts_triangles and not task.types.any():
+        holds = parts.has_triangle
+    assign(cover, parts.memberships)
+    savings = group_savings(cover)
+    if growth.code is not None and growth.feature_weight:
+        savings += (
+            growth.feature_weight * growth.code.profiles(shares_of(parts.memberships)).savings
+        )
+    return parts.memberships[
+        :, np.flatnonzero(holds & (savings > 0) & (parts.sizes >= task.min_size))
+    ]
+
+
+def _evident(ties: sparse.csr_array, groups: sparse.csr_array, min_size: int) -> sparse.csr_array:
+    """The groups that are nearly cliques, and have more edges inside than to the outside.
+
+    A handful of vertices cannot pay for any group, but two joined triangles are still two groups.
+    """
+    parts = connected_parts(ties, groups)
+    n_out = np.diff(ties.indptr) @ parts.memberships - 2 * parts.n_edges
+    is_dense = parts.has_triangle & (3 * parts.n_edges >= parts.sizes * (parts.sizes - 1))
+    is_kept = is_dense & (n_out < parts.n_edges) & (parts.sizes >= min_size)
+    return parts.memberships[:, np.flatnonzero(is_kept)]

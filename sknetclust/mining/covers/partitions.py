@@ -1,0 +1,98 @@
+"""Quick partitions to start from: the Louvain method (Blondel et al. 2008)."""
+
+import numpy as np
+from scipy import sparse
+
+from ..budget import LATE, Control
+from ..jit import kernel
+from ..records import fetch_add
+
+_MAX_SWEEPS = 8
+
+
+def by_density(ties: sparse.csr_array, density: float, seed: int, control: Control) -> np.ndarray:
+    """Parts with at least this mean tie between two members: the constant Potts model."""
+    return _louvain(ties, np.ones(ties.shape[0]), density, seed, control)
+
+
+def by_modularity(
+    ties: sparse.csr_array, resolution: float, seed: int, control: Control
+) -> np.ndarray:
+    """Parts with ``resolution`` times the ties that their members' degrees predict."""
+    return _louvain(ties, ties.sum(axis=1), resolution / max(ties.sum(), 1e-300), seed, control)
+
+
+def as_memberships(labels: np.ndarray, n_groups: int = 0) -> sparse.csr_array:
+    """Vertices x groups, with a 1 at each label."""
+    shape = len(labels), max(labels.max(initial=0) + 1, n_groups)
+    parts = labels.astype(np.int32), np.arange(len(labels) + 1, dtype=np.int32)
+    return sparse.csr_array((np.ones(len(labels)), *parts), shape)
+
+
+def _louvain(
+    ties: sparse.csr_array, masses: np.ndarray, price: float, seed: int, control: Control
+) -> np.ndarray:
+    """Maximise the ties within parts, less ``price`` x mass x mass for each pair in a part."""
+    random = np.random.default_rng(seed)
+
+    def moved(graph: sparse.csr_array, own_masses: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        arrays = graph.indptr.astype(np.int64), graph.indices.astype(np.int32), graph.data
+        _move(*arrays, own_masses, price, labels, random.permutation(len(labels)), control)
+        return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
+
+    graph, joint_masses, labels = ties, masses, np.arange(len(masses))
+    while True:
+        parts = moved(graph, joint_masses, np.arange(len(joint_masses)))
+        labels = parts[labels]
+        if parts.max() + 1 == len(parts) or control.signal >= LATE:
+            return moved(ties, masses, labels)  # frees the vertices that merging carried along
+        members = as_memberships(parts)
+        graph, joint_masses = (
+            members.T.tocsr() @ (graph @ members),
+            np.bincount(parts, joint_masses),
+        )
+
+
+@kernel
+def _move(
+    starts: np.ndarray,
+    neighbors: np.ndarray,
+    ties: np.ndarray,
+    masses: np.ndarray,
+    price: float,
+    labels: np.ndarray,
+    order: np.ndarray,
+    control: Control,
+) -> None:
+    """Move each vertex to its best part, and again whenever a neighbour has moved elsewhere."""
+    totals, tallies, is_settled = np.zeros((3, len(labels)))
+    for vertex in range(len(labels)):
+        totals[labels[vertex]] += masses[vertex]
+    for sweep in range(_MAX_SWEEPS):
+        for place, vertex in enumerate(order):
+            if place % 1024 == 0 and fetch_add(control, "signal", 0) >= LATE + (sweep == 0):
+                return
+            if is_settled[vertex]:
+                continue
+            is_settled[vertex], own, entries = (
+                1,
+                labels[vertex],
+                range(starts[vertex], starts[vertex + 1]),
+            )
+            for entry in entries:
+                if neighbors[entry] != vertex:
+                    tallies[labels[neighbors[entry]]] += ties[entry]
+            totals[own] -= masses[vertex]
+            best, best_gain = own, tallies[own] - price * masses[vertex] * totals[own]
+            for entry in entries:
+                part = labels[neighbors[entry]]
+                gain = tallies[part] - price * masses[vertex] * totals[part]
+                if tallies[part] and gain > best_gain + 1e-9:
+                    best, best_gain = part, gain
+                tallies[part] = 0
+            totals[best] += masses[vertex]
+            labels[vertex] = best
+            if best != own:
+                for entry in entries:
+                    if labels[neighbors[entry]] != best:
+                        is_settled[neighbors[entry]] = 0

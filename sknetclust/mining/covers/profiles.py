@@ -1,0 +1,212 @@
+"""Each group's relevant features, and the nats that they save in describing its members.
+
+A flag is a coin, and a number is normal after its ranks are made so. A group may state its own
+chance for a flag, or its own mean and variance for a number. That is its profile. It does so where
+the members save more than the statement costs. A vertex in m groups counts 1/m in each.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import minimize_scalar
+from scipy.special import log_expit, ndtri
+
+from ...graph import Features
+from ...graph.columns import Columns, entries_at, tie_bounds
+from ...graph.matrices import canonical
+
+_N_FOLDS, _N_PARTNERS, _N_PROBES = 4, 3, 32
+_MAX_ASKED = 2000  # vertices of a fold
+_MIN_HOLDERS = 30  # a rarer flag's correlations are mostly noise
+MIN_EVIDENCE = 4.0  # nats: chance gives this much to about one data set in 400
+
+
+class Profiles(NamedTuple):
+    # Groups x terms. Times a vertex's row of terms, it gives the nats that the group saves on it.
+    coefficients: sparse.csr_array
+    savings: np.ndarray  # for each group, after the costs
+
+
+@dataclass(frozen=True)
+class FeatureCode:
+    """Features as terms in which a vertex's log likelihood under any profile is linear.
+
+    The terms are the flags, the numbers' normal scores, their squares, the gaps and the types.
+    """
+
+    columns: Columns
+    ordered: list[np.ndarray]  # each number's known values
+    terms: sparse.csr_array
+    # Whether a profile pays for naming its features. A broad group differs in too many for that.
+    is_selective: bool = True
+
+    @classmethod
+    def of(cls, columns: Columns, is_selective: bool = True) -> "FeatureCode":
+        ordered = [np.sort(column[~np.isnan(column)]) for column in columns.numbers.T]
+        return cls(columns, ordered, _terms_of(columns, ordered), is_selective)
+
+    def terms_of(self, features: Features, types: np.ndarray) -> sparse.csr_array:
+        """The terms of new vertices."""
+        return _terms_of(self.columns.for_rows(features, types), self.ordered)
+
+    @property
+    def scores(self) -> sparse.csr_array:
+        """Vertices x numbers: the normal scores, with 0 where missing."""
+        first = len(self.columns.flag_dims)
+        return self.terms[:, first : first + len(self.ordered)]
+
+    def profiles(self, members: sparse.csr_array) -> Profiles:
+        """The best profile of each row of ``members``, which holds the vertices' shares."""
+        columns, n_groups = self.columns, members.shape[0]
+        n_flags, n_numbers = len(columns.flag_dims), len(self.ordered)
+        naming = np.log(columns.n_dims) * self.is_selective
+        entries: list[tuple[np.ndarray, ...]] = []
+        biases: list[tuple[np.ndarray, ...]] = []
+        savings = np.zeros(n_groups)
+
+        def state(
+            groups: np.ndarray,
+            dims: np.ndarray,
+            known: np.ndarray,
+            bias: np.ndarray,
+            *slopes: tuple[np.ndarray, np.ndarray, np.ndarray],  # terms, coefficients, sums
+        ) -> None:
+            saving = known * bias + sum(slope * total for _, slope, total in slopes)
+            saving -= naming + len(slopes) * np.log1p(known) / 2
+            kept = (saving > 0) & (known > 1)
+            savings[:] += np.bincount(groups[kept], saving[kept], n_groups)
+            biases.append((bias[kept], groups[kept], dims[kept]))
+            entries.extend((slope[kept], groups[kept], terms[kept]) for terms, slope, _ in slopes)
+
+        if n_flags:
+            counts = columns.notable_flags(members)
+            groups, flags, dims = counts.row, counts.col, columns.flag_dims[counts.col]
+            known = columns.known_in(members, groups, dims)
+            usual = np.clip(columns.shares[flags], 1e-9, 1 - 1e-9)
+            own = np.clip((counts.data + usual) / (known + 1), 1e-9, 1 - 1e-9)
+            bias = np.log((1 - own) / (1 - usual))
+            state(groups, dims, known, bias, (flags, np.log(own / usual) - bias, counts.data))
+        if n_numbers:
+            sums = (members @ self.terms[:, n_flags : n_flags + 2 * n_numbers]).toarray()
+            total, squares = sums[:, :n_numbers].ravel(), sums[:, n_numbers:].ravel()
+            groups, numbers = np.divmod(np.arange(len(total)), n_numbers)
+            dims, terms = columns.number_dims[numbers], n_flags + numbers
+            known = columns.known_in(members, groups, dims)
+            mean = total / np.maximum(known, 1)
+            # One imagined member of the usual variance keeps a small group's from vanishing.
+            variance = (np.maximum(squares - mean * total, 0) + 1) / (known + 1)
+            bias = -(np.log(variance) + mean**2 / variance) / 2
+            linear, square = mean / variance, (1 - 1 / variance) / 2
+            state(
+                groups,
+                dims,
+                known,
+                bias,
+                (terms, linear, total),
+                (terms + n_numbers, square, squares),
+            )
+        # A bias applies wherever the vertex's type has the column, except at its gaps.
+        bias = _matrix(biases, (n_groups, columns.n_dims))
+        parts = [
+            _matrix(entries, (n_groups, n_flags + 2 * n_numbers)),
+            -bias,
+            sparse.csr_array(bias @ columns.type_dims.T.astype(float)),
+        ]
+        return Profiles(canonical(sparse.hstack(parts, format="csr")), savings)
+
+    def weight(self, labels: np.ndarray, seed: int) -> float:
+        """How much the features' nats count, from 0 to 1, given groups that the edges alone gave.
+
+        Profiles are fitted without some vertices, and then asked to tell each of those vertices'
+        groups from a random other's. The weight is the one that makes their confidence right. It
+        is 0 for features that tell nothing, and about 1/m for m copies of one that does.
+        """
+        random, shape = np.random.default_rng(seed), (labels.max() + 1, len(labels))
+        folds = random.permutation(len(labels)) % _N_FOLDS
+        is_grouped = np.bincount(labels)[labels] > 2
+        margins = []
+        for fold in range(_N_FOLDS):
+            seen = np.flatnonzero(is_grouped & (folds != fold))
+            unseen = random.permutation(np.flatnonzero(is_grouped & (folds == fold)))[:_MAX_ASKED]
+            members = sparse.csr_array((np.ones(len(seen)), (labels[seen], seen)), shape)
+            coefficients = self.profiles(members).coefficients
+            own = self._fits(unseen, labels[unseen], coefficients)
+            # Two vertices against the same two with their groups swapped: by chance, a fair coin.
+            for _ in range(_N_PARTNERS):
+                order = random.permutation(len(unseen))
+                swapped = self._fits(unseen, labels[unseen[order]], coefficients)
+                swapped += self._fits(unseen[order], labels[unseen], coefficients)
+                margins.append(own + own[order] - swapped)
+        margin = np.concatenate(margins)
+        best = minimize_scalar(lambda weight: -log_expit(weight * margin).sum(), bounds=(0, 1))
+        evidence = (len(margin) * np.log(2) - best.fun) / (2 * _N_PARTNERS)  # answers a vertex
+        return min(float(best.x), 1 / self.redundancy) if evidence > MIN_EVIDENCE else 0.0
+
+    @cached_property
+    def redundancy(self) -> float:
+        """How many times over the features say the same thing: m for m copies of each.
+
+        It is a feature's mean sum of squared correlations with all, less what sampling adds.
+        """
+        columns, n_rows = self.columns, self.terms.shape[0]
+        is_first_of_two = np.bincount(columns.flag_dims)[columns.flag_dims] == 2
+        is_first_of_two[:-1] &= np.diff(columns.flag_dims) == 0
+        is_first_of_two[-1:] = False
+        table = sparse.hstack(
+            [columns.flags[:, ~is_first_of_two & (columns.n_flagged >= _MIN_HOLDERS)], self.scores],
+            format="csr",
+        )
+        means = table.mean(axis=0)
+        variances = table.power(2).mean(axis=0) - means**2
+        varies = variances > 1e-9
+        if varies.sum() < 2:
+            return 1.0
+        table, means, scales = (
+            table[:, varies],
+            means[varies, None],
+            variances[varies, None] ** -0.5,
+        )
+        # Hutchinson's estimate of a trace, since the matrix of correlations may be huge.
+        probes = np.random.default_rng(0).choice([-1.0, 1.0], (len(means), _N_PROBES)) * scales
+        projected = table @ probes - means.T @ probes
+        correlated = scales * (table.T @ projected) / n_rows
+        return max(float((correlated**2).mean() - (len(means) - 1) / n_rows), 1.0)
+
+    def _fits(
+        self, rows: np.ndarray, groups: np.ndarray, coefficients: sparse.csr_array
+    ) -> np.ndarray:
+        terms = self.terms[rows].tocoo()
+        products = terms.data * entries_at(coefficients, groups[terms.row], terms.col)
+        return np.bincount(terms.row, products, len(rows))
+
+
+def _terms_of(columns: Columns, ordered: list[np.ndarray]) -> sparse.csr_array:
+    """The terms of some vertices, whose numbers are ranked among ``ordered``."""
+    scores, squares = np.zeros((2, *columns.numbers.shape))
+    for place, (column, known) in enumerate(zip(columns.numbers.T, ordered, strict=True)):
+        rows = np.flatnonzero(~np.isnan(column))
+        low, high = tie_bounds(known, np.clip(column[rows], known[0], known[-1]))
+        is_new = low == high
+        low, high = low - is_new / len(known) / 2, high + is_new / len(known) / 2
+        # The moments of a normal variable over the stretch that the tied values share.
+        left, right = np.clip(ndtri([low, high]), -8, 8)
+        at_left, at_right = (np.exp(-(end**2) / 2) / np.sqrt(2 * np.pi) for end in (left, right))
+        scores[rows, place] = (at_left - at_right) / (high - low)
+        squares[rows, place] = 1 + (left * at_left - right * at_right) / (high - low)
+    parts = columns.flags, *map(sparse.csr_array, (scores, squares)), columns.gaps, columns.types
+    return canonical(sparse.hstack(parts, format="csr"))
+
+
+def shares_of(memberships: sparse.csr_array) -> sparse.csr_array:
+    """Groups x vertices: 1/m for a member of m groups."""
+    counts = np.diff(memberships.indptr)
+    parts = 1 / np.repeat(counts, counts), memberships.indices, memberships.indptr
+    return sparse.csr_array(parts, memberships.shape).T.tocsr()
+
+
+def _matrix(parts: list[tuple[np.ndarray, ...]], shape: tuple[int, int]) -> sparse.csr_array:
+    values, rows, columns = map(np.concatenate, zip(*parts, strict=True))
+    return sparse.csr_array((values, (rows, columns)), shape)
