@@ -17,7 +17,7 @@ from ..graph import Features, Network, build_network
 from ..graph.container import held_features
 from ..graph.feature_table import read_features, warn_if_mostly_zero
 from ..graph.kinds import is_frame, is_graph_object, is_layer_collection
-from ..graph.matrices import canonical, edge_array, union
+from ..graph.matrices import canonical, edge_array, pattern, strongest, union
 from ..graph.messages import warn
 from ..graph.names import in_order_of, row_names
 from ..graph.ragged import unstacked
@@ -233,7 +233,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         self.n_clusters_ = len(self.clusters_)
         self.memberships_ = results.memberships_of(found, network.n_vertices)
         self.subspaces_ = results.subspaces_of(found, n_dims)
-        self.labels_ = results.best_clusters(self.memberships_)
+        self.labels_ = strongest(self.memberships_)
         self.is_exact_, self.search_stats_ = bool(found.is_exact), found.stats
         self.n_features_in_ = network.features.n_dims if network.features else 0
         names = network.features.given_names if network.features else None
@@ -317,7 +317,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
     def predict(self, X: Any, adjacency: Any = None, vertex_types: Any = None) -> np.ndarray:
         """The best cluster that admits each new vertex, or -1. ``adjacency`` is new x fitted."""
         check_is_fitted(self, "clusters_")
-        return results.best_clusters(self._admitted(self._read_new(X, adjacency, vertex_types)))
+        return strongest(pattern(self._admitted(self._read_new(X, adjacency, vertex_types))))
 
     def transform(self, X: Any, adjacency: Any = None, vertex_types: Any = None) -> Any:
         """All clusters that admit each new vertex, as a sparse matrix of vertices x clusters."""

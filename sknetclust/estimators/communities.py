@@ -1,5 +1,6 @@
 """Communities: a real network's groups and what sets each apart, without parameters."""
 
+import math
 import time
 import warnings
 from dataclasses import replace
@@ -15,19 +16,17 @@ from sklearn.utils.validation import check_is_fitted
 from ..graph import Features, Network
 from ..graph.columns import columns_of
 from ..graph.kinds import is_graph_object, is_layer_collection
-from ..graph.matrices import entry_rows, pattern
+from ..graph.matrices import entry_rows, pattern, strongest
 from ..graph.messages import plain, warn
-from ..graph.ragged import stacked
+from ..graph.ragged import positions_by_code, unstacked
 from ..mining.budget import ABORT, GO, UNLIMITED, Budget, Control
-from ..mining.covers.blocks import Division, divide
-from ..mining.covers.growth import Growth, grow
-from ..mining.covers.profiles import FeatureCode
+from ..mining.covers.search import Grouping, find_groups
 from ..mining.covers.support import connected_parts
-from ..mining.covers.task import Task
 from ..mining.found import Found
 from ..plugins import Selection
 from .base import GraphClusterer
 from .checks import check_number
+from .cluster import Cluster
 from .contrasts import feature_contrasts, layer_contrasts
 from .new_vertices import fitted_twins
 
@@ -176,7 +175,7 @@ class Communities(GraphClusterer):
                 left = max(self.max_time - (time.monotonic() - start), self.max_time / 2)
                 budget = replace(budget, max_time=left)
         self._store(network, self.find_clusters(network, selection, budget))
-        self.labels_ = _strongest(self._fit.strengths[:, self._order])
+        self.labels_ = strongest(self._grouping.strengths[:, self._order])
         return self
 
     def _fitted_estimator(self, X: Any, adjacency: Any, vertex_types: Any) -> GraphClusterer:
@@ -197,60 +196,59 @@ class Communities(GraphClusterer):
 
     def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
-        cores = None if self.estimator_ is None else self.estimator_.memberships_
-        types = _codes(network.vertex_types, network.n_vertices)
 
-        def search(control: Control) -> tuple[Growth | Division, Found]:
+        def search(control: Control) -> tuple[Grouping, np.ndarray, np.ndarray, bool, int]:
             columns = columns_of(network)
-            code = None if columns is None else FeatureCode.of(columns, self.n_clusters is None)
-            task = Task(
-                network.layers, types, code, cores, self.min_size, seed, budget.n_threads, control
+            grouping = find_groups(
+                network,
+                columns,
+                n_groups=None if self.n_clusters is None else int(self.n_clusters),
+                cores=None if self.estimator_ is None else self.estimator_.memberships_,
+                min_size=self.min_size,
+                seed=seed,
+                n_threads=budget.n_threads,
+                control=control,
             )
-            fit = grow(task) if self.n_clusters is None else divide(task, int(self.n_clusters))
-            is_whole = control.signal == GO
-            if control.signal == ABORT:
+            signal, memberships = control.signal, pattern(grouping.strengths)
+            if signal == ABORT:
                 raise KeyboardInterrupt
-            members = pattern(fit.strengths).T.tocsr()
-            rows = np.sort(feature_contrasts(columns, members)[["cluster", "dim"]])
-            parts, sizes = (
-                connected_parts(network.adjacency, members.T.tocsr()),
-                members.sum(axis=1),
-            )
-            n_edges = np.bincount(parts.groups, parts.n_edges, len(sizes))
-            return fit, Found(
-                members.indptr,
-                members.indices,
-                np.searchsorted(rows["cluster"], np.arange(len(sizes) + 1)),
-                rows["dim"],
-                quality=np.zeros(len(sizes)),
-                density=n_edges / np.maximum(sizes * (sizes - 1) / 2, 1),
-                is_exact=is_whole,
-                stats={"nodes": control.nodes, "cuts": {}, "saving": fit.saving},
-            )
+            parts = connected_parts(network.adjacency, memberships)
+            n_edges = np.bincount(parts.groups, parts.n_edges, memberships.shape[1])
+            contrasts = feature_contrasts(columns, memberships.T.tocsr())
+            return grouping, n_edges, contrasts, signal == GO, control.nodes
 
-        fit, found = budget.run("Communities", search, UNLIMITED)
-        vertices, dims = found.vertex_lists(), found.dim_lists()
-        quality = np.array(list(map(selection.quality.rate, vertices, dims, found.density)))
-        order = np.lexsort((found.vertices[found.vertex_indptr[:-1]], -quality.round(9)))
-        self._fit, self._order = fit, order
-        self.feature_weight_, self.layer_weights_ = fit.feature_weight, fit.weighting.layer_weights
+        grouping, n_edges, contrasts, is_whole, n_nodes = budget.run(
+            "Communities", search, UNLIMITED
+        )
+        members, model = pattern(grouping.strengths).T.tocsr(), grouping.model
+        dims = positions_by_code(contrasts["cluster"], len(n_edges))
+        clusters = []
+        for vertices, places, count in zip(
+            unstacked(members.indptr, members.indices), dims, n_edges, strict=True
+        ):
+            own, density = contrasts["dim"][places], count / max(math.comb(len(vertices), 2), 1)
+            quality = selection.quality.rate(vertices, own, density)
+            clusters.append(
+                Cluster(tuple(vertices.tolist()), tuple(own.tolist()), quality, density)
+            )
+        order = sorted(
+            range(len(clusters)), key=lambda i: (-clusters[i].quality, clusters[i].vertices)
+        )
+        self._grouping, self._order = grouping, np.array(order, int)
+        self.feature_weight_ = model.feature_weight
+        self.layer_weights_ = model.weighting.layer_weights
         self.layer_subspaces_ = np.zeros((len(order), len(network.layers)), bool)
         if len(network.layers) > 1:
-            dense = layer_contrasts(network, pattern(fit.strengths)[:, order].T.tocsr())
+            dense = layer_contrasts(network, members[self._order])
             self.layer_subspaces_[dense["cluster"], dense["dim"]] = True
-        if len(order) and self.n_clusters is None and fit.saving <= 0 and found.is_exact:
+        if clusters and self.n_clusters is None and model.saving <= 0 and is_whole:
             warn(
                 "These groups may be chance: they describe the graph no more briefly than random "
                 "edges do. On a graph of a few dozen vertices that is usual."
             )
-        return Found(
-            *stacked([vertices[place] for place in order]),
-            *stacked([dims[place] for place in order]),
-            quality[order],
-            found.density[order],
-            found.is_exact,
-            found.stats,
-        )
+        found = Found.from_clusters((clusters[place] for place in order), is_whole)
+        found.stats.update(nodes=n_nodes, cuts={}, saving=model.saving)
+        return found
 
     def predict(self, X: Any, adjacency: Any = None, vertex_types: Any = None) -> np.ndarray:
         """The cluster to which each new vertex has the strongest ties, of those that admit it.
@@ -268,7 +266,7 @@ class Communities(GraphClusterer):
             -1 where no cluster admits the vertex.
         """
         check_is_fitted(self, "clusters_")
-        return _strongest(self._strengths(*self._read_new(X, adjacency, vertex_types)))
+        return strongest(self._strengths(*self._read_new(X, adjacency, vertex_types)))
 
     def admit(self, features: Features | None, edges: Any, types: np.ndarray | None) -> Any:
         return pattern(self._strengths(features, edges, types))
@@ -282,10 +280,10 @@ class Communities(GraphClusterer):
         _check_weights(layers)
         twins = fitted_twins(features, layers, self.network_)
         known, new = np.flatnonzero(twins >= 0), np.flatnonzero(twins < 0)
-        rows = [self._fit.strengths[twins[known]]]
+        rows = [self._grouping.strengths[twins[known]]]
         if len(new):
             own = features and features.take(new), [layer[new] for layer in layers]
-            rows.append(self._fit.place(*own, _codes(types, len(twins))[new]))
+            rows.append(self._grouping.place(*own, None if types is None else types[new]))
         return sparse.vstack(rows, format="csr")[np.argsort(np.r_[known, new])][:, self._order]
 
     def empty_hint(self, network: Network) -> str:
@@ -295,17 +293,6 @@ class Communities(GraphClusterer):
             return "Those of its estimator led to none. Loosen that one, or leave it out."
         lower = f"Lower min_size from {self.min_size}, or pass" if self.min_size > 3 else "Pass"
         return f"No group is denser than chance. {lower} n_clusters to divide the graph anyway."
-
-
-def _codes(types: np.ndarray | None, n_vertices: int) -> np.ndarray:
-    return np.zeros(n_vertices, int) if types is None else types.astype(int)
-
-
-def _strongest(strengths: sparse.csr_array) -> np.ndarray:
-    if not strengths.nnz:
-        return np.full(strengths.shape[0], -1, np.int64)
-    best = np.ravel(strengths.sorted_indices().argmax(axis=1)).astype(np.int64)
-    return np.where(np.diff(strengths.indptr) > 0, best, -1)
 
 
 def _check_weights(layers: Any, network: Network | None = None) -> None:

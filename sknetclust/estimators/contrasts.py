@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ..graph import Network
 from ..graph.columns import Columns, entries_at
-from ..graph.matrices import entry_rows
+from ..graph.matrices import entry_rows, pattern
 from . import tails
 
 SIGNIFICANCE = 0.05
@@ -57,8 +57,7 @@ def layer_contrasts(
     by_layer = None if wanted is None else wanted.tocsc()
     for dim, layer in enumerate(network.layers):
         own = np.arange(len(sizes)) if by_layer is None else _column(by_layer, dim)
-        edges = sparse.csr_array((np.ones(layer.nnz), layer.indices, layer.indptr), layer.shape)
-        inner = ((members[own] @ edges) * members[own]).sum(axis=1) / 2
+        inner = ((members[own] @ pattern(layer)) * members[own]).sum(axis=1) / 2
         part = _share_contrasts(own, dim, DENSITY, inner, pairs[own], layer.nnz / 2, all_pairs)
         part["p_value"] = tails.at_least(inner, pairs[own], layer.nnz / 2, all_pairs)
         parts.append(part[2 * inner >= sizes] if wanted is None else part)

@@ -42,15 +42,6 @@ def subspaces_of(found: Found, n_dims: int) -> np.ndarray:
     return subspaces
 
 
-def best_clusters(memberships: sparse.csr_array) -> np.ndarray:
-    """Each row's first cluster, or -1."""
-    memberships.sort_indices()
-    labels = np.full(memberships.shape[0], -1, np.int64)
-    has_any = np.diff(memberships.indptr) > 0
-    labels[has_any] = memberships.indices[memberships.indptr[:-1][has_any]]
-    return labels
-
-
 def membership_table(estimator: Any) -> Any:
     import pandas as pd
 

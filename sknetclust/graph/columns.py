@@ -14,9 +14,10 @@ from scipy import sparse
 from .features import Features
 from .matrices import entry_rows, from_columns
 from .network import Network
-from .ragged import positions_by_code, ranges
+from .ragged import positions_by_code, ranges, starts_of
 
 _MOSTLY_ZERO = 0.8
+_TRACE = 1e-300
 _MIN_EXPECTED = 3  # with fewer members expected to have a flag, none having it is no surprise
 
 
@@ -84,15 +85,22 @@ class Columns:
 
         That is where over one member has the flag, or a few should. So the table stays sparse.
         """
-        counts = sparse.coo_array(members @ self.flags)
         by_share = np.argsort(-self.shares, kind="stable")
         least = _MIN_EXPECTED / np.maximum(members.sum(axis=1), 1e-9)
         n_common = np.searchsorted(-self.shares[by_share], -least, "right")
-        is_kept = (counts.data > 1) | (self.shares[counts.col] >= least[counts.row])
-        rows = np.r_[counts.row[is_kept], np.repeat(np.arange(len(least)), n_common)]
-        flags = np.r_[counts.col[is_kept], by_share[ranges(0 * n_common, n_common)]]
-        values = np.r_[counts.data[is_kept], np.zeros(n_common.sum())]
-        return sparse.coo_array((values, (rows, flags)), counts.shape).tocsr().tocoo()
+        common = by_share[ranges(0 * n_common, n_common)], starts_of(n_common)
+        # A trace, since a sum would drop the zeros.
+        traces = sparse.csr_array(
+            (np.full(n_common.sum(), _TRACE), *common), (len(least), len(by_share))
+        )
+        counts = (members @ self.flags + traces).tocoo()
+        kept = (counts.data > 1) | (self.shares[counts.col] >= least[counts.row])
+        at = counts.row[kept], counts.col[kept]
+        return sparse.coo_array((counts.data[kept] - _TRACE, at), counts.shape)
+
+    def take(self, rows: np.ndarray) -> "Columns":
+        fields = "flags", "numbers", "gaps", "types"
+        return replace(self, **{name: getattr(self, name)[rows] for name in fields})
 
     def for_rows(self, features: Features, types: np.ndarray | None) -> "Columns":
         """Other vertices' features, under the same flags and numbers."""

@@ -48,11 +48,30 @@ def entry_rows(matrix: Any) -> np.ndarray:
     return np.repeat(np.arange(matrix.shape[0], dtype=matrix.indices.dtype), np.diff(matrix.indptr))
 
 
+def with_values(matrix: sparse.csr_array, values: np.ndarray) -> sparse.csr_array:
+    """Other values in the same entries."""
+    return csr(values, matrix.indices, matrix.indptr, matrix.shape)
+
+
+def mirrors_of(matrix: sparse.csr_array) -> np.ndarray:
+    """For each entry ``(u, v)`` of a symmetric matrix with sorted rows, the place of ``(v, u)``."""
+    places = np.arange(matrix.nnz)
+    return sparse.csr_array((places, matrix.indices, matrix.indptr), matrix.shape).tocsc().data
+
+
+def strongest(matrix: sparse.csr_array) -> np.ndarray:
+    """The column of each row's largest entry, the first among equals, or -1 for an empty row."""
+    order = np.lexsort((matrix.indices, -matrix.data, entry_rows(matrix)))
+    columns, has_any = np.full(matrix.shape[0], -1, np.int64), np.diff(matrix.indptr) > 0
+    columns[has_any] = matrix.indices[order[matrix.indptr[:-1][has_any]]]
+    return columns
+
+
 def pattern(matrix: sparse.csr_array) -> sparse.csr_array:
     """A 1 for each stored entry."""
     if (matrix.data == 1).all():
         return matrix
-    return csr(np.ones(matrix.nnz), matrix.indices, matrix.indptr, matrix.shape)
+    return with_values(matrix, np.ones(matrix.nnz))
 
 
 def union(layers: list[sparse.csr_array]) -> sparse.csr_array:

@@ -8,7 +8,7 @@ from .hookspecs import hookimpl
 
 def inner_edges(size: int, n_dims: int, density: float) -> float:
     """The edges among the members, where ``density`` is the share of pairs that are adjacent."""
-    return density * size * (size - 1) / 2
+    return round(density * size * (size - 1) / 2, 6)
 
 
 @hookimpl

@@ -13,13 +13,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.special import xlogy
 
-from ...graph import Features
+from ...graph.matrices import strongest
 from ..budget import HURRY, LATE
 from .embedding import feature_points, k_means, leading, smoothed
 from .partitions import as_memberships, by_modularity
 from .profiles import MIN_EVIDENCE, FeatureCode
 from .task import Task
-from .ties import Weighting
+from .weights import Weighting
 
 _N_BATCHES = 4
 _CELLS_PER_BATCH = 1 << 22
@@ -118,12 +118,9 @@ class Division:
         return np.concatenate([np.zeros(0, int), *best])
 
     def place(
-        self, features: Features | None, layers: list[sparse.csr_array], types: np.ndarray
+        self, weights: sparse.csr_array, terms: sparse.csr_array | None, types: np.ndarray
     ) -> sparse.csr_array:
         """New vertices x groups, with a 1 at each one's best group."""
-        weights, terms = self.weighting(layers), None
-        if self.code is not None and features is not None and self.feature_weight:
-            terms = self.code.terms_of(features, types)
         rates, degrees = self.fit(self.labels)[0], self.degrees_of(weights, types)
         return as_memberships(
             self.best_groups(rates, self.labels, weights, degrees, terms), self.n_groups
@@ -154,8 +151,7 @@ def divide(task: Task, n_groups: int) -> Division:
 
     has_cores = task.cores is not None and task.cores.nnz > 0
     if task.cores is not None and has_cores:
-        firsts = np.where(np.diff(task.cores.indptr), task.cores.argmax(axis=1), -1)
-        starts = [_merged_down(weights, firsts, n_groups)]
+        starts = [_merged_down(weights, strongest(task.cores), n_groups)]
     else:
         starts = task.each(by_edges, [(weights, 1), (ties.matrix, 1), (weights, 0.5), (weights, 2)])
     if code is not None and control.signal < HURRY:

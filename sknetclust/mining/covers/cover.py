@@ -12,27 +12,16 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammaln, xlogy
 
-from ...graph.matrices import entry_rows
+from ...graph.matrices import mirrors_of
 from ...graph.ragged import ranges
 from ..budget import Control
 from ..jit import inline, kernel
 from ..records import Floats, Ints, Longs, Record
 from .profiles import FeatureCode, shares_of
+from .rows import Rows, rows_of
 
 BACKGROUND = -1
 _ROOM = 8  # the memberships that a vertex can grow to
-
-
-class Rows(Record):
-    """A CSR matrix."""
-
-    starts: Longs
-    columns: Ints
-    values: Floats
-
-
-def rows_of(matrix: sparse.csr_array) -> Rows:
-    return Rows(starts=matrix.indptr, columns=matrix.indices, values=matrix.data)
 
 
 class Cover(Record):
@@ -80,7 +69,7 @@ def make_cover(ties: sparse.csr_array, propensities: np.ndarray, control: Contro
         starts=ties.indptr,
         neighbors=ties.indices,
         ties=ties.data,
-        mirrors=np.argsort(ties.indices, kind="stable"),
+        mirrors=mirrors_of(ties),
         owners=np.zeros(ties.nnz),
         propensities=propensities / (propensities.mean() or 1),
         control=control,
@@ -143,8 +132,7 @@ def with_newcomers(
 
 def dispersion(cover: Cover) -> float:
     """Pearson's estimate of how much more the ties within groups vary than Poisson counts do."""
-    shape = (len(cover.n_joined),) * 2
-    rows = entry_rows(sparse.csr_array((cover.ties, cover.neighbors, cover.starts), shape))
+    rows = np.repeat(np.arange(len(cover.n_joined)), np.diff(cover.starts))
     inside = cover.owners != BACKGROUND
     expected = (cover.inner / _exposures(cover))[cover.owners[inside]]
     expected *= cover.propensities[rows[inside]] * cover.propensities[cover.neighbors[inside]]

@@ -6,13 +6,13 @@ from scipy import sparse
 from ..budget import ABORT, LATE
 from ..jit import inline, inner, kernel
 from ..records import Floats, Longs, Record, append, fetch_add
-from .cover import BACKGROUND, Cover, Rows, assign, groups_of, memberships_of, rows_of, saving_with
+from .cover import BACKGROUND, Cover, assign, groups_of, memberships_of, saving_with
 from .profiles import FeatureCode, shares_of
+from .rows import Rows, rows_of
 
 ANY_NUMBER = 1 << 30
 _MAX_ROUNDS = 60
 _ROUNDS_BEFORE_MERGING = 2
-_MIN_PROGRESS = 1e-4  # nats an edge in a round
 
 
 class _Merges(Record):
@@ -27,10 +27,15 @@ def descend(
     max_joined: int,
     code: FeatureCode | None = None,
     max_rounds: int = _MAX_ROUNDS,
+    min_progress: float = 1e-4,
 ) -> sparse.csr_array:
-    """The best groups on the way from these, with each vertex in at most ``max_joined``."""
-    assign(cover, memberships, code)
+    """The best groups on the way from these, with each vertex in at most ``max_joined``.
+
+    It ends once a round gains less than ``min_progress`` nats an edge.
+    """
     best, best_saving, control = memberships, -np.inf, cover.control
+    if control.signal < LATE:
+        assign(cover, memberships, code)
     for n_rounds in range(max_rounds):
         if control.signal >= LATE:
             break
@@ -45,7 +50,7 @@ def descend(
         progress = saving - best_saving
         if progress > 0:
             best, best_saving = memberships, saving
-        if n_rounds > _ROUNDS_BEFORE_MERGING and progress <= _MIN_PROGRESS * len(cover.ties) / 2:
+        if n_rounds > _ROUNDS_BEFORE_MERGING and progress <= min_progress * len(cover.ties) / 2:
             break
     return best
 

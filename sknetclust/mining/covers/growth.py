@@ -1,13 +1,14 @@
 """The search for overlapping groups, when their number is unknown."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ...graph import Features
-from ...graph.matrices import csr, entry_rows
-from ..budget import HURRY, Control
+from ...graph.matrices import entry_rows, with_values
+from ..budget import HURRY, LATE, Control
 from .cover import (
     Cover,
     assign,
@@ -23,10 +24,12 @@ from .partitions import as_memberships, by_density, by_modularity
 from .profiles import FeatureCode, shares_of
 from .support import connected_parts
 from .task import Task
-from .ties import Ties, Weighting, propensities
+from .ties import Ties, propensities
+from .weights import Weighting
 
 _DENSITIES = (0.2, 0.08, 0.5, 0.03, 1.0)  # of the starts, where the mean tie is 1
 _N_FINALISTS = 2
+_MIN_PROGRESS = 1e-3  # nats an edge in a round
 
 
 @dataclass
@@ -42,9 +45,7 @@ class Growth:
     saving: float = 0.0  # in nats, over having no groups
 
     def cover(self, control: Control) -> Cover:
-        cover = make_cover(
-            self.ties.matrix, propensities(self.ties.weights, self.ties.matrix), control
-        )
+        cover = make_cover(self.ties.matrix, self.ties.propensities, control)
         cover.tie_weight, cover.feature_weight = self.tie_weight, self.feature_weight
         cover.rate_cost, cover.is_leaving_free = 2, True
         return cover
@@ -55,16 +56,12 @@ class Growth:
         return _strengths(self.ties.matrix, self.memberships, self.memberships)
 
     def place(
-        self, features: Features | None, layers: list[sparse.csr_array], types: np.ndarray
+        self, weights: sparse.csr_array, terms: sparse.csr_array | None, types: np.ndarray
     ) -> sparse.csr_array:
         """The like for new vertices, each of which joins the groups that pay, as in a move."""
-        weights = self.weighting(layers)
         ties, cover, n_fitted = self.ties.of_new(weights), self.cover(Control()), weights.shape[1]
         assign(cover, self.memberships, self.code)
-        terms = None
-        if self.code is not None and features is not None and self.feature_weight:
-            terms = self.code.terms_of(features, types)
-        unit = propensities(self.ties.weights, self.ties.matrix).mean() or 1
+        unit = self.ties.propensities.mean() or 1
         with_newcomers(cover, ties, propensities(weights, ties) / unit, terms)
         join_all(cover, n_fitted)
         return _strengths(ties, self.memberships, memberships_of(cover)[n_fitted:])
@@ -76,50 +73,59 @@ def _strengths(
     return sparse.csr_array((ties @ fitted) * joined)
 
 
+class _Trial(NamedTuple):
+    saving: float
+    memberships: sparse.csr_array
+    labels: np.ndarray
+
+
 def grow(task: Task) -> Growth:
-    """Try starts at several scales, and descend from the best."""
+    """Try starts at several scales, learn the weights from the best, and descend."""
     weighting, ties = task.weigh_edges()
-    nothing = sparse.csr_array((len(task.types), 0))
-    growth, code, control = Growth(weighting, ties, task.code, nothing), task.code, task.control
+    nothing, code, control = sparse.csr_array((len(task.types), 0)), task.code, task.control
+    growth = Growth(weighting, ties, code, nothing)
     if not ties.matrix.nnz:
         return growth
 
-    def tried(labels: np.ndarray) -> tuple[float, np.ndarray, sparse.csr_array]:
-        cover = growth.cover(control)
+    def tried(graph: sparse.csr_array, density: float | None) -> _Trial:
+        # One round of moves, or a fine partition would be judged by its parts that cannot pay.
+        cover, labels = growth.cover(control), _partition(graph, density, task)
         start = descend(cover, at_least(as_memberships(labels), 2), 1, code, max_rounds=1)
-        return assign(cover, start, code), labels, start
+        return _Trial(assign(cover, start, code), start, labels)
 
-    trials = task.each(
-        lambda scale: tried(_partition(ties.matrix, scale, task)), [*_DENSITIES, None]
-    )
-    _, labels, start = max(trials, key=lambda trial: trial[0])
+    def finished(start: sparse.csr_array) -> sparse.csr_array:
+        return descend(growth.cover(control), start, ANY_NUMBER, code, min_progress=_MIN_PROGRESS)
+
+    def ranked(candidates: list[sparse.csr_array]) -> list[sparse.csr_array]:
+        if control.signal >= LATE:
+            return candidates
+        cover = growth.cover(control)
+        return sorted(candidates, key=lambda candidate: -assign(cover, candidate, code))
+
+    trials = task.each(partial(tried, ties.matrix), [*_DENSITIES, None])
+    trials.sort(key=lambda trial: -trial.saving)
     cover = growth.cover(control)
-    assign(cover, start)
+    assign(cover, trials[0].memberships)
     growth.tie_weight = 1 / max(1, dispersion(cover))
     if code is not None and control.signal < HURRY:
-        growth.feature_weight = code.weight(labels, task.seed)
+        growth.feature_weight = code.weight(trials[0].labels, task.seed)
     if task.cores is not None:
         starts = [task.cores, descend(growth.cover(control), task.cores, 1, code)]
     else:
         if code is not None and growth.feature_weight and control.signal < HURRY:
             alike = _by_likeness(ties.matrix, unit_rows(feature_points(code, task.seed)))
-            trials += task.each(lambda scale: tried(_partition(alike, scale, task)), _DENSITIES[:3])
-        cover = growth.cover(control)
-        starts = sorted((trial[2] for trial in trials), key=lambda own: -assign(cover, own, code))
-    ends = task.each(
-        lambda start: descend(growth.cover(control), start, ANY_NUMBER, code), starts[:_N_FINALISTS]
-    )
+            trials += task.each(partial(tried, alike), _DENSITIES[:3])
+        starts = ranked([trial.memberships for trial in trials])[:_N_FINALISTS]
+
     cover = growth.cover(control)
-    memberships = _supported(
-        cover, max(ends, key=lambda own: assign(cover, own, code)), growth, task
-    )
+    groups = _supported(cover, ranked(task.each(finished, starts))[0], growth, task)
     baseline = assign(cover, nothing, code)
-    if assign(cover, memberships, code) <= baseline and memberships.shape[1] < 2:
-        parts = as_memberships(by_modularity(ties.matrix, 1, task.seed, control))
-        memberships = _evident(
-            ties.matrix, parts if task.cores is None else task.cores, task.min_size
-        )
-    growth.memberships, growth.saving = memberships, assign(cover, memberships, code) - baseline
+    growth.saving = assign(cover, groups, code) - baseline
+    if growth.saving <= 0 and groups.shape[1] < 2:
+        parts = as_memberships(_partition(ties.matrix, None, task))
+        groups = _evident(ties.matrix, parts if task.cores is None else task.cores, task.min_size)
+        growth.saving = assign(cover, groups, code) - baseline
+    growth.memberships = groups
     return growth
 
 
@@ -135,7 +141,7 @@ def _by_likeness(ties: sparse.csr_array, points: np.ndarray) -> sparse.csr_array
     for axis in np.ascontiguousarray(points.T):
         cosines += axis[rows] * axis[ties.indices]
     values = ties.data * np.exp(2 * cosines)
-    return csr(values / values.mean(), ties.indices, ties.indptr, ties.shape)
+    return with_values(ties, values / values.mean())
 
 
 def _supported(

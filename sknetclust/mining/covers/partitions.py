@@ -7,7 +7,7 @@ from ..budget import LATE, Control
 from ..jit import kernel
 from ..records import fetch_add
 
-_MAX_SWEEPS = 8
+_MAX_SWEEPS, _STRETCH = 8, 4096
 
 
 def by_density(ties: sparse.csr_array, density: float, seed: int, control: Control) -> np.ndarray:
@@ -37,7 +37,9 @@ def _louvain(
 
     def moved(graph: sparse.csr_array, own_masses: np.ndarray, labels: np.ndarray) -> np.ndarray:
         arrays = graph.indptr.astype(np.int64), graph.indices.astype(np.int32), graph.data
-        _move(*arrays, own_masses, price, labels, random.permutation(len(labels)), control)
+        _move(
+            *arrays, own_masses, price, labels, _shuffled_by_stretch(len(labels), random), control
+        )
         return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
 
     graph, joint_masses, labels = ties, masses, np.arange(len(masses))
@@ -51,6 +53,12 @@ def _louvain(
             members.T.tocsr() @ (graph @ members),
             np.bincount(parts, joint_masses),
         )
+
+
+def _shuffled_by_stretch(length: int, random: np.random.Generator) -> np.ndarray:
+    """A random order that stays within one stretch at a time, which the cache can hold."""
+    stretches = np.array_split(np.arange(length), 1 + length // _STRETCH)
+    return np.concatenate([random.permutation(each) for each in stretches])
 
 
 @kernel

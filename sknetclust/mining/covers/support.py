@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..jit import kernel
-from .cover import Rows, rows_of
+from .rows import Rows, rows_of
 
 
 class Parts(NamedTuple):

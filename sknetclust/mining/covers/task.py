@@ -11,7 +11,8 @@ from scipy import sparse
 from ..budget import HURRY, Control
 from .partitions import by_modularity
 from .profiles import FeatureCode
-from .ties import Ties, Weighting, ties_of
+from .ties import Ties, ties_of
+from .weights import Weighting
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,80 @@
+"""One weight for each edge, from its values in all layers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ...graph.matrices import canonical, entry_rows, with_values
+
+# The standard deviation that a layer's log weights are brought to, by a power of at most 4. Counts
+# and confidences then matter alike, and nearly equal weights stay nearly equal.
+_SPREAD, _MAX_POWER = 0.8, 4.0
+_LEAST = 1e-12
+
+
+class WeightScale(NamedTuple):
+    """Turns one layer's values, in any unit, into weights with a mean of 1."""
+
+    median: float = 1.0
+    power: float = 0.0
+    factor: float = 1.0
+
+    def __call__(self, values: np.ndarray) -> np.ndarray:
+        """A missing value counts as the median, and 0 stays 0."""
+        with np.errstate(over="ignore"):
+            ratios = np.clip(np.nan_to_num(values / self.median, nan=1.0), _LEAST, 1 / _LEAST)
+        return self.factor * np.log1p(ratios) ** self.power * (values != 0)
+
+
+def _scale_of(values: np.ndarray) -> WeightScale:
+    positive = values[values > 0]
+    if not len(positive) or positive.min() == positive.max():
+        return WeightScale()
+    scale = WeightScale(float(np.quantile(positive, 0.5, method="lower")), 1.0)
+    spread = max(np.log(scale(positive)).std(), _LEAST)
+    scale = scale._replace(power=min(_MAX_POWER, _SPREAD / spread))
+    return scale._replace(factor=1 / scale(positive).mean())
+
+
+@dataclass(frozen=True)
+class Weighting:
+    """Turns layers into one matrix of weights."""
+
+    scales: tuple[WeightScale, ...]
+    layer_weights: np.ndarray
+
+    @classmethod
+    def of(cls, layers: Sequence[sparse.csr_array]) -> "Weighting":
+        return cls(tuple(_scale_of(layer.data) for layer in layers), np.ones(len(layers)))
+
+    def scaled(self, layers: Sequence[sparse.csr_array]) -> list[sparse.csr_array]:
+        pairs = zip(self.scales, layers, strict=True)
+        return [with_values(layer, scale(layer.data)) for scale, layer in pairs]
+
+    def __call__(self, layers: Sequence[sparse.csr_array]) -> sparse.csr_array:
+        scaled = zip(self.layer_weights, self.scaled(layers), strict=True)
+        total = _summed([weight * layer for weight, layer in scaled])
+        total.eliminate_zeros()
+        return canonical(total)
+
+    def fitted_to(self, layers: Sequence[sparse.csr_array], labels: np.ndarray) -> "Weighting":
+        """With each layer weighted by the log odds that its edges fall within a partition's parts.
+
+        This is the layer's weight in a block model's likelihood (Pamfil et al. 2019).
+        """
+        odds = np.zeros(len(layers))
+        for place, layer in enumerate(self.scaled(layers)):
+            if total := layer.sum():
+                inside = layer.data[labels[entry_rows(layer)] == labels[layer.indices]].sum()
+                expected = (np.bincount(labels, layer.sum(axis=1)) ** 2).sum() / total
+                outside = (max(total - inside, 0) + 2) / (max(total - expected, 0) + 2)
+                odds[place] = max(np.log((inside + 2) / (expected + 2) / outside), 0)
+        return replace(self, layer_weights=odds / odds.max()) if odds.any() else self
+
+
+def _summed(matrices: list[sparse.csr_array]) -> sparse.csr_array:
+    half = len(matrices) // 2
+    return _summed(matrices[:half]) + _summed(matrices[half:]) if half else matrices[0]
