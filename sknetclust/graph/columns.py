@@ -188,6 +188,8 @@ def entries_at(matrix: sparse.csr_array, rows: np.ndarray, columns: np.ndarray) 
     """``matrix[rows, columns]`` as an array, also for no rows."""
     if not len(rows) or not matrix.nnz:
         return np.zeros(len(rows))
+    if matrix.shape[0] * matrix.shape[1] <= 10 * len(rows):
+        return matrix.toarray()[rows, columns].astype(float)
     return np.ravel(sparse.csr_array(matrix).sorted_indices()[rows, columns]).astype(float)
 
 

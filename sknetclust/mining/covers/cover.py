@@ -39,6 +39,7 @@ class Cover(Record):
     feature_weight: float  # and the features'
     rate_cost: float  # of stating a group, in units of log(1 + its pairs)
     is_leaving_free: bool  # whether being in no group never costs more than being in one
+    excludes_inner_pairs: bool  # whether the remaining ties are random outside of the groups only
     is_frozen: bool  # whether a vertex that joins a group leaves its totals as they are
 
     # Vertex v is in the groups slots[slot_starts[v]:][:n_joined[v]].
@@ -58,6 +59,7 @@ class Cover(Record):
     own_terms: Floats  # scratch: one vertex's terms, zero between uses
 
     # The parts of the code that depend on all groups, as of the last call of `assign`.
+    saving: float
     background_rate: float
     n_memberships: float
     count_costs: Floats  # of saying that a vertex has so many groups
@@ -94,13 +96,13 @@ def assign(cover: Cover, memberships: sparse.csr_array, code: FeatureCode | None
         np.bincount(memberships.indices, own**power, n_groups) for power in range(3)
     )
     _assign_ties(cover, cover.ties.sum() / 2 / _all_pairs(cover))
-    saving = _saving(cover)
+    cover.saving = _saving(cover)
     if code is not None and cover.feature_weight:
         coefficients, savings = code.profiles(shares_of(memberships))
         cover.terms, cover.profiles = rows_of(code.terms), rows_of(coefficients)
         cover.own_terms = np.zeros(code.terms.shape[1])
-        saving += cover.feature_weight * savings.sum()
-    return saving
+        cover.saving += cover.feature_weight * savings.sum()
+    return cover.saving
 
 
 def memberships_of(cover: Cover) -> sparse.csr_array:
@@ -131,13 +133,20 @@ def with_newcomers(
 
 
 def dispersion(cover: Cover) -> float:
-    """Pearson's estimate of how much more the ties within groups vary than Poisson counts do."""
+    """How many times as much the ties vary as Poisson counts do.
+
+    It is Pearson's estimate within the groups. That is low for cliques that chance has made, so it
+    counts as no less than 1, unless the whole graph is so dense that all its pairs vary less.
+    """
     rows = np.repeat(np.arange(len(cover.n_joined)), np.diff(cover.starts))
     inside = cover.owners != BACKGROUND
     expected = (cover.inner / _exposures(cover))[cover.owners[inside]]
     expected *= cover.propensities[rows[inside]] * cover.propensities[cover.neighbors[inside]]
     n_pairs = max(cover.sizes @ (cover.sizes - 1) / 2, 1)
-    return float((cover.ties[inside] ** 2 / expected).sum() / 2 - cover.inner.sum()) / n_pairs
+    within = ((cover.ties[inside] ** 2 / expected).sum() / 2 - cover.inner.sum()) / n_pairs
+    total, n_vertices = cover.ties.sum(), len(cover.n_joined)
+    overall = (cover.ties**2).sum() / total - total / (n_vertices * (n_vertices - 1))
+    return float(max(within, min(overall, 1), 0.01))
 
 
 def _saving(cover: Cover) -> float:
@@ -151,10 +160,18 @@ def _saving(cover: Cover) -> float:
         costs[0] = costs[:2].min()
     cover.count_costs = costs
     cover.n_memberships = max(cover.sizes.sum(), 1)
-    cover.background_rate = (left + 1) / _all_pairs(cover)
+    outer_pairs = _all_pairs(cover)
+    if cover.excludes_inner_pairs:
+        # A vertex in m groups counts 1/m in each, so that no pair is taken off twice.
+        shares = np.repeat(cover.propensities / cover.n_joined.clip(1), cover.n_joined)
+        groups = cover.slots[_taken_slots(cover)]
+        shares *= cover.inner[groups] > 0  # A group that is too sparse leaves its ties to the rest.
+        masses = np.bincount(groups, shares)
+        outer_pairs = max(outer_pairs - (masses @ masses - shares @ shares) / 2, 1)
+    cover.background_rate = (left + 1) / outer_pairs
 
     fit = xlogy(cover.inner, cover.inner / _exposures(cover)).sum()
-    fit += xlogy(left, left / _all_pairs(cover))
+    fit += xlogy(left, left / outer_pairs)
     uniform = xlogy(total, total / max(math.comb(n_vertices, 2), 1))
     naming = -xlogy(cover.sizes, cover.sizes / cover.n_memberships).sum() + histogram @ costs
     rates = cover.rate_cost * np.log1p(cover.sizes * (cover.sizes - 1) / 2).sum()

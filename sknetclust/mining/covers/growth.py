@@ -28,7 +28,7 @@ from .ties import Ties, propensities
 from .weights import Weighting
 
 _DENSITIES = (0.2, 0.08, 0.5, 0.03, 1.0)  # of the starts, where the mean tie is 1
-_N_FINALISTS = 2
+_N_RANKED, _N_FINALISTS = 5, 2
 _MIN_PROGRESS = 1e-3  # nats an edge in a round
 
 
@@ -47,7 +47,7 @@ class Growth:
     def cover(self, control: Control) -> Cover:
         cover = make_cover(self.ties.matrix, self.ties.propensities, control)
         cover.tie_weight, cover.feature_weight = self.tie_weight, self.feature_weight
-        cover.rate_cost, cover.is_leaving_free = 2, True
+        cover.rate_cost, cover.is_leaving_free, cover.excludes_inner_pairs = 2, True, True
         return cover
 
     @property
@@ -91,7 +91,7 @@ def grow(task: Task) -> Growth:
         # One round of moves, or a fine partition would be judged by its parts that cannot pay.
         cover, labels = growth.cover(control), _partition(graph, density, task)
         start = descend(cover, at_least(as_memberships(labels), 2), 1, code, max_rounds=1)
-        return _Trial(assign(cover, start, code), start, labels)
+        return _Trial(cover.saving, start, labels)
 
     def finished(start: sparse.csr_array) -> sparse.csr_array:
         return descend(growth.cover(control), start, ANY_NUMBER, code, min_progress=_MIN_PROGRESS)
@@ -102,20 +102,29 @@ def grow(task: Task) -> Growth:
         cover = growth.cover(control)
         return sorted(candidates, key=lambda candidate: -assign(cover, candidate, code))
 
+    def learn_tie_weight(memberships: sparse.csr_array) -> None:
+        cover = growth.cover(control)
+        assign(cover, memberships)
+        growth.tie_weight = 1 / dispersion(cover)
+
+    learn_tie_weight(nothing)
     trials = task.each(partial(tried, ties.matrix), [*_DENSITIES, None])
+    coarse = trials[-1].labels
     trials.sort(key=lambda trial: -trial.saving)
-    cover = growth.cover(control)
-    assign(cover, trials[0].memberships)
-    growth.tie_weight = 1 / max(1, dispersion(cover))
+    learn_tie_weight(trials[0].memberships)
     if code is not None and control.signal < HURRY:
-        growth.feature_weight = code.weight(trials[0].labels, task.seed)
+        # Neighbours share features anyway, so these partly repeat the ties, and count half. Where
+        # the ties are so faint that their best start has no groups, the features count in full.
+        growth.feature_weight = code.weight(trials[0].labels, task.seed) / 2
+        if not growth.feature_weight and trials[0].memberships.shape[1] < 2:
+            growth.feature_weight = code.weight(coarse, task.seed)
     if task.cores is not None:
         starts = [task.cores, descend(growth.cover(control), task.cores, 1, code)]
     else:
         if code is not None and growth.feature_weight and control.signal < HURRY:
             alike = _by_likeness(ties.matrix, unit_rows(feature_points(code, task.seed)))
-            trials += task.each(partial(tried, alike), _DENSITIES[:3])
-        starts = ranked([trial.memberships for trial in trials])[:_N_FINALISTS]
+            trials[_N_FINALISTS:] = task.each(partial(tried, alike), [*_DENSITIES[:2], None])
+        starts = ranked([trial.memberships for trial in trials[:_N_RANKED]])[:_N_FINALISTS]
 
     cover = growth.cover(control)
     groups = _supported(cover, ranked(task.each(finished, starts))[0], growth, task)
