@@ -115,6 +115,7 @@ def _flag_contrasts(
     fewer = tails.at_least(drawn - count, drawn, total - marked, total)
     n_levels = np.bincount(columns.flag_dims, columns.n_flagged > 1).clip(1)[dims]
     rows["p_value"] = np.minimum(np.where(has, 2 * np.minimum(more, fewer), n_levels * more), 1)
+    rows["p_value"][~has & (marked < 2)] = 1  # like a name, it is not among the tests
     rows = rows[drawn > 0]
     rows = rows[np.lexsort((-rows["members"], rows["p_value"], rows["dim"], rows["cluster"]))]
     is_first = np.ones(len(rows), bool)

@@ -38,6 +38,10 @@ def test_flags_are_the_parameters(command):
 @pytest.mark.parametrize(
     "arguments",
     [
+        "communities e.csv",
+        "communities e.csv --features n.csv --auto",
+        "communities e.csv --features n.csv --n-clusters 2",
+        "communities e.csv --features n.csv --estimator dbcsc",
         "gamer e.csv --features n.csv --width 5",
         "gamer e.csv --features n.csv --width 5 --auto",
         "gamer e.csv --features n.csv --width age=5",
@@ -80,3 +84,15 @@ def test_demo_in_a_read_only_folder_without_matplotlib(tmp_path, monkeypatch, ca
     assert "club: Mr. Hi" in printed and "E4SC" in printed
     report = Path(printed.rpartition(": ")[2].strip())
     assert report.is_file() and report.parent != tmp_path
+
+
+def test_communities_says_what_sets_each_apart_and_is_scored(capsys):
+    assert main("communities e.csv --features n.csv --out r.json".split()) == 0
+    printed = capsys.readouterr().out
+    assert "- town is v for 100%, against 0% elsewhere" in printed and "exact" not in printed
+    assert "100% of pairs are linked in home" in printed
+    Path("truth.txt").write_text("a b c d e\nv w x y z\n")
+    assert main("evaluate r.json truth.txt".split()) == 0
+    assert "ONMI          1.000\nOmega         1.000" in capsys.readouterr().out
+    assert main("communities e.csv --estimator leiden".split()) == 2
+    assert "one of gamer, dbcsc" in capsys.readouterr().err

@@ -18,11 +18,11 @@ from sklearn import config_context
 from sklearn.base import clone
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from sknetclust import DBCSC, HSC, GAMer, Graph, MiMAG, MixedGraphSeeds
+from sknetclust import DBCSC, HSC, Communities, GAMer, Graph, MiMAG, MixedGraphSeeds
 from sknetclust.plugins import PruningRule, hookimpl
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(found no clusters|giant|can form no|mostly zero)"
+    "ignore:.*(found no clusters|giant|can form no|mostly zero|may be chance)"
 )
 
 ESTIMATORS = [
@@ -41,6 +41,12 @@ NAMES = [f"v{vertex}" for vertex in range(11)]
 
 @pytest.fixture(params=ESTIMATORS, ids=lambda estimator: type(estimator).__name__)
 def model(request):
+    return clone(request.param)
+
+
+@pytest.fixture(params=[*ESTIMATORS, Communities()], ids=lambda each: type(each).__name__)
+def any_model(request):
+    """Communities too, which shares all but widths, pruning rules and the need to agree."""
     return clone(request.param)
 
 
@@ -64,12 +70,12 @@ def awkward_matrices():
     yield from (nx.from_numpy_array(A), Graph(A), [A])
 
 
-def test_every_form_gives_the_same_clusters(model):
+def test_every_form_gives_the_same_clusters(any_model):
     for adjacency in awkward_matrices():
-        assert groups(model.fit(X, adjacency=adjacency)) == GROUPS
+        assert groups(any_model.fit(X, adjacency=adjacency)) == GROUPS
     for features in read_only(X), np.asfortranarray(X), X.astype(np.float32), sparse.csr_array(X):
-        assert groups(model.fit(features, adjacency=A)) == GROUPS
-    assert model.labels_[0] == -1 and model.is_exact_ and model.subspaces_.shape[0] == 2
+        assert groups(any_model.fit(features, adjacency=A)) == GROUPS
+    assert any_model.labels_[0] == -1 and any_model.is_exact_ and any_model.subspaces_.shape[0] == 2
 
 
 def test_seeds_take_every_matrix_form():
@@ -80,39 +86,41 @@ def test_seeds_take_every_matrix_form():
 
 
 @pytest.mark.filterwarnings("ignore:The layers store")
-def test_inputs_stay_unchanged_and_a_stored_zero_is_no_edge(model):
+def test_inputs_stay_unchanged_and_a_stored_zero_is_no_edge(any_model):
     adjacency, features = sparse.csr_array(A), X.copy()
     adjacency.data[:] = np.where(adjacency.tocoo().row + adjacency.indices < 11, 0, 1)
     before = adjacency.data.copy()
-    assert groups(model.fit(features, adjacency=adjacency)) == GROUPS[1:]
+    assert groups(any_model.fit(features, adjacency=adjacency)) == GROUPS[1:]
     assert (adjacency.data == before).all() and (features == X).all()
 
 
-def test_vertices_are_matched_and_reported_by_name(model):
+def test_vertices_are_matched_and_reported_by_name(any_model):
     graph = nx.relabel_nodes(nx.from_numpy_array(A), dict(enumerate(NAMES)))
     frame = pd.DataFrame(X, NAMES, ["p", "q"]).sample(frac=1, random_state=0)
-    table = model.fit(frame, adjacency=graph).to_frame()
+    table = any_model.fit(frame, adjacency=graph).to_frame()
     found = {frozenset(names) for _, names in table.groupby("cluster")["vertex"]}
     assert found == {frozenset(NAMES[vertex] for vertex in group) for group in GROUPS}
-    assert {"p": "0.3 to 0.4", "q": "1"}.items() <= max(
-        model.summary()["ranges"], key=lambda ranges: ranges["q"] == "1"
-    ).items()
+    if any_model.members_agree:
+        ranges = max(any_model.summary()["ranges"], key=lambda ranges: ranges["q"] == "1")
+        assert {"p": "0.3 to 0.4", "q": "1"}.items() <= ranges.items()
     with pytest.raises(ValueError, match="stranger"):
-        model.fit(frame.rename(index={"v3": "stranger"}), adjacency=graph)
+        any_model.fit(frame.rename(index={"v3": "stranger"}), adjacency=graph)
     with pytest.warns(UserWarning, match="set_output"):
-        model.fit(X, adjacency=graph)
+        any_model.fit(X, adjacency=graph)
 
 
 @pytest.mark.parametrize("n_vertices", [1, 11])
-def test_no_clusters_is_a_result_with_a_hint(model, n_vertices):
+def test_no_clusters_is_a_result_with_a_hint(any_model, n_vertices):
     with pytest.warns(UserWarning, match=r"found no clusters\. \w"):
-        model.fit(X[:n_vertices], adjacency=np.zeros((n_vertices, n_vertices)))
-    assert (model.labels_ == -1).all() and model.summary().empty and model.to_frame().empty
+        any_model.fit(X[:n_vertices], adjacency=np.zeros((n_vertices, n_vertices)))
+    assert (
+        (any_model.labels_ == -1).all() and any_model.summary().empty and any_model.to_frame().empty
+    )
 
 
-def test_a_directed_graph_warns_once(model):
+def test_a_directed_graph_warns_once(any_model):
     with pytest.warns(UserWarning, match="undirected") as caught:
-        assert groups(model.fit(X, adjacency=np.triu(A))) == GROUPS
+        assert groups(any_model.fit(X, adjacency=np.triu(A))) == GROUPS
     assert len(caught) == 1
 
 
@@ -151,21 +159,21 @@ def test_widths_by_name(model):
         model.set_params(**{name: {"r": 1}}).fit(frame, adjacency=A)
 
 
-def test_wrong_calls_name_the_cure(model):
+def test_wrong_calls_name_the_cure(any_model):
     with pytest.raises(TypeError, match="read_graph"):
-        model.fit("edges.csv")
+        any_model.fit("edges.csv")
     with pytest.raises(ValueError, match="from_edges"):
-        model.fit(pd.DataFrame({"source": [0], "target": [1]}))
+        any_model.fit(pd.DataFrame({"source": [0], "target": [1]}))
     for features, adjacency in (X, A[:8]), (X[:8], A):
         with pytest.raises(ValueError, match="WholeGraph"):
-            model.fit(features, adjacency=adjacency)
+            any_model.fit(features, adjacency=adjacency)
     for arguments in (X,), (sparse.csr_array(A),), (X, sparse.csr_array(A)), (X, A):
         with pytest.raises(ValueError, match="adjacency="):
-            model.fit(*arguments)
+            any_model.fit(*arguments)
 
 
 @pytest.mark.parametrize("bad", [np.nan, -2000, True, [1] * 7])
-@pytest.mark.parametrize("estimator", [*ESTIMATORS, MixedGraphSeeds()], ids=repr)
+@pytest.mark.parametrize("estimator", [*ESTIMATORS, MixedGraphSeeds(), Communities()], ids=repr)
 def test_a_bad_parameter_is_named(estimator, bad):
     for name in estimator.get_params().keys() - {
         "missing_values",
@@ -199,18 +207,18 @@ def test_ctrl_c_stops_an_endless_search(model):
     assert threading.active_count() <= n_threads
 
 
-def test_threads_pickles_and_data_frames(model, capsys):
+def test_threads_pickles_and_data_frames(any_model, capsys):
     with ThreadPoolExecutor(3) as pool:
-        fits = list(pool.map(lambda _: clone(model).fit(X, adjacency=A), range(6)))
+        fits = list(pool.map(lambda _: clone(any_model).fit(X, adjacency=A), range(6)))
     assert all(groups(fit) == GROUPS for fit in fits)
     copy = pickle.loads(pickle.dumps(fits[0]))
     assert copy.predict(X, adjacency=A).tolist() == copy.labels_.tolist()
-    model = clone(model.set_params(verbose=1).set_output(transform="pandas"))
-    frame = model.fit_transform(pd.DataFrame(X, NAMES), adjacency=A)
+    any_model = clone(any_model.set_params(verbose=1).set_output(transform="pandas"))
+    frame = any_model.fit_transform(pd.DataFrame(X, NAMES), adjacency=A)
     assert frame.index.tolist() == NAMES and frame.to_numpy().sum() == 10
-    assert list(frame) == list(model.get_feature_names_out())
+    assert list(frame) == list(any_model.get_feature_names_out())
     assert "nodes" in capsys.readouterr().err
-    assert model.score(X, [-1] + [0] * 5 + [1] * 5) == 1 > model.score(X) > 0.9
+    assert any_model.score(X, [-1] + [0] * 5 + [1] * 5) == 1 > any_model.score(X) > 0.9
 
 
 def test_n_jobs_of_none_follows_joblib(model):
@@ -244,16 +252,16 @@ def test_calls_into_python_count_towards_the_budget(model):
     assert model.fit(X, adjacency=A).search_stats_["budget_used"] > usual
 
 
-def test_clone_keeps_the_routing_requests(model):
+def test_clone_keeps_the_routing_requests(any_model):
     with config_context(enable_metadata_routing=True):
-        twin = clone(model.set_fit_request(adjacency="friends"))
+        twin = clone(any_model.set_fit_request(adjacency="friends"))
         assert twin.get_metadata_routing().consumes("fit", ["friends", "adjacency"]) == {"friends"}
 
 
-def test_memory_mapped_input(model, tmp_path):
+def test_memory_mapped_input(any_model, tmp_path):
     dump((X, sparse.csr_array(A)), tmp_path / "input")
     features, adjacency = load(tmp_path / "input", mmap_mode="r")
-    assert groups(model.fit(features, adjacency=adjacency)) == GROUPS
+    assert groups(any_model.fit(features, adjacency=adjacency)) == GROUPS
 
 
 def expected_failures(estimator):
@@ -266,7 +274,8 @@ def expected_failures(estimator):
 
 @parametrize_with_checks(
     [kind(connectivity="nearest_neighbors", max_nodes=2000) for kind in (GAMer, DBCSC, HSC)]
-    + [MiMAG(connectivity="nearest_neighbors", max_nodes=2000, min_layers=1), MixedGraphSeeds()],
+    + [MiMAG(connectivity="nearest_neighbors", max_nodes=2000, min_layers=1), MixedGraphSeeds()]
+    + [Communities(k, connectivity="nearest_neighbors") for k in (None, 2)],
     expected_failed_checks=expected_failures,
 )
 @pytest.mark.filterwarnings("ignore:.*cut short")
@@ -276,7 +285,7 @@ def test_scikit_learns_checks(estimator, check):
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork")
-def test_a_forked_child_finds_the_same(model):
-    model.set_params(n_jobs=2).fit(X, adjacency=A)
+def test_a_forked_child_finds_the_same(any_model):
+    any_model.set_params(n_jobs=2).fit(X, adjacency=A)
     with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert groups(pool.apply_async(model.fit, (X, None, A)).get(60)) == GROUPS
+        assert groups(pool.apply_async(any_model.fit, (X, None, A)).get(60)) == GROUPS

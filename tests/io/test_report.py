@@ -3,8 +3,10 @@
 import os
 import shutil
 
+import networkx as nx
 import pytest
 
+from sknetclust import Communities
 from sknetclust.io import write_report
 from tests.given_clusters import Given, many_groups, two_groups
 
@@ -105,3 +107,13 @@ def test_ten_thousand_clusters(show):
 def test_no_clusters(show):
     page = show(Given().fit(two_groups().network_.adjacency, []))
     assert page.texts("#detail") == ["No clusters were found."]
+
+
+def test_what_sets_a_community_apart(show):
+    graph = nx.barbell_graph(8, 0)
+    nx.set_node_attributes(graph, {v: "<i>x" if v < 8 else "y" for v in graph}, "side")
+    page = show(Communities().fit(graph))
+    assert page.texts("#findings td")[:2] == ["side is <i>x for 100%, against 0% elsewhere", "1.00"]
+    assert "exact" not in page.texts("#overview")[0]
+    page.search("side is y")
+    assert page.listed() == [1]

@@ -5,6 +5,7 @@ rate of its own: a degree-corrected block model (Karrer and Newman 2011). So a g
 one whose members are alike, and link to the same other groups, but not to each other.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -84,7 +85,7 @@ class Division:
         expected = volumes @ reach
         ratios = (between + 1) / (expected + 1)
         saving = xlogy(between, ratios).sum() / 2 - (expected * ratios - expected).sum() / 2
-        saving += xlogy(sizes, sizes / len(labels)).sum()
+        saving -= _naming(labels)
         by_term = None
         if self.code is not None and self.feature_weight:
             coefficients, savings = self.code.profiles(members)
@@ -162,7 +163,11 @@ def divide(task: Task, n_groups: int) -> Division:
         if weight or _evidence(division, alone) > MIN_EVIDENCE:
             division.feature_weight = max(weight, code.weight(alone, seed))
         if division.feature_weight and not has_cores and control.signal < LATE:
-            starts = [k_means(smoothed(points, weights), n_groups, seed, control), alone]
+            # The many edges of a dense graph would outvote any features. So the edges' own starts
+            # stay only if the features, by themselves, barely pay for naming this many groups.
+            own_saving = code.profiles(as_memberships(alone).T.tocsr()).savings.sum()
+            mixed = k_means(smoothed(points, weights), n_groups, seed, control)
+            starts = [mixed, alone, *(starts if own_saving < 2 * _naming(alone) else ())]
     ends = task.each(lambda start: _refined(division, start, task), starts)
     division.saving, division.labels = max(ends, key=lambda end: end[0])
     return division
@@ -170,9 +175,13 @@ def divide(task: Task, n_groups: int) -> Division:
 
 def _evidence(division: Division, labels: np.ndarray) -> float:
     """The nats that these groups save on the edges, less one for each free rate (Akaike)."""
-    sizes, n_groups = np.bincount(labels), division.n_groups
-    naming = -xlogy(sizes, sizes / len(labels)).sum()
-    return division.fit(labels)[1] + naming - n_groups * (n_groups - 1) / 2
+    return division.fit(labels)[1] + _naming(labels) - math.comb(division.n_groups, 2)
+
+
+def _naming(labels: np.ndarray) -> float:
+    """The nats that it takes to say each vertex's group."""
+    sizes = np.bincount(labels)
+    return float(-xlogy(sizes, sizes / len(labels)).sum())
 
 
 def _refined(division: Division, labels: np.ndarray, task: Task) -> tuple[float, np.ndarray]:

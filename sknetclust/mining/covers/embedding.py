@@ -33,7 +33,14 @@ def feature_points(code: FeatureCode, seed: int, n_groups: int = 0) -> np.ndarra
     flags = sparse.diags_array(2 * typical / np.maximum(lengths, 1e-12)) @ flags
     table = sparse.hstack([flags, code.scores], format="csr")
     rank = min(max(_MIN_RANK, 2 * n_groups), _MAX_RANK, *table.shape)
-    left, values, _ = randomized_svd(table, rank, n_iter=3, random_state=seed)
+    # Broad groups need the directions exactly. For likeness along edges, rough ones do.
+    left, values, _ = randomized_svd(
+        table,
+        rank,
+        n_oversamples=40 if n_groups else 0,
+        n_iter=4 if n_groups else 2,
+        random_state=seed,
+    )
     points, has_any = left * values, abs(table).sum(axis=1) > 0
     if not has_any.any():
         return points

@@ -22,13 +22,14 @@ from .descent import ANY_NUMBER, at_least, descend, join_all
 from .embedding import feature_points, unit_rows
 from .partitions import as_memberships, by_density, by_modularity
 from .profiles import FeatureCode, shares_of
-from .support import connected_parts
+from .support import connected_parts, without_pockets
 from .task import Task
 from .ties import Ties, propensities
 from .weights import Weighting
 
 _DENSITIES = (0.2, 0.08, 0.5, 0.03, 1.0)  # of the starts, where the mean tie is 1
 _N_RANKED, _N_FINALISTS = 5, 2
+_TOO_FEW_TO_TELL = 100  # vertices; so small a graph keeps groups that save nothing, with a warning
 _MIN_PROGRESS = 1e-3  # nats an edge in a round
 
 
@@ -128,10 +129,12 @@ def grow(task: Task) -> Growth:
 
     cover = growth.cover(control)
     groups = _supported(cover, ranked(task.each(finished, starts))[0], growth, task)
+    groups = without_pockets(ties.weights, groups, control)
     baseline = assign(cover, nothing, code)
     growth.saving = assign(cover, groups, code) - baseline
-    if growth.saving <= 0 and groups.shape[1] < 2:
-        parts = as_memberships(_partition(ties.matrix, None, task))
+    is_small = np.count_nonzero(ties.propensities) <= _TOO_FEW_TO_TELL
+    if growth.saving <= 0 and not (is_small and groups.shape[1] > 1):
+        parts = as_memberships(_partition(ties.matrix, 0.5, task))
         groups = _evident(ties.matrix, parts if task.cores is None else task.cores, task.min_size)
         growth.saving = assign(cover, groups, code) - baseline
     growth.memberships = groups
@@ -176,9 +179,11 @@ def _evident(ties: sparse.csr_array, groups: sparse.csr_array, min_size: int) ->
     """The groups that are nearly cliques, and have more edges inside than to the outside.
 
     A handful of vertices cannot pay for any group, but two joined triangles are still two groups.
+    They must hold a quarter of the graph, since a large one has a few such by chance.
     """
     parts = connected_parts(ties, groups)
     n_out = np.diff(ties.indptr) @ parts.memberships - 2 * parts.n_edges
     is_dense = parts.has_triangle & (3 * parts.n_edges >= parts.sizes * (parts.sizes - 1))
     is_kept = is_dense & (n_out < parts.n_edges) & (parts.sizes >= min_size)
+    is_kept &= 4 * parts.sizes[is_kept].sum() >= np.count_nonzero(np.diff(ties.indptr))
     return parts.memberships[:, np.flatnonzero(is_kept)]

@@ -1,11 +1,14 @@
-"""What holds each group together: its connected parts, its cycles and its triangles."""
+"""What holds each group together, and whether it stands apart from the others."""
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from ...graph.matrices import entry_rows, strongest, with_values
+from ..budget import LATE, Control
 from ..jit import kernel
+from .partitions import as_memberships
 from .rows import Rows, rows_of
 
 
@@ -27,6 +30,41 @@ def connected_parts(graph: sparse.csr_array, memberships: sparse.csr_array) -> P
     parts = sparse.csr_array((np.ones(len(labels)), (members.indices, labels)), shape)
     groups, sizes, ends, triangles = facts[:n_parts].T
     return Parts(parts, groups, sizes, ends // 2, triangles > 0)
+
+
+def without_pockets(
+    weights: sparse.csr_array, memberships: sparse.csr_array, control: Control
+) -> sparse.csr_array:
+    """Merge each group that has more edges to one other than among its own members into that one.
+
+    Such a pocket is dense enough to shorten the description, but people would call it a corner of
+    the larger group. Edges count by weight. Their rate, relative to what the degrees predict, must
+    also be nearer to the larger group's own than to 1, by ratio.
+    """
+    degrees = weights.sum(axis=1)
+    while memberships.shape[1] > 1 and control.signal < LATE:
+        members, to_groups = memberships.T.tocsr(), weights @ memberships
+        to_own = sparse.csr_array(to_groups * memberships)
+        volumes = degrees @ memberships
+        inside = to_own.sum(axis=0) / 2
+        # From a group's members to those of another's that are not its own.
+        across = sparse.csr_array(members @ to_groups - to_own.T.tocsr() @ memberships)
+        rows, columns = entry_rows(across), across.indices
+        chance = volumes[rows] * volumes[columns] / degrees.sum()
+        halfway = np.sqrt(np.maximum(2 * inside * degrees.sum() / volumes**2, 1))[columns]
+        excess = across.data - np.maximum(inside[rows], chance * halfway)
+        across = with_values(across, excess * (excess > 1e-9) * (rows != columns))
+        across.eliminate_zeros()
+        targets, own = strongest(across), np.arange(len(volumes))
+        # Only the smaller of two moves, and not in the round in which its target does.
+        is_smaller = (volumes < volumes[targets]) | (volumes == volumes[targets]) & (own < targets)
+        wants = (targets >= 0) & is_smaller
+        moves = wants & ~wants[targets]
+        if not moves.any():
+            break
+        merging = as_memberships(np.unique(np.where(moves, targets, own), return_inverse=True)[1])
+        memberships = (memberships @ merging > 0).astype(float)
+    return memberships
 
 
 @kernel
