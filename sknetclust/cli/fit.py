@@ -16,7 +16,7 @@ import sknetclust
 
 from ..estimators.view import ResultView
 from ..graph import Graph
-from ..graph.messages import warn
+from ..graph.messages import some_of, warn
 from ..io import read_features, read_graph, write_report, write_result
 from ..io.atomic import check_writable
 from ..io.parts import MODES
@@ -65,12 +65,11 @@ def _print_weights(estimator: Any) -> None:
     if not hasattr(estimator, "feature_weight_") or not estimator.n_clusters_:
         return
     network = estimator.network_
-    if estimator.feature_weight_:
-        print(
-            f"The features helped to form them, with a weight of {estimator.feature_weight_:.2g}."
-        )
-    elif network.features is not None:
-        print("The features did not help to form them.")
+    if network.features is not None:
+        described = np.flatnonzero(estimator.subspaces_.any(axis=1))
+        which = f": {some_of(described, 8)}" * (0 < len(described) < estimator.n_clusters_)
+        print(f"A feature sets {len(described):,} of them apart by more than chance{which}.")
+        print(f"The features' weight, from 0 to 1: {estimator.feature_weight_:.2g}.")
     if 1 < len(network.layers) <= _MOST_LAYERS_LISTED:
         weights = zip(network.layer_names, estimator.layer_weights_, strict=True)
         print(f"The layers' weights: {', '.join(f'{name!r} {own:.2g}' for name, own in weights)}.")

@@ -41,7 +41,8 @@ def _table(view: ResultView, shown: range) -> list[str]:
     for index in shown:
         cluster = view.clusters[index]
         sizes = [str(index), str(len(cluster.vertices))]
-        figures.append([*sizes, number(cluster.quality), f"{cluster.density:.2f}"])
+        density = format(cluster.density, ".1g" if 0 < cluster.density < 0.005 else ".2f")
+        figures.append([*sizes, number(cluster.quality), density])
     widths = [max(map(len, column)) for column in zip(*figures, strict=True)]
     heads = ["  ".join(map(str.rjust, row, widths)) for row in figures]
     room = max(shutil.get_terminal_size((100, 24)).columns - len(heads[0]) - 5, 40)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..graph import Network
-from ..graph.columns import Columns, entries_at
+from ..graph.columns import Columns, entries_at, normal_scores
 from ..graph.matrices import entry_rows, pattern
 from . import tails
 
@@ -163,8 +163,8 @@ def _compare_ranks(values: np.ndarray, members: sparse.csr_array, trims: bool) -
     fits = ends <= np.repeat(lasts, sizes)
     widths = np.where(fits, through[np.minimum(ends, len(ranks) - 1)] - below, total)
     low, high = below / total, through / total
-    # Six tests share the chance of an error: a third for each of the first two, else a twelfth.
-    level = 3 * np.minimum(
+    # Seven tests share the chance of an error: a sixth, a twelfth or a third for each.
+    level = 6 * np.minimum(
         tails.score_sum(sums(tails.low_scores(low, high)), sizes, total),
         tails.score_sum(sums(tails.low_scores(1 - high, 1 - low)), sizes, total),
     )
@@ -176,6 +176,11 @@ def _compare_ranks(values: np.ndarray, members: sparse.csr_array, trims: bool) -
             tails.some_window(most, sizes, np.minimum.reduceat(widths, firsts), total),
         ]
     )
+    scores, squares = normal_scores(low, high)
+    off_centre, narrow = tails.normal_sums(sums(scores), sums(squares), sizes)
+    joint = 3 * tails.both(off_centre, narrow)
+    level = np.where(off_centre <= narrow, np.minimum(level, joint), level)
+    spread = np.where(off_centre > narrow, np.minimum(spread, joint), spread)
     rows["cluster"], rows["p_value"] = clusters, np.minimum(np.minimum(level, spread), 1)
     rows["members"] = (
         ordered[ranks[(firsts + lasts) // 2]] / 2 + ordered[ranks[(firsts + lasts + 1) // 2]] / 2

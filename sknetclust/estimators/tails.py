@@ -1,7 +1,7 @@
 """How unlikely it is that vertices drawn at random would look as a group's members do."""
 
 import numpy as np
-from scipy.special import bdtrc, gammaincc, gammaln, xlogy
+from scipy.special import bdtrc, gammainc, gammaincc, gammaln, ndtr, xlogy
 
 _N_TERMS = 60
 
@@ -48,6 +48,20 @@ def score_sum(sums: np.ndarray, drawn: np.ndarray, total: int) -> np.ndarray:
     """The chance of such a sum of Savage's scores: a gamma tail, narrowed for a finite whole."""
     narrowing = np.sqrt(np.maximum(total - drawn, 1) / total)
     return gammaincc(drawn, np.maximum(drawn + (sums - drawn) / narrowing, 0))
+
+
+def normal_sums(
+    sums: np.ndarray, squares: np.ndarray, drawn: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For normal scores, the chance of a mean so far out, and of a variance so small."""
+    off_centre = 2 * ndtr(-abs(sums) / np.sqrt(drawn))
+    scatter = np.maximum(squares - sums**2 / drawn, 0)
+    return off_centre, np.where(drawn > 1, gammainc(np.maximum(drawn - 1, 1) / 2, scatter / 2), 1)
+
+
+def both(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Fisher's combination of two independent chances."""
+    return first * second - xlogy(first * second, first * second)
 
 
 def adjusted(p_values: np.ndarray, n_tests: int) -> np.ndarray:

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.special import ndtri
 
 from .features import Features
 from .matrices import entry_rows, from_columns
@@ -193,10 +194,15 @@ def entries_at(matrix: sparse.csr_array, rows: np.ndarray, columns: np.ndarray) 
     return np.ravel(sparse.csr_array(matrix).sorted_indices()[rows, columns]).astype(float)
 
 
-def tie_bounds(ordered: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The shares of some sorted numbers that lie below each value, and that lie at or below it."""
-    below, through = (np.searchsorted(ordered, values, side) for side in ("left", "right"))
-    return below / len(ordered), through / len(ordered)
+def normal_scores(below: np.ndarray, through: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and the mean square of a normal variable between two of its quantiles.
+
+    Tied values share such a stretch, so they keep its variance and do not pass for tight.
+    """
+    left, right = np.clip(ndtri([below, through]), -8, 8)
+    at_left, at_right = (np.exp(-(end**2) / 2) / np.sqrt(2 * np.pi) for end in (left, right))
+    share = through - below
+    return (at_left - at_right) / share, 1 + (left * at_left - right * at_right) / share
 
 
 def _ones_at(

@@ -143,6 +143,8 @@ def plot_subspaces(
     ax.vlines(np.arange(len(columns)) - 0.5, -0.5, len(cells) - 0.5, color="#e3e7ec", linewidth=0.6)
     if ticks.step == 1:
         ax.hlines(np.arange(len(shown)) - 0.5, -0.5, cells.shape[1] - 0.5, color="#e3e7ec", lw=0.6)
+    if not columns:
+        ax.text(0.5, 0.5, "no relevant dimensions", ha="center", transform=ax.transAxes)
     ax.set_ylabel("cluster (members)")
     part = f", {len(columns)} of {len(uses):,} dimensions" if len(columns) < len(uses) else ""
     ax.set_title(extent(view, shown) + part)

@@ -156,21 +156,46 @@ def divide(task: Task, n_groups: int) -> Division:
     else:
         starts = task.each(by_edges, [(weights, 1), (ties.matrix, 1), (weights, 0.5), (weights, 2)])
     if code is not None and control.signal < HURRY:
-        points = feature_points(code, seed, n_groups)
-        alone = k_means(leading(points, n_groups), n_groups, seed, control)
-        weight = code.weight(max(starts, key=lambda labels: division.fit(labels)[1]), seed)
-        # Any features fall into groups. They count only if they and the edges bear each other out.
-        if weight or _evidence(division, alone) > MIN_EVIDENCE:
-            division.feature_weight = max(weight, code.weight(alone, seed))
-        if division.feature_weight and not has_cores and control.signal < LATE:
-            # The many edges of a dense graph would outvote any features. So the edges' own starts
-            # stay only if the features, by themselves, barely pay for naming this many groups.
-            own_saving = code.profiles(as_memberships(alone).T.tocsr()).savings.sum()
-            mixed = k_means(smoothed(points, weights), n_groups, seed, control)
-            starts = [mixed, alone, *(starts if own_saving < 2 * _naming(alone) else ())]
+        best = max(starts, key=lambda labels: division.fit(labels)[1])
+        feature_weight, with_features = _starts_with_features(division, code, best, task)
+        if feature_weight and not has_cores:
+            mixed, alone = with_features
+            is_led = _can_features_lead(division, code, mixed, alone, best)
+            starts = [*with_features, *(() if is_led else starts)]
+        division.feature_weight = feature_weight
     ends = task.each(lambda start: _refined(division, start, task), starts)
     division.saving, division.labels = max(ends, key=lambda end: end[0])
     return division
+
+
+def _starts_with_features(
+    division: Division, code: FeatureCode, by_edges: np.ndarray, task: Task
+) -> tuple[float, list[np.ndarray]]:
+    """The features' weight, and k-means on them after smoothing over the graph, and before."""
+    n_groups, seed, control = division.n_groups, task.seed, task.control
+    points = feature_points(code, seed, n_groups)
+    alone = k_means(leading(points, n_groups), n_groups, seed, control)
+    weight = code.weight(by_edges, seed)
+    # Any features fall into groups. They count only if they and the edges bear each other out.
+    if control.signal >= LATE or not (weight or _evidence(division, alone) > MIN_EVIDENCE):
+        return 0.0, []
+    mixed = k_means(smoothed(points, division.weights), n_groups, seed, control)
+    return max(weight, code.weight(alone, seed)), [mixed, alone]
+
+
+def _can_features_lead(
+    division: Division,
+    code: FeatureCode,
+    mixed: np.ndarray,
+    alone: np.ndarray,
+    by_edges: np.ndarray,
+) -> bool:
+    """Whether to drop the edges' own starts, which in a dense graph would outvote any features.
+
+    The features must pay well for naming this many groups, and follow the edges at least a little.
+    """
+    pay = code.profiles(as_memberships(alone).T.tocsr()).savings.sum() > 2 * _naming(alone)
+    return bool(pay and 5 * _evidence(division, mixed) > _evidence(division, by_edges))
 
 
 def _evidence(division: Division, labels: np.ndarray) -> float:

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.optimize import minimize_scalar
-from scipy.special import log_expit, ndtri
+from scipy.special import log_expit
 
 from ...graph import Features
-from ...graph.columns import Columns, entries_at, tie_bounds
+from ...graph.columns import Columns, entries_at, normal_scores
 from ...graph.matrices import canonical
 
 _N_FOLDS, _N_PARTNERS, _N_PROBES = 4, 3, 32
@@ -188,14 +188,13 @@ def _terms_of(columns: Columns, ordered: list[np.ndarray]) -> sparse.csr_array:
     scores, squares = np.zeros((2, *columns.numbers.shape))
     for place, (column, known) in enumerate(zip(columns.numbers.T, ordered, strict=True)):
         rows = np.flatnonzero(~np.isnan(column))
-        low, high = tie_bounds(known, np.clip(column[rows], known[0], known[-1]))
+        values = np.clip(column[rows], known[0], known[-1])
+        low, high = (
+            np.searchsorted(known, values, side) / len(known) for side in ("left", "right")
+        )
         is_new = low == high
         low, high = low - is_new / len(known) / 2, high + is_new / len(known) / 2
-        # The moments of a normal variable over the stretch that the tied values share.
-        left, right = np.clip(ndtri([low, high]), -8, 8)
-        at_left, at_right = (np.exp(-(end**2) / 2) / np.sqrt(2 * np.pi) for end in (left, right))
-        scores[rows, place] = (at_left - at_right) / (high - low)
-        squares[rows, place] = 1 + (left * at_left - right * at_right) / (high - low)
+        scores[rows, place], squares[rows, place] = normal_scores(low, high)
     parts = columns.flags, *map(sparse.csr_array, (scores, squares)), columns.gaps, columns.types
     return canonical(sparse.hstack(parts, format="csr"))
 
