@@ -10,7 +10,7 @@ from scipy import sparse
 from ..mining.found import Found
 from .checks import check_number
 from .cluster import Cluster
-from .view import Finding, ResultView
+from .view import MOST_FINDINGS, Finding, ResultView
 
 
 def clusters_of(found: Found, n_dims: int) -> list[Cluster]:
@@ -62,7 +62,9 @@ def cluster_table(estimator: Any) -> Any:
         ranges = {trait.name: trait.value for trait in view.traits(index)}
         vertices = [view.names[vertex] for vertex in cluster.vertices]
         dims = [view.dim_names[dim] for dim in cluster.dims]
-        description = "; ".join(finding.text for finding in view.findings(index))
+        description = "; ".join(finding.text for finding in view.findings(index, MOST_FINDINGS))
+        if (n_more := view.n_findings(index) - MOST_FINDINGS) > 0:
+            description += f"; and {n_more:,} more"
         counts = len(vertices), len(dims), cluster.quality, cluster.density
         rows.append((view.type_of(index), *counts, vertices, dims, ranges, description))
     names = ["type", "size", "n_dims", "quality", "density", "vertices", "dims", "ranges"]

@@ -16,6 +16,8 @@ from ..unwrapping import unwrap
 from .contrasts import CONTRAST, DENSITY, EQUALS, HAS, feature_contrasts, layer_contrasts
 from .wording import members_value, number, sentence, span
 
+MOST_FINDINGS = 100  # of one cluster, where people read them
+
 
 class Trait(NamedTuple):
     """The members' range in one feature, in one layer's edge labels, or their share of a property.
@@ -139,10 +141,12 @@ class ResultView:
     def _contrast_starts(self) -> np.ndarray:
         return np.searchsorted(self.contrasts["cluster"], np.arange(len(self.clusters) + 1))
 
-    def _contrasts_of(self, index: int) -> Iterator[tuple[dict[str, Any], Any, Any]]:
+    def _contrasts_of(
+        self, index: int, limit: int | None = None
+    ) -> Iterator[tuple[dict[str, Any], Any, Any]]:
         """Each of a cluster's contrasts, with the name of its dimension and of its value."""
         first, last = self._contrast_starts[index : index + 2]
-        for fields in self.contrasts[first:last].tolist():
+        for fields in self.contrasts[first:last][:limit].tolist():
             row, value = dict(zip(CONTRAST.names or (), fields, strict=True)), None
             if row["form"] == DENSITY:
                 yield row, self._layer_name(row["dim"]), None
@@ -156,10 +160,13 @@ class ResultView:
                 )
             yield row, self._feature_names[row["dim"]], value
 
-    def findings(self, index: int) -> list[Finding]:
+    def n_findings(self, index: int) -> int:
+        return int(self._contrast_starts[index + 1] - self._contrast_starts[index])
+
+    def findings(self, index: int, limit: int | None = None) -> list[Finding]:
         """What sets a cluster apart: its features and then its layers, the strongest first."""
         findings = []
-        for row, name, value in self._contrasts_of(index):
+        for row, name, value in self._contrasts_of(index, limit):
             kind, names = "feature", self._given_names
             if row["form"] == DENSITY:
                 kind, names = "layer", self.network.layer_names

@@ -136,3 +136,9 @@ def test_the_same_findings_everywhere(model, tmp_path, capsys):
         assert texts == {finding.text for finding in saved.clusters[index].findings}
         page = (tmp_path / "r.html").read_text()
         assert all(text in printed and json.dumps(text) in page for text in texts)
+
+
+def test_a_long_description_says_what_it_leaves_out():
+    model = Communities().fit(np.tile(np.eye(5)[LABELS], 103), adjacency=A)
+    n_more = len(model.explain(0)) - 100
+    assert n_more >= 3 and model.summary()["description"][0].endswith(f"; and {n_more} more")

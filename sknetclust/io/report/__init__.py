@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...estimators.view import ResultView, Trait
+from ...estimators.view import MOST_FINDINGS, ResultView, Trait
 from ...estimators.wording import number
 from ..result import parameters_of
 
@@ -53,7 +53,7 @@ def _content(view: ResultView) -> dict[str, Any]:
             "traits": [trait_row(trait) for trait in view.traits(index)],
             "findings": [
                 [finding.text, round(finding.effect, 2), float(f"{finding.p_value:.2g}")]
-                for finding in view.findings(index)
+                for finding in view.findings(index, MOST_FINDINGS)
             ],
             **_picture(view, index),
         }
