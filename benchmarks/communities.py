@@ -115,7 +115,10 @@ def features():
         models = [fitted(data, X, n_clusters=k) for X in inputs]
         without, given, *others = (score(f1_score, data, groups_of(model)) for model in models)
         farthest = max(others, key=lambda other: abs(other - without))
-        _, real, *chance = (100 * float(model.subspaces_.any(axis=1).mean()) for model in models)
+        _, real, *chance = (
+            100 * int(model.subspaces_.any(axis=1).sum()) / max(model.n_clusters_, 1)
+            for model in models
+        )
         weight = float(models[1].feature_weight_)
         yield name, k, without, given, farthest, weight, real, float(np.mean(chance))
 
@@ -152,7 +155,7 @@ def tenfold():
     last = None
     for n_clusters in 200, 2_000, 20_000:
         made = make_attributed_graph(n_clusters, random_state=0)
-        model, seconds, _ = timed(lambda made=made: Communities().fit(made.graph), 2)
+        model, seconds, _ = timed(lambda made=made: Communities().fit(made.graph), 3)
         ratio = last and seconds / last
         yield made.graph.n_vertices, made.graph.n_edges, seconds, ratio, f1_score(made.truth, model)
         last = seconds

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammaln
 
+from ...graph.matrices import mirrors_of
 from ..budget import Control
 from .cover import Cover, assign, make_cover
 from .descent import ANY_NUMBER, at_least, descend
@@ -36,11 +37,11 @@ def consolidate(
 
 def _covers(counts: sparse.csr_array) -> Iterator[tuple[Cover, float]]:
     """Each with what its propensities save over equal ones, less the cost of stating them."""
-    n_vertices = counts.shape[0]
-    yield make_cover(counts, np.ones(n_vertices), Control()), 0.0
+    n_vertices, mirrors = counts.shape[0], mirrors_of(counts)
+    yield make_cover(counts, mirrors, np.ones(n_vertices), Control()), 0.0
     if counts.nnz:
         degrees = counts.sum(axis=1)
         ends = degrees.sum()
         # The edges' ends as draws from a Polya urn, against uniform draws.
         urn = gammaln(n_vertices + ends) - gammaln(n_vertices) - gammaln(degrees + 1).sum()
-        yield make_cover(counts, degrees, Control()), ends * math.log(n_vertices) - urn
+        yield make_cover(counts, mirrors, degrees, Control()), ends * math.log(n_vertices) - urn

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammaln, xlogy
 
-from ...graph.matrices import mirrors_of
 from ...graph.ragged import ranges
 from ..budget import Control
+from ..hardware import prefetch
 from ..jit import inline, kernel
 from ..records import Floats, Ints, Longs, Record
 from .profiles import FeatureCode, shares_of
@@ -65,13 +65,15 @@ class Cover(Record):
     count_costs: Floats  # of saying that a vertex has so many groups
 
 
-def make_cover(ties: sparse.csr_array, propensities: np.ndarray, control: Control) -> Cover:
+def make_cover(
+    ties: sparse.csr_array, mirrors: np.ndarray, propensities: np.ndarray, control: Control
+) -> Cover:
     """A cover, as yet without groups, of a symmetric matrix with sorted rows."""
     return Cover(
         starts=ties.indptr,
         neighbors=ties.indices,
         ties=ties.data,
-        mirrors=mirrors_of(ties),
+        mirrors=mirrors,
         owners=np.zeros(ties.nnz),
         propensities=propensities / (propensities.mean() or 1),
         control=control,
@@ -191,6 +193,15 @@ def _taken_slots(cover: Cover) -> np.ndarray:
 
 
 @inline
+def look_ahead(cover: Cover, entry: int) -> None:
+    """Start loading the groups of a neighbour that comes soon, which may lie anywhere."""
+    vertex = cover.neighbors[min(entry + 24, len(cover.neighbors) - 1)]
+    prefetch(cover.slot_starts, vertex)
+    prefetch(cover.n_joined, vertex)
+    prefetch(cover.slots, _ROOM * np.int64(vertex))  # where they are, unless someone has more
+
+
+@inline
 def groups_of(cover: Cover, vertex: int) -> np.ndarray:
     start = cover.slot_starts[vertex]
     return cover.slots[start : start + cover.n_joined[vertex]]
@@ -240,6 +251,7 @@ def _assign_ties(cover: Cover, mean_rate: float) -> None:
             for group in groups_of(cover, vertex):
                 is_mine[group] = 1
             for entry in range(cover.starts[vertex], cover.starts[vertex + 1]):
+                look_ahead(cover, entry)
                 if cover.neighbors[entry] < vertex:
                     continue
                 owner, best = BACKGROUND, mean_rate

@@ -4,9 +4,10 @@ import numpy as np
 from scipy import sparse
 
 from ..budget import ABORT, LATE
+from ..hardware import prefetch
 from ..jit import inline, inner, kernel
 from ..records import Floats, Longs, Record, append, fetch_add
-from .cover import BACKGROUND, Cover, assign, groups_of, memberships_of, saving_with
+from .cover import BACKGROUND, Cover, assign, groups_of, look_ahead, memberships_of, saving_with
 from .profiles import FeatureCode, shares_of
 from .rows import Rows, rows_of
 
@@ -198,6 +199,19 @@ def _fit(cover: Cover, group: int) -> float:
 
 
 @inline
+def _load_group(cover: Cover, group: int) -> None:
+    prefetch(cover.sizes, group)
+    prefetch(cover.masses, group)
+    prefetch(cover.squares, group)
+    prefetch(cover.inner, group)
+    if cover.feature_weight:
+        start = cover.profiles.starts[group]
+        for offset in range(0, 32, 8):
+            prefetch(cover.profiles.values, start + offset)
+            prefetch(cover.profiles.columns, start + offset)
+
+
+@inline
 def _add_vertex(cover: Cover, vertex: int, group: int, sign: float) -> None:
     cover.sizes[group] += sign
     cover.masses[group] += sign * cover.propensities[vertex]
@@ -210,6 +224,7 @@ def _leave_all(cover: Cover, vertex: int) -> None:
         _add_vertex(cover, vertex, np.int64(group), -1.0)
     cover.n_joined[vertex] = 0
     for entry in range(cover.starts[vertex], cover.starts[vertex + 1]):
+        look_ahead(cover, entry)
         if cover.owners[entry] != BACKGROUND:
             cover.inner[cover.owners[entry]] -= cover.ties[entry]
             cover.owners[entry] = cover.owners[cover.mirrors[entry]] = BACKGROUND
@@ -228,6 +243,7 @@ def _best_group(cover: Cover, vertex: int, fit: float) -> int:
                 group = np.int64(number)
                 if is_counting:
                     tallies[group] += cover.ties[entry]
+                    _load_group(cover, group)
                 elif tallies[group]:
                     gain = saving_with(cover, group, 1.0, own, own**2, tallies[group])
                     gain -= saving_with(cover, group, 0.0, 0.0, 0.0, 0.0)

@@ -46,7 +46,7 @@ class Growth:
     saving: float = 0.0  # in nats, over having no groups
 
     def cover(self, control: Control) -> Cover:
-        cover = make_cover(self.ties.matrix, self.ties.propensities, control)
+        cover = make_cover(self.ties.matrix, self.ties.mirrors, self.ties.propensities, control)
         cover.tie_weight, cover.feature_weight = self.tie_weight, self.feature_weight
         cover.rate_cost, cover.is_leaving_free, cover.excludes_inner_pairs = 2, True, True
         return cover

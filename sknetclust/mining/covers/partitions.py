@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ..budget import LATE, Control
+from ..hardware import prefetch
 from ..jit import kernel
 from ..records import fetch_add
 
@@ -76,12 +77,18 @@ def _move(
     totals, tallies, is_settled = np.zeros((3, len(labels)))
     for vertex in range(len(labels)):
         totals[labels[vertex]] += masses[vertex]
+    last = len(order) - 1
     for sweep in range(_MAX_SWEEPS):
         for place, vertex in enumerate(order):
             if place % 1024 == 0 and fetch_add(control, "signal", 0) >= LATE + (sweep == 0):
                 return
+            soon, later = order[min(place + 4, last)], order[min(place + 8, last)]
+            prefetch(neighbors, starts[later])
+            prefetch(ties, starts[later])
             if is_settled[vertex]:
                 continue
+            for entry in range(starts[soon], min(starts[soon + 1], starts[soon] + 16)):
+                prefetch(labels, neighbors[entry])
             is_settled[vertex], own, entries = (
                 1,
                 labels[vertex],

@@ -52,11 +52,15 @@ class FeatureCode:
         """The terms of new vertices."""
         return _terms_of(self.columns.for_rows(features, types), self.ordered)
 
+    @cached_property
+    def _moments(self) -> np.ndarray:
+        first = len(self.columns.flag_dims)
+        return self.terms[:, first : first + 2 * len(self.ordered)].toarray()
+
     @property
     def scores(self) -> sparse.csr_array:
         """Vertices x numbers: the normal scores, with 0 where missing."""
-        first = len(self.columns.flag_dims)
-        return self.terms[:, first : first + len(self.ordered)]
+        return sparse.csr_array(self._moments[:, : len(self.ordered)])
 
     def profiles(self, members: sparse.csr_array) -> Profiles:
         """The best profile of each row of ``members``, which holds the vertices' shares."""
@@ -90,7 +94,7 @@ class FeatureCode:
             bias = np.log((1 - own) / (1 - usual))
             state(groups, dims, known, bias, (flags, np.log(own / usual) - bias, counts.data))
         if n_numbers:
-            sums = (members @ self.terms[:, n_flags : n_flags + 2 * n_numbers]).toarray()
+            sums = members @ self._moments
             total, squares = sums[:, :n_numbers].ravel(), sums[:, n_numbers:].ravel()
             groups, numbers = np.divmod(np.arange(len(total)), n_numbers)
             dims, terms = columns.number_dims[numbers], n_flags + numbers
@@ -185,17 +189,22 @@ class FeatureCode:
 
 def _terms_of(columns: Columns, ordered: list[np.ndarray]) -> sparse.csr_array:
     """The terms of some vertices, whose numbers are ranked among ``ordered``."""
-    scores, squares = np.zeros((2, *columns.numbers.shape))
-    for place, (column, known) in enumerate(zip(columns.numbers.T, ordered, strict=True)):
-        rows = np.flatnonzero(~np.isnan(column))
+    scores, squares = np.zeros((2, *columns.numbers.shape[::-1]))
+    for place, (column, known) in enumerate(zip(columns.numbers.T.copy(), ordered, strict=True)):
+        rows = np.argsort(column)[: np.count_nonzero(~np.isnan(column))]  # sorted, to search fast
         values = np.clip(column[rows], known[0], known[-1])
         low, high = (
             np.searchsorted(known, values, side) / len(known) for side in ("left", "right")
         )
         is_new = low == high
         low, high = low - is_new / len(known) / 2, high + is_new / len(known) / 2
-        scores[rows, place], squares[rows, place] = normal_scores(low, high)
-    parts = columns.flags, *map(sparse.csr_array, (scores, squares)), columns.gaps, columns.types
+        scores[place, rows], squares[place, rows] = normal_scores(low, high)
+    parts = (
+        columns.flags,
+        *map(sparse.csr_array, (scores.T, squares.T)),
+        columns.gaps,
+        columns.types,
+    )
     return canonical(sparse.hstack(parts, format="csr"))
 
 

@@ -30,6 +30,7 @@ class Ties:
     power: float  # from 0, where triangles or squares are as scattered as by chance, to 2
     unit: float  # what brings the mean tie to 1
     matrix: sparse.csr_array
+    mirrors: np.ndarray
 
     @property
     def trusts_triangles(self) -> bool:
@@ -60,7 +61,7 @@ def ties_of(weights: sparse.csr_array, control: Control, n_threads: int) -> Ties
     ties = np.maximum(ties, ties[mirrors])  # which differ by rounding
     unit = float(ties.mean()) if len(ties) else 1.0
     matrix = with_values(weights, np.maximum(ties / unit, _LEAST))
-    return Ties(weights, by_squares, power, unit, matrix)
+    return Ties(weights, by_squares, power, unit, matrix, mirrors)
 
 
 def propensities(weights: sparse.csr_array, ties: sparse.csr_array) -> np.ndarray:
