@@ -42,6 +42,8 @@ class Plugin:
     @hookimpl
     def sknetclust_pruning_rules(self, estimator):
         return [
+            PruningRule("idle", lambda node: False),
+            PruningRule("skip_all", lambda node: node.skip()),
             PruningRule("cap", lambda node: len(node.members) > 4),
             PruningRule("too_few", lambda node: len(node.members) + len(node.candidates) < 4),
             PruningRule("floor", lambda node: len(node.members) < 5),
@@ -117,6 +119,20 @@ def test_check_rule_tells_safe_from_unsafe():
     assert str(caught.value).split("\n")[1].count("[") - 1 <= 6
     with pytest.raises(AssertionError, match="'low_bound' is too low"):
         check_rule(model, "low_bound")
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    "model",
+    [GAMer(), MiMAG(min_size=3, min_layers=1), DBCSC(), HSC(min_samples=2), MixedGraphSeeds()],
+    ids=str,
+)
+def test_check_rule_on_every_estimator_that_has_rules(model):
+    model.set_params(plugins=[Plugin()])
+    for name in "idle", "size", *(() if model.dim_kind == "property" else model.default_pruning):
+        check_rule(model, name, n_trials=8)
+    with pytest.raises(AssertionError, match="'skip_all' changes the result"):
+        check_rule(model, "skip_all")
 
 
 def test_an_installed_plugin_works_by_name_in_worker_processes(tmp_path):

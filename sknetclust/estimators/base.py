@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Collection
+from dataclasses import replace
 from numbers import Number
 from os import PathLike
 from typing import Any, ClassVar, Literal, Self
@@ -212,7 +213,11 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         vertex_types : sequence, dict or column name, optional
         """
         network, selection, budget = self._prepare(X, y, adjacency, vertex_types)
-        self._store(network, self.find_clusters(network, selection, budget))
+        with budget.stopwatch.timing():
+            found = self.find_clusters(network, selection, budget)
+        if budget.stopwatch.has_forced_shortcut:
+            found.is_exact = False
+        self._store(network, found)
         return self
 
     def _prepare(
@@ -224,7 +229,8 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
             raise ValueError("The graph was passed as y. Call fit(X, adjacency=graph).")
         if isinstance(X, str | PathLike) or isinstance(adjacency, str | PathLike):
             raise TypeError("To fit files, call fit(sknetclust.io.read_graph(edges, features)).")
-        return self.read_input(X, adjacency, vertex_types), selection, budget
+        network = self.read_input(X, adjacency, vertex_types)
+        return network, selection, replace(budget)  # a copy, whose time starts now
 
     def _store(self, network: Network, found: Found) -> None:
         n_dims = self._n_dims(network)

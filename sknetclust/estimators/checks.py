@@ -1,6 +1,7 @@
 """Checks of parameters, with messages that name them."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from numbers import Integral, Real
 from typing import Any
 
@@ -39,7 +40,8 @@ def check_redundancy(estimator: Any) -> None:
 
 def checked_budget(estimator: Any) -> Budget:
     """The budget that an estimator's parameters describe. It need not have all of them."""
-    given = {name: getattr(estimator, name, default) for name, default in vars(Budget()).items()}
+    defaults: dict[str, Any] = {field.name: field.default for field in fields(Budget) if field.init}
+    given = {name: getattr(estimator, name, default) for name, default in defaults.items()}
     if isinstance(given["max_nodes"], str):
         check_choice(given["max_nodes"], "max_nodes", ["auto"])
     elif given["max_nodes"] is not None:

@@ -1,9 +1,7 @@
 """Communities: a real network's groups and what sets each apart, without parameters."""
 
 import math
-import time
 import warnings
-from dataclasses import replace
 from numbers import Integral
 from typing import Any, Self
 
@@ -16,19 +14,22 @@ from sklearn.utils.validation import check_is_fitted
 from ..graph import Features, Network
 from ..graph.columns import columns_of
 from ..graph.kinds import is_graph_object, is_layer_collection
-from ..graph.matrices import entry_rows, pattern, strongest
+from ..graph.matrices import canonical, entry_rows, pattern, strongest
 from ..graph.messages import plain, warn
-from ..graph.ragged import positions_by_code, unstacked
-from ..mining.budget import ABORT, GO, UNLIMITED, Budget, Control
+from ..graph.ragged import unstacked
+from ..mining.budget import Budget
+from ..mining.control import ABORT, GO, UNLIMITED, Control
 from ..mining.covers.search import Grouping, find_groups
 from ..mining.covers.support import connected_parts
 from ..mining.found import Found
-from ..plugins import Selection
+from ..plugins import QualityFunction, Selection
 from .base import GraphClusterer
 from .checks import check_number
-from .cluster import Cluster
 from .contrasts import feature_contrasts, layer_contrasts
 from .new_vertices import fitted_twins
+
+# About what the stages take that cannot be stopped, for an edge's end and for a feature's value.
+_SECONDS_PER_ENTRY, _SECONDS_PER_VALUE = 4e-7, 8e-7
 
 
 class Communities(GraphClusterer):
@@ -166,28 +167,24 @@ class Communities(GraphClusterer):
                 f"{network.n_vertices}). Lower it, or leave it out."
             )
         self.estimator_ = None
-        if self.estimator is not None:
-            if adjacency is None and not (is_graph_object(X) or is_layer_collection(X)):
-                adjacency = network.adjacency
-            start = time.monotonic()
-            self.estimator_ = self._fitted_estimator(X, adjacency, vertex_types)
-            if self.max_time is not None:
-                left = max(self.max_time - (time.monotonic() - start), self.max_time / 2)
-                budget = replace(budget, max_time=left)
-        self._store(network, self.find_clusters(network, selection, budget))
+        if adjacency is None and not (is_graph_object(X) or is_layer_collection(X)):
+            adjacency = network.adjacency
+        with budget.stopwatch.timing():
+            if self.estimator is not None:
+                self.estimator_ = self._fitted_estimator(X, adjacency, vertex_types)
+            found = self.find_clusters(network, selection, budget)
+        self._store(network, found)
         self.labels_ = strongest(self._grouping.strengths[:, self._order])
         return self
 
     def _fitted_estimator(self, X: Any, adjacency: Any, vertex_types: Any) -> GraphClusterer:
-        """It gets the limits and settings that it leaves open, and half of the time."""
+        """It gets the limits and settings that it leaves open, and at most half of the time."""
         estimator = clone(self.estimator)
         own = estimator.get_params(deep=False)
-        shared = {
-            "max_time": self.max_time and self.max_time / 2,
-            "n_jobs": self.n_jobs,
-            "verbose": self.verbose,
-        }
+        shared: dict[str, Any] = {"n_jobs": self.n_jobs, "verbose": self.verbose}
         shared = {name: value for name, value in shared.items() if name in own and not own[name]}
+        if self.max_time is not None and "max_time" in own:
+            shared["max_time"] = min(own["max_time"] or math.inf, self.max_time / 2)
         if own.get("missing_values", 0) != own.get("missing_values", 0):
             shared["missing_values"] = self.missing_values
         with warnings.catch_warnings():
@@ -197,8 +194,16 @@ class Communities(GraphClusterer):
     def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
 
+        n_values = 0 if network.features is None else network.features.values.size
+        n_entries = sum(layer.nnz for layer in network.layers) + 2 * network.n_vertices
+        seconds = math.inf if budget.max_time is None else (budget.seconds_left or 0) / 2 + 0.3
+        is_rushed = _SECONDS_PER_ENTRY * n_entries > seconds
+        reads_features = _SECONDS_PER_VALUE * n_values <= seconds and not is_rushed
+
         def search(control: Control) -> tuple[Grouping, np.ndarray, np.ndarray, bool, int]:
-            columns = columns_of(network)
+            # Describing the groups comes last, and needs time of its own.
+            control.n_items = 0 if is_rushed else 2 * n_entries + 4 * n_values * reads_features
+            columns = columns_of(network) if reads_features else None
             grouping = find_groups(
                 network,
                 columns,
@@ -208,45 +213,45 @@ class Communities(GraphClusterer):
                 seed=seed,
                 n_threads=budget.n_threads,
                 control=control,
+                is_rushed=is_rushed,
             )
-            signal, memberships = control.signal, pattern(grouping.strengths)
-            if signal == ABORT:
+            is_whole, memberships = control.signal == GO, pattern(grouping.strengths)
+            if control.signal == ABORT:
                 raise KeyboardInterrupt
             parts = connected_parts(network.adjacency, memberships)
             n_edges = np.bincount(parts.groups, parts.n_edges, memberships.shape[1])
-            contrasts = feature_contrasts(columns, memberships.T.tocsr())
-            return grouping, n_edges, contrasts, signal == GO, control.nodes
+
+            def has_time() -> bool:
+                return control.signal < ABORT and not budget.is_overdue
+
+            contrasts = feature_contrasts(columns, memberships.T.tocsr(), has_time=has_time)
+            return grouping, n_edges, contrasts, is_whole and has_time(), control.nodes
 
         grouping, n_edges, contrasts, is_whole, n_nodes = budget.run(
             "Communities", search, UNLIMITED
         )
-        members, model = pattern(grouping.strengths).T.tocsr(), grouping.model
-        dims = positions_by_code(contrasts["cluster"], len(n_edges))
-        clusters = []
-        for vertices, places, count in zip(
-            unstacked(members.indptr, members.indices), dims, n_edges, strict=True
-        ):
-            own, density = contrasts["dim"][places], count / max(math.comb(len(vertices), 2), 1)
-            quality = selection.quality.rate(vertices, own, density)
-            clusters.append(
-                Cluster(tuple(vertices.tolist()), tuple(own.tolist()), quality, density)
+        if n_values and not reads_features:
+            warn(
+                f"max_time={self.max_time} is too short to read the features, so the groups follow "
+                "the edges alone and have no description. Raise max_time."
             )
-        order = sorted(
-            range(len(clusters)), key=lambda i: (-clusters[i].quality, clusters[i].vertices)
-        )
-        self._grouping, self._order = grouping, np.array(order, int)
+        is_whole &= not is_rushed and (reads_features or not n_values)
+        members, model = pattern(grouping.strengths).T.tocsr(), grouping.model
+        members.sort_indices()
+        found, order = _ranked(members, n_edges, contrasts, selection.quality)
+        self._grouping, self._order = grouping, order
         self.feature_weight_ = model.feature_weight
         self.layer_weights_ = model.weighting.layer_weights
         self.layer_subspaces_ = np.zeros((len(order), len(network.layers)), bool)
         if len(network.layers) > 1:
             dense = layer_contrasts(network, members[self._order])
             self.layer_subspaces_[dense["cluster"], dense["dim"]] = True
-        if clusters and self.n_clusters is None and model.saving <= 0 and is_whole:
+        if len(order) and self.n_clusters is None and model.saving <= 0 and is_whole:
             warn(
                 "These groups may be chance: they describe the graph no more briefly than random "
                 "edges do. On a graph of a few dozen vertices that is usual."
             )
-        found = Found.from_clusters((clusters[place] for place in order), is_whole)
+        found.is_exact = is_whole
         found.stats.update(nodes=n_nodes, cuts={}, saving=model.saving)
         return found
 
@@ -293,6 +298,23 @@ class Communities(GraphClusterer):
             return "Those of its estimator led to none. Loosen that one, or leave it out."
         lower = f"Lower min_size from {self.min_size}, or pass" if self.min_size > 3 else "Pass"
         return f"No group is denser than chance. {lower} n_clusters to divide the graph anyway."
+
+
+def _ranked(
+    members: sparse.csr_array, n_edges: np.ndarray, contrasts: np.ndarray, quality: QualityFunction
+) -> tuple[Found, np.ndarray]:
+    """The groups by falling quality and then by their members, and where each one came from."""
+    sizes, shape = np.diff(members.indptr), (len(n_edges), contrasts["dim"].max(initial=0) + 1)
+    densities = n_edges / np.maximum(sizes * (sizes - 1.0) / 2, 1)
+    cells = contrasts["cluster"], contrasts["dim"]
+    dims = canonical(sparse.csr_array((np.ones(len(contrasts)), cells), shape))
+    vertex_lists, dim_lists = (unstacked(each.indptr, each.indices) for each in (members, dims))
+    qualities = np.array(list(map(quality.rate, vertex_lists, dim_lists, densities)), float)
+    keys = list(zip((-qualities).tolist(), (own.tolist() for own in vertex_lists), strict=True))
+    order = np.array(sorted(range(len(keys)), key=keys.__getitem__), int)
+    members, dims = members[order], dims[order]
+    lists = members.indptr, members.indices, dims.indptr, dims.indices
+    return Found(*lists, qualities[order], densities[order]), order
 
 
 def _check_weights(layers: Any, network: Network | None = None) -> None:

@@ -1,6 +1,7 @@
 """Clusters' members against all other vertices, in each feature and layer."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import takewhile
 
 import numpy as np
 from scipy import sparse
@@ -27,16 +28,18 @@ def feature_contrasts(
     members: sparse.csr_array,
     wanted: sparse.csr_array | None = None,
     trims: bool = True,
+    has_time: Callable[[], bool] = lambda: True,
 ) -> np.ndarray:
     """A `CONTRAST` for each of the ``wanted`` clusters x features, or else for the significant.
 
     ``members`` is clusters x vertices. With ``trims``, ranges leave out a tenth at either end.
+    The numbers are compared one by one, while there is time.
     """
     if columns is None or not members.shape[0]:
         return np.zeros(0, CONTRAST)
     parts = [
         _flag_contrasts(columns, members, wanted),
-        *_number_contrasts(columns, members, wanted, trims),
+        *takewhile(lambda _: has_time(), _number_contrasts(columns, members, wanted, trims)),
     ]
     if wanted is None:
         parts = [part[part["p_value"] <= SIGNIFICANCE] for part in parts]

@@ -102,7 +102,7 @@ class DBCSC(DensityClusterer):
     def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
         if network.features is None:
             raise ValueError("DBCSC needs features: call fit(X, adjacency=graph).")
-        self.eps_ = resolve_widths(self.eps, network.features, "eps")
+        self.eps_ = resolve_widths(self.eps, network.features, "eps", budget)
         return self._search(
             network,
             np.zeros(network.n_vertices, np.int32),

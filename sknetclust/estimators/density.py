@@ -15,6 +15,7 @@ from ..mining.density.parts import mine
 from ..mining.density.problem import Model
 from ..mining.density.search import FoundWithLinks
 from ..mining.found import Found
+from ..mining.thresholds import as_floor
 from ..plugins import Selection
 from ..plugins import density as builtin
 from .base import GraphClusterer
@@ -65,8 +66,8 @@ class DensityClusterer(GraphClusterer):
         model = Model(
             **by_type,
             min_dims=self.min_dims,
-            vertex_overlap=self.vertex_overlap,
-            dim_overlap=self.dim_overlap,
+            vertex_overlap=as_floor(self.vertex_overlap),
+            dim_overlap=as_floor(self.dim_overlap),
             keeps_ties=self.ties == "keep",
             quality_scale=quality_scale if selection.quality is builtin.QUALITY else None,
             has_foreign_rules=any(rule not in builtin.RULES for rule in selection.rules),

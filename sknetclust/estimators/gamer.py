@@ -12,9 +12,10 @@ from ..mining.agreement import feature_table
 from ..mining.budget import Budget
 from ..mining.found import Found
 from ..mining.quasi_cliques.admission import admit
-from ..mining.quasi_cliques.features import FeatureNode, feature_problem
-from ..mining.quasi_cliques.problem import Model
+from ..mining.quasi_cliques.features import FeatureNode, agreement_of_edges, feature_problem
+from ..mining.quasi_cliques.problem import Model, edge_rows
 from ..mining.quasi_cliques.search import mine
+from ..mining.thresholds import as_floor
 from ..mining.widths import resolve_widths
 from ..plugins import Selection
 from .base import GraphClusterer
@@ -148,33 +149,39 @@ class GAMer(GraphClusterer):
                 "GAMer needs features: call fit(X, adjacency=graph) with the features as X. For "
                 "dense groups alone, set min_dims=0 and dims_exponent=0."
             )
-        self.width_ = resolve_widths(self.width, features, "width") if features else np.zeros(0)
+        self.width_ = np.zeros(0)
+        if features is not None:
+            self.width_ = resolve_widths(self.width, features, "width", budget)
         model = Model(
-            min_density=self.min_density,
+            min_density=as_floor(self.min_density),
             min_size=self.min_size,
             min_dims=self.min_dims,
             n_dims=len(self.width_),
-            vertex_overlap=self.vertex_overlap,
-            dim_overlap=self.dim_overlap,
+            vertex_overlap=as_floor(self.vertex_overlap),
+            dim_overlap=as_floor(self.dim_overlap),
             keeps_ties=self.ties == "keep",
         )
-        problem = feature_problem(
-            network, model, feature_table(features, self.width_), budget.n_threads
-        )
+        problem = feature_problem(network, model, feature_table(features, self.width_), budget)
         return mine("GAMer", FeatureNode, problem, selection, budget)
 
     def admit(self, features: Features | None, edges: Any, types: Any) -> sparse.csr_array:
         clusters = [(cluster.vertices, cluster.dims) for cluster in self.clusters_]
         ties = edges @ self.memberships_
         return admit(
-            self.network_.features, features, self.width_, self.min_density, clusters, ties
+            self.network_.features,
+            features,
+            self.width_,
+            as_floor(self.min_density),
+            clusters,
+            ties,
         )
 
     def empty_hint(self, network: Network) -> str:
         if not network.adjacency.nnz:
             return "The graph has no edges."
-        problem = feature_problem(network, Model(), feature_table(network.features, self.width_))
-        if problem.n_agreeing.max() < self.min_dims:
+        edges, table = edge_rows(network.adjacency)[0], feature_table(network.features, self.width_)
+        brief = Budget(max_time=self.max_time and self.max_time / 10)
+        if agreement_of_edges(table, edges, brief).max() < self.min_dims:
             return (
                 f"No edge's ends agree in min_dims={self.min_dims} features: lower min_dims, or "
                 "raise width."

@@ -12,6 +12,7 @@ from ..graph import Features, Network
 from ..graph.messages import warn
 from ..mining.budget import Budget
 from ..mining.found import Found
+from ..mining.thresholds import as_ceilings
 from ..mining.widths import resolve_widths
 from ..plugins import Selection
 from .checks import check_number
@@ -128,7 +129,7 @@ class HSC(DensityClusterer):
             for value in values:
                 check_number(value, name, Integral, 1)
             counts[name] = np.array(values)
-        eps = self._resolve_eps(network, types)
+        eps = self._resolve_eps(network, types, budget)
         self.eps_ = np.where(owns_dim, eps, np.nan)
         found = self._search(
             network,
@@ -165,7 +166,7 @@ class HSC(DensityClusterer):
             raise ValueError(f"{name} names the unknown vertex types {unknown}. {known}")
         return [value.get(each, default) for each in names or (None,)]
 
-    def _resolve_eps(self, network: Network, types: np.ndarray) -> np.ndarray:
+    def _resolve_eps(self, network: Network, types: np.ndarray, budget: Budget) -> np.ndarray:
         eps, features = np.zeros(network.type_dims.shape), network.features
         is_by_feature = (
             isinstance(self.eps, Mapping)
@@ -177,10 +178,11 @@ class HSC(DensityClusterer):
         for own, value in enumerate(values):
             owns_dim = network.type_dims[own]
             if isinstance(self.eps, Mapping) and np.shape(value) == (owns_dim.sum(),):
-                eps[own, owns_dim] = value
+                eps[own, owns_dim] = as_ceilings(value)
                 value = eps[own]
             if features is not None:
-                eps[own] = resolve_widths(value, features.take(np.flatnonzero(types == own)), "eps")
+                rows = features.take(np.flatnonzero(types == own))
+                eps[own] = resolve_widths(value, rows, "eps", budget)
         return eps
 
     def _allows_empty(self, owns_dim: np.ndarray) -> np.ndarray:

@@ -15,7 +15,8 @@ from ..mining.quasi_cliques.admission import admit, admit_by_layers, agreeing_fe
 from ..mining.quasi_cliques.layers import LayerNode, layer_problem
 from ..mining.quasi_cliques.problem import Model
 from ..mining.quasi_cliques.search import mine
-from ..mining.widths import auto_width, expand_widths, resolve_widths
+from ..mining.thresholds import as_floor
+from ..mining.widths import expand_widths, label_widths, resolve_widths
 from ..plugins import Selection
 from .base import GraphClusterer
 from .checks import check_number, check_positive
@@ -134,26 +135,25 @@ class MiMAG(GraphClusterer):
         if features is None and self.min_features:
             raise ValueError("min_features needs features: call fit(X, adjacency=layers).")
         self.width_ = expand_widths(
-            self.width,
-            network.layer_names,
-            "width",
-            lambda: np.array([auto_width(sparse.triu(layer).data) for layer in layers]),
+            self.width, network.layer_names, "width", lambda: label_widths(layers, budget)
         )
         self.feature_width_ = np.zeros(0)
         if features is not None:
-            self.feature_width_ = resolve_widths(self.feature_width, features, "feature_width")
+            self.feature_width_ = resolve_widths(
+                self.feature_width, features, "feature_width", budget
+            )
         model = Model(
-            min_density=self.min_density,
+            min_density=as_floor(self.min_density),
             min_size=self.min_size,
             min_dims=self.min_layers,
             n_dims=len(layers),
-            edge_overlap=self.edge_overlap,
+            edge_overlap=as_floor(self.edge_overlap),
             min_features=self.min_features,
             label_width=self.width_,
             label_rounding=network.label_rounding,
         )
         table = feature_table(features, self.feature_width_)
-        problem = layer_problem(network, model, table, budget.n_threads)
+        problem = layer_problem(network, model, table, budget)
         found = mine("MiMAG", LayerNode, problem, selection, budget)
         members = found.vertex_lists()
         self.feature_subspaces_ = agreeing_features(features, self.feature_width_, members)
@@ -161,7 +161,9 @@ class MiMAG(GraphClusterer):
 
     def admit(self, features: Features | None, edges: Any, types: Any) -> sparse.csr_array:
         clusters = [(cluster.vertices, cluster.dims) for cluster in self.clusters_]
-        admitted = admit_by_layers(self.network_, edges, self.width_, self.min_density, clusters)
+        admitted = admit_by_layers(
+            self.network_, edges, self.width_, as_floor(self.min_density), clusters
+        )
         if not self.min_features:
             return admitted
         agreed = [

@@ -12,15 +12,20 @@ from ..graph import Features, Network, build_network
 from ..graph.feature_table import as_table, read_features
 from ..graph.kinds import is_graph_object
 from ..graph.matrices import canonical, from_columns
+from ..mining.agreement import TOLERANCE
 from ..mining.budget import Budget
 from ..mining.found import Found
 from ..mining.seeds.pairs import METRICS, PROPERTY_METRICS
-from ..mining.seeds.search import SeedProblem, make_matcher, mine
+from ..mining.seeds.problem import SeedProblem
+from ..mining.seeds.search import make_matcher, mine
+from ..mining.thresholds import as_ceiling, as_floor
 from ..plugins import Selection
 from .base import GraphClusterer
 from .checks import check_choice, check_number, check_positive
 from .connectivity import connect
 from .new_vertices import NewVertices, check_columns, check_same_vertices, read_rows
+
+_LARGEST = 1e140
 
 
 class MixedGraphSeeds(GraphClusterer):
@@ -176,6 +181,12 @@ class MixedGraphSeeds(GraphClusterer):
             raise ValueError(
                 f"metric={self.metric!r} cannot take missing values (NaN). Impute them."
             )
+        largest = abs(values.data if features.is_sparse else values).max(initial=0)
+        if self.metric == "euclidean" and largest > _LARGEST:
+            raise ValueError(
+                f"X holds values beyond {_LARGEST:g}, whose squares overflow. Scale it down, or "
+                "replace the values that stand for infinity."
+            )
         return values
 
     def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
@@ -187,12 +198,13 @@ class MixedGraphSeeds(GraphClusterer):
                     "metric='precomputed' takes a square matrix of distances: none negative, and "
                     "zeros on the diagonal."
                 )
-        sign = -1.0 if self.metric == "shared" else 1.0
         first, second = (
-            value if isinstance(value, str) else sign * value
+            self._as_distance(value, network.features)
             for value in (self.threshold, self.seed_threshold)
         )
-        options = self.keep_fraction, self.membership, self.min_membership
+        least = self.min_membership
+        least = least if isinstance(least, str) else as_floor(least)
+        options = as_floor(self.keep_fraction), self.membership, least
         problem = SeedProblem(matrix, self.metric, first, second, *options)
         found, self._profiles, degrees, _ = mine(problem, selection, budget)
         self.seeds_ = [profile.seed for profile in self._profiles]
@@ -202,6 +214,21 @@ class MixedGraphSeeds(GraphClusterer):
         parts = degrees, found.vertices, found.vertex_indptr
         self.membership_degrees_ = sparse.csc_array(parts, (matrix.shape[0], shape[0])).tocsr()
         return found
+
+    def _as_distance(self, threshold: Any, features: Any) -> float | str:
+        """A given threshold, widened by the rounding error of its own type and of the data's."""
+        if isinstance(threshold, str):
+            return threshold
+        if self.metric == "shared":
+            return -as_floor(threshold)
+        error, rounding = 0.0, features.rounding * (features.rounding > TOLERANCE)
+        if self.metric == "precomputed":
+            error = float(threshold) * rounding.max()
+        elif self.metric == "euclidean" and rounding.any():
+            largest = abs(features.values).max(axis=0)
+            largest = largest.toarray().ravel() if features.is_sparse else largest
+            error = 2 * float(np.linalg.norm(rounding * largest))
+        return as_ceiling(threshold) + error
 
     def admit(self, features: Any, edges: Any, types: Any) -> sparse.csr_array:
         matcher = make_matcher(self._matrix(features), self.metric)

@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model
 
-from .hardware import popcount
+from .hardware import check_index, popcount
 from .jit import inline, intrinsic
 
 NONE = np.uint64(0)
@@ -154,6 +154,8 @@ def _start_items(flip: int) -> Any:
         state = context.make_helper(builder, _ITEMS)
         state.words, state.mask, state.flip = first.data, last.data, _WORD(flip)
         state.n_words = builder.extract_value(first.shape, 0)
+        for words in first, last:
+            check_index(context, builder, builder.sub(state.n_words, _WORD(1)), words.nitems)
         state.word = cgutils.alloca_once_value(builder, _WORD(0))
         state.rest = cgutils.alloca_once_value(builder, _masked_word(builder, state, _WORD(0)))
         return state._getvalue()

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 from numba import njit, types
+from numba.core.compiler_lock import global_compiler_lock
 
 from .jit import intrinsic, kernel
 
@@ -55,8 +56,12 @@ def compiled_pointer(function: Any, signature: Any) -> np.ndarray:
     """The row for a ``numba.njit`` function. It stays valid as long as the function lives."""
     known = _compiled_pointers.setdefault(function, {})
     if signature not in known:
-        exact = _with_signature(function, signature)
-        known[signature] = _pointer(exact, signature), None if exact is function else exact
+        # An address is looked up by name, and a plugin's cached closures can share theirs. So no
+        # other function may be loaded between the loading of this one and the look-up.
+        with global_compiler_lock:
+            exact = _with_signature(function, signature)
+            entry = _pointer(exact, signature), None if exact is function else exact
+            known.setdefault(signature, entry)
     return known[signature][0]
 
 
@@ -67,7 +72,9 @@ def _with_signature(function: Any, signature: Any) -> Any:
     try:
         function.compile(signature if is_ours else signature.args)
     except RuntimeError:
-        pass  # it was declared with signatures of its own, which the wrapper converts to
+        if is_ours:
+            raise
+        # Otherwise it was declared with signatures of its own, which the wrapper converts to.
     if signature in function.nopython_signatures:
         return function
     if signature.return_type == types.boolean:

@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from .jit import intrinsic
+from .jit import IS_CHECKED, intrinsic
 
 _WORD, _INT, _BYTE, _BIT = map(ir.IntType, (64, 32, 8, 1))
 
@@ -27,9 +27,20 @@ def lowest(typing_context: Any, word: Any) -> Any:
     return types.int64(types.uint64), generate
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any, kind: Any) -> Any:
-    data = context.make_array(array_type)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [index]), kind.as_pointer())
+def check_index(context: Any, builder: Any, index: Any, length: Any) -> None:
+    """In the checked mode, emit the test that Numba emits for an ordinary index."""
+    if IS_CHECKED:
+        cgutils.do_boundscheck(context, builder, index, length)
+
+
+def _address(
+    context: Any, builder: Any, array_type: Any, array: Any, index: Any, kind: Any, n_items: int
+) -> Any:
+    """Where ``kind`` lies at a flat index. Its first ``n_items`` have to be within the array."""
+    parts = context.make_array(array_type)(context, builder, array)
+    for offset in {0, n_items - 1} if n_items else ():
+        check_index(context, builder, builder.add(index, index.type(offset)), parts.nitems)
+    return builder.bitcast(builder.gep(parts.data, [index]), kind.as_pointer())
 
 
 @intrinsic
@@ -40,7 +51,7 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        address = _address(context, builder, array, args[0], args[1], _BYTE)
+        address = _address(context, builder, array, args[0], args[1], _BYTE, 0)
         kind = ir.FunctionType(ir.VoidType(), [address.type, _INT, _INT, _INT])
         call = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(call, [address, _INT(0), _INT(3), _INT(1)])  # read, keep, data
@@ -72,10 +83,11 @@ def add_bits(typing_context: Any, counts: Any, start: Any, rows: Any, chosen: An
         with cgutils.for_range(builder, builder.extract_value(picks.shape, 0)) as loop:
             row = builder.sext(builder.load(builder.gep(picks.data, [loop.index])), _WORD)
             place = builder.add(builder.mul(row, width), word)
+            check_index(context, builder, place, table.nitems)
             bits = builder.bitcast(builder.load(builder.gep(table.data, [place])), _lanes(_BIT))
             added = builder.add(builder.load(total), builder.zext(bits, _lanes(_BYTE)))
             builder.store(added, total)
-        target = _address(context, builder, counts, args[0], args[1], _lanes(_INT))
+        target = _address(context, builder, counts, args[0], args[1], _lanes(_INT), 64)
         widened = builder.zext(builder.load(total), _lanes(_INT))
         builder.store(builder.add(builder.load(target, align=4), widened), target, align=4)
 
@@ -87,7 +99,7 @@ def at_least(typing_context: Any, counts: Any, start: Any, limit: Any) -> Any:
     """A word whose bit ``i`` says whether the int32 ``counts[start + i]`` reaches a limit."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        source = _address(context, builder, counts, args[0], args[1], _lanes(_INT))
+        source = _address(context, builder, counts, args[0], args[1], _lanes(_INT), 64)
         limits = _repeated(builder, args[2], 64)
         reached = builder.icmp_signed(">=", builder.load(source, align=4), limits)
         return builder.bitcast(reached, _WORD)
@@ -101,8 +113,8 @@ def overlapping(typing_context: Any, lows: Any, highs: Any, start: Any, low: Any
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = ir.VectorType(ir.DoubleType(), 16)
-        starts = builder.load(_address(context, builder, lows, args[0], args[2], kind), align=8)
-        ends = builder.load(_address(context, builder, highs, args[1], args[2], kind), align=8)
+        starts = builder.load(_address(context, builder, lows, args[0], args[2], kind, 16), align=8)
+        ends = builder.load(_address(context, builder, highs, args[1], args[2], kind, 16), align=8)
         meets = builder.and_(
             builder.fcmp_ordered("<=", starts, _repeated(builder, args[4], 16)),
             builder.fcmp_ordered(">=", ends, _repeated(builder, args[3], 16)),
@@ -114,11 +126,14 @@ def overlapping(typing_context: Any, lows: Any, highs: Any, start: Any, low: Any
 
 @intrinsic
 def sharing(typing_context: Any, words: Any, start: Any, word: Any, limit: Any) -> Any:
-    """A word whose bit ``i`` < 16 says whether flat item ``start + i`` shares so many bits."""
+    """A word whose bit ``i`` < 16 says whether flat item ``start + i`` shares so many bits.
+
+    Sixteen items are read even at the end of the array, so there has to be memory behind it.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = ir.VectorType(_WORD, 16)
-        rows = builder.load(_address(context, builder, words, args[0], args[1], kind), align=8)
+        rows = builder.load(_address(context, builder, words, args[0], args[1], kind, 1), align=8)
         count = cgutils.get_or_insert_function(
             builder.module, ir.FunctionType(kind, [kind]), "llvm.ctpop.v16i64"
         )

@@ -1,60 +1,62 @@
-"""How the package compiles: without the GIL, and with a disk cache that cannot go stale."""
+"""How the package compiles: without the GIL, into a disk cache, and on request with checks."""
 
-import hashlib
+import os
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from functools import wraps
 from typing import Any, TypeVar, cast
 
-from numba import extending, njit
+from numba import config, extending, njit
+
+from .disk_cache import DiskCache, digest, unkept
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_MINING = Path(__file__).parent
+IS_CHECKED = os.environ.get("SKNETCLUST_CHECKED", "0") not in ("", "0")
 # Division by zero raises nowhere in the kernels, and checking for it costs a branch each time.
-OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "boundscheck": IS_CHECKED}
 _NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-uncached: list[str] = []  # the kernels for which no folder is writable
+_MODE = "-checked" if IS_CHECKED or config.BOUNDSCHECK else ""  # type: ignore[attr-defined]
+_IS_DISABLED = config.DISABLE_JIT  # type: ignore[attr-defined]
 # Typed loosely: callers of an intrinsic do not pass its first argument.
 intrinsic: Any = extending.intrinsic
 
 
-@cache
-def _folder_digest(folder: Path) -> str:
-    digest = hashlib.sha256()
-    for source in sorted(folder.glob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:6]
-
-
-def fingerprint(source: str) -> str:
-    """A digest of the code that a source file's kernels may call.
-
-    That is ``mining`` itself and, for a file in one of its subpackages, that subpackage. Kernels
-    elsewhere reach a subpackage through its records, whose types carry their own fingerprint.
-    """
-    folder = Path(source).parent
-    own = _folder_digest(folder) if folder.parent == _MINING else ""
-    return _folder_digest(_MINING) + own
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk where a folder is writable."""
-    # Numba watches only the function's own file, but names the cache files after the function.
-    function.__qualname__ += "_" + fingerprint(function.__code__.co_filename)
+    if _IS_DISABLED:
+        return cast(Function, _refusal(function))
+    # Machine code is found by the function's name, so closures that differ need different names.
+    if cells := function.__closure__:
+        function.__qualname__ += "_" + digest(repr([cell.cell_contents for cell in cells]).encode())
+    compiled: Any = njit(**OPTIONS)(function)
     try:
-        return cast(Function, njit(cache=True, **OPTIONS)(function))
+        compiled._cache = DiskCache(function, _MODE)
     except RuntimeError:
-        uncached.append(function.__name__)
-        return cast(Function, njit(**OPTIONS)(function))
+        unkept.add("no folder is writable")
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Any:
     """Compile a function that only kernels call. Numba, not mypy, checks the calls."""
-    return njit(**_NO_WRAPPERS, **OPTIONS)(function)
+    return _refusal(function) if _IS_DISABLED else njit(**_NO_WRAPPERS, **OPTIONS)(function)
 
 
 def inline(function: Function) -> Any:
     """Like `inner`, for a function so small that a call would cost more than its body."""
-    compiler = njit(forceinline=True, **_NO_WRAPPERS, **OPTIONS)
-    return compiler(function)
+    if _IS_DISABLED:
+        return _refusal(function)
+    return njit(forceinline=not IS_CHECKED, **_NO_WRAPPERS, **OPTIONS)(function)
+
+
+def _refusal(function: Function) -> Any:
+    """What stands for a compiled function when Numba is switched off."""
+
+    @wraps(function)
+    def refuse(*args: Any) -> None:
+        raise RuntimeError(
+            "sknetclust's searches run only when compiled, but NUMBA_DISABLE_JIT is set. Unset it. "
+            "To debug them, set SKNETCLUST_CHECKED=1 instead; plain Python plugins need neither."
+        )
+
+    vars(refuse).update(compile=refuse, py_func=function)
+    return refuse

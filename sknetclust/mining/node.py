@@ -8,13 +8,14 @@ the search inside `plugged_in`, and the kernel calls `apply_rules`, `quality_of`
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
-from numba import TypingError, types
+from numba import types
 from numba.extending import is_jitted
 
 from .function_pointers import IS_PYTHON, POINTER_WORDS, Callback, compiled_pointer, load
+from .guards import Guard, close, indices_below, one_index
 from .jit import inline, inner
 from .records import Ints, LongRows, Longs, Record, append, method, record_at, resize
 from .strategies import PruningRule, QualityFunction, Selection, blame, blaming
@@ -27,12 +28,28 @@ _SCORE_ROW, _BOUND_ROW = range(2)
 _BY_COUNTS, _BY_ARRAYS, _BY_CALLBACK = range(3)
 # `Node.running` is 0 outside plugins, this in the quality function, and 1 + i in rule i.
 _IN_QUALITY = -1
-_TAKES_INDICES = "A node takes vertices and dimensions as integer indices, not as names."
 _NODES_PER_PYTHON_CALL = 5
+
+
+def _anchor(node: "Node", vertices: Any, dims: Any) -> tuple[np.ndarray, np.ndarray]:
+    return (
+        indices_below(node.n_all_vertices, vertices, "vertices"),
+        indices_below(node.n_all_dims, dims, "dimensions"),
+    )
 
 
 class Node(Record):
     """A node of a search tree, as a pruning rule sees it."""
+
+    # What a Python rule may call, each with what checks its arguments. See `guards`.
+    plugin_calls: ClassVar[dict[str, Any]] = {
+        "skip": None,
+        "cut_descendants": None,
+        "defer": _anchor,
+        "drop": one_index,
+    }
+    n_all_vertices: int
+    n_all_dims: int
 
     # What the rules have said about this node. `clear_verdict` resets it.
     is_skipped: bool
@@ -181,8 +198,6 @@ class _Linker:
             try:
                 return convert(function(*args))
             except BaseException as error:
-                if isinstance(error, TypingError):  # from one of the node's compiled methods
-                    error.args = (f"{_TAKES_INDICES}\n{error}",)
                 if isinstance(error, Exception):
                     blame(error, strategy)
                 self.error = self.error or error
@@ -198,7 +213,7 @@ class _Linker:
         pointers = np.zeros((len(rules), POINTER_WORDS), np.int64)
         for row, rule in enumerate(rules):
             prune: Any = rule.prune
-            prune = prune if is_jitted(prune) else _on_node(prune)
+            prune = prune if is_jitted(prune) else _on_guarded_node(prune)
             pointers[row] = self.pointer(rule, prune, signature)
         for node in self.nodes:
             node.rule_pointers = pointers
@@ -207,17 +222,14 @@ class _Linker:
     def link_quality(self, quality: QualityFunction) -> None:
         pointers = np.zeros((2, POINTER_WORDS), np.int64)
         score_cluster: Any = quality.score_cluster
+        score: Any
         if quality.score is not None:
             form, score, signature = _BY_COUNTS, quality.score, _SCORE
         elif is_jitted(score_cluster):
             form, score, signature = _BY_ARRAYS, score_cluster, _SCORE_CLUSTER
         else:
             form, signature = _BY_CALLBACK, types.float64(self.nodes[0].numba_type, types.float64)
-            score = _on_node(
-                lambda node, density: score_cluster(
-                    node.scored_vertices.copy(), node.scored_dims.copy(), density
-                )
-            )
+            score = _on_scored_cluster(score_cluster)
         pointers[_SCORE_ROW] = self.pointer(quality, score, signature)
         bound = quality.bound or quality.score
         if bound is not None:
@@ -227,8 +239,23 @@ class _Linker:
             node.quality_form, node.has_bound = form, bound is not None
 
 
-def _on_node(function: Any) -> Callable[..., Any]:
-    return lambda address, *args: function(record_at(address), *args)
+def _on_guarded_node(prune: Any) -> Callable[[int], bool]:
+    def call(address: int) -> bool:
+        guard = Guard(record_at(address))
+        try:
+            return bool(prune(guard))
+        finally:
+            close(guard)
+
+    return call
+
+
+def _on_scored_cluster(score_cluster: Any) -> Callable[[int, float], Any]:
+    def call(address: int, density: float) -> Any:
+        node = record_at(address)
+        return score_cluster(node.scored_vertices.copy(), node.scored_dims.copy(), density)
+
+    return call
 
 
 def _node_rules(selection: Selection) -> list[PruningRule]:

@@ -58,7 +58,9 @@ def spread(
     search: Callable[[Any, Budget], Any], parts: Iterable[Any], sizes: Sequence[int], budget: Budget
 ) -> list[Any]:
     """Search the parts on the cluster. They divide a numeric ``max_nodes`` by their sizes."""
-    budgets = [replace(budget, verbose=0)] * len(sizes)
+    left = budget.seconds_left  # each worker takes several parts in turn
+    max_time = None if left is None else max(left, 1e-3) / _BATCHES_PER_WORKER
+    budgets = [replace(budget, verbose=0, max_time=max_time) for _ in sizes]
     if not (budget.max_nodes is None or budget.max_nodes == "auto"):
         shares = (max(1, int(budget.max_nodes) * size // sum(sizes)) for size in sizes)
         budgets = [replace(budgets[0], max_nodes=share) for share in shares]

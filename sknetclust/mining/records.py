@@ -41,7 +41,8 @@ from numba.extending import (
     unbox,
 )
 
-from .jit import OPTIONS, Function, fingerprint, intrinsic, kernel
+from .disk_cache import fingerprint
+from .jit import IS_CHECKED, OPTIONS, Function, intrinsic, kernel
 
 Flags = Annotated[np.ndarray, types.boolean[::1]]
 Ints = Annotated[np.ndarray, types.int32[::1]]
@@ -158,6 +159,8 @@ class Record:
     def __init_subclass__(cls) -> None:
         fields = dict(cls.NumbaType.fields)
         for name, annotation in inspect.get_annotations(cls).items():
+            if get_origin(annotation) is ClassVar:
+                continue
             if get_origin(annotation) is Annotated:
                 field: _Field = _ArrayField(name, cls._n_slots, annotation.__metadata__[0])
             else:
@@ -220,7 +223,7 @@ def _share(cls: type[Record], name: str, function: Any) -> Any:
         return function
 
     implementation.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
-    options = {**OPTIONS, "forceinline": function.__code__.co_nlocals <= 4}
+    options = {**OPTIONS, "forceinline": function.__code__.co_nlocals <= 4 and not IS_CHECKED}
     function.record_overload(cls.NumbaType, name, strict=False, jit_options=options)(implementation)
     compiled = kernel(function)
     if function.record_overload is overload_attribute:
@@ -295,6 +298,10 @@ def _store(context: Any, builder: Any, signature: Any, args: Any, name: str) -> 
 
 
 def _reshape(context: Any, builder: Any, table: Any, field: _Field, shape: list[Any]) -> None:
+    for length in shape if IS_CHECKED else ():
+        with cgutils.if_unlikely(builder, builder.icmp_signed("<", length, _WORD(0))):
+            message = f"{field.name} was given a negative length"
+            context.call_conv.return_user_exc(builder, IndexError, (message,))
     size = shape[0]
     for length in shape[1:]:
         size = builder.mul(size, length)
@@ -352,10 +359,7 @@ def append(typing_context: Any, record: Any, name: Any, item: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def fetch_add(typing_context: Any, record: Any, name: Any, amount: Any) -> Any:
-    """``fetch_add(record, "field", n)`` in a kernel: add atomically, and return the old value.
-
-    Adding 0 reads a value that another thread writes.
-    """
+    """``fetch_add(record, "field", n)`` in a kernel: add atomically, and return the old value."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         slot = _slot(builder, args[0], record.fields[name.literal_value].slot)
@@ -363,4 +367,17 @@ def fetch_add(typing_context: Any, record: Any, name: Any, amount: Any) -> Any:
 
     if isinstance(name, types.StringLiteral):
         return types.int64(record, name, types.int64), generate
+    return None
+
+
+@intrinsic(prefer_literal=True)
+def peek(typing_context: Any, record: Any, name: Any) -> Any:
+    """``peek(record, "field")`` in a kernel: read a number that another thread writes."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        slot = _slot(builder, args[0], record.fields[name.literal_value].slot)
+        return builder.load_atomic(slot, "monotonic", 8)
+
+    if isinstance(name, types.StringLiteral):
+        return types.int64(record, name), generate
     return None

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from .guards import guarded, is_built_in
+
 
 @dataclass(frozen=True)
 class QualityFunction:
@@ -104,8 +106,8 @@ def prepare(rules: Iterable[PruningRule], problem: Any) -> None:
     """Let the rules shrink a search's input."""
     for rule in rules:
         if rule.prepare is not None:
-            with blaming(rule):
-                rule.prepare(problem)
+            with blaming(rule), guarded(problem) as guard:
+                rule.prepare(problem if is_built_in(rule.prepare) else guard)
 
 
 def describe(strategy: QualityFunction | PruningRule) -> str:

@@ -6,18 +6,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..graph.kinds import is_series
+from ..graph.matrices import entry_rows
 from ..graph.messages import some_of
 from ..graph.names import informative, row_names
-from ..graph.ragged import unstacked
-from .jit import kernel
+from ..graph.ragged import starts_of
+from .budget import Budget
+from .fifths import estimated_fifths, fifth_distances
+from .thresholds import as_ceilings
 
 if TYPE_CHECKING:
     from ..graph import Features
 
+_VALUES_PER_BLOCK = 1 << 17  # between two looks at the clock
 
-def resolve_widths(value: Any, features: "Features", name: str) -> np.ndarray:
+
+def resolve_widths(value: Any, features: "Features", name: str, budget: Budget) -> np.ndarray:
     """One width a feature. Categories always get 0."""
-    widths = expand_widths(value, features.names, name, lambda: _auto_widths(features))
+    widths = expand_widths(value, features.names, name, lambda: _of_features(features, budget))
     widths[list(features.categories)] = 0.0
     return widths
 
@@ -48,49 +53,40 @@ def _given_widths(value: Any, n_dims: int, name: str) -> np.ndarray:
         raise (ValueError if isinstance(value, str) else TypeError)(message)
     if widths.shape not in ((), (n_dims,)) or not (widths >= 0).all():
         raise ValueError(message)
-    return np.full(n_dims, widths, np.float64)
+    return np.full(n_dims, as_ceilings(value))
 
 
-def auto_width(values: np.ndarray, n_zeros: int = 0) -> float:
-    """The distance within which a fifth of the pairs lie, among these values and further zeros."""
-    distinct, counts = np.unique(values[~np.isnan(values)].astype(np.float64), return_counts=True)
-    if n_zeros:
-        place = np.searchsorted(distinct, 0.0)
-        distinct, counts = np.insert(distinct, place, 0.0), np.insert(counts, place, n_zeros)
-    return _fifth_distance(distinct, counts.astype(np.int64)) if len(distinct) > 1 else 0.0
+def label_widths(layers: Sequence[Any], budget: Budget) -> np.ndarray:
+    """What "auto" stands for in each layer."""
+    labels = [layer.data[entry_rows(layer) < layer.indices] for layer in layers]
+    starts, no_zeros = starts_of(list(map(len, labels))), np.zeros(len(labels), np.int64)
+    return auto_widths(np.concatenate(labels), starts, no_zeros, budget)
 
 
-def _auto_widths(features: "Features") -> np.ndarray:
+def _of_features(features: "Features", budget: Budget) -> np.ndarray:
+    n_rows, n_dims = features.values.shape
     if isinstance(features.values, np.ndarray):
-        return np.array([auto_width(column) for column in features.values.T], np.float64)
+        starts, no_zeros = n_rows * np.arange(n_dims + 1), np.zeros(n_dims, np.int64)
+        return auto_widths(features.values.T.ravel(), starts, no_zeros, budget)
     columns = features.values.tocsc()
-    stored = unstacked(columns.indptr, columns.data)
-    n_rows = columns.shape[0] if features.absent == 0 else 0
-    return np.array([auto_width(part, max(0, n_rows - len(part))) for part in stored], np.float64)
+    n_zeros = (n_rows - np.diff(columns.indptr).astype(np.int64)) * (features.absent == 0)
+    return auto_widths(columns.data, columns.indptr.astype(np.int64), n_zeros, budget)
 
 
-@kernel
-def _fifth_distance(values: np.ndarray, counts: np.ndarray) -> float:
-    """Bisect on the distance, snapping each end to a distance that occurs."""
-    total = counts.sum()
-    n_wanted = (total * (total - 1) // 2 + 4) // 5
-    low, high, limit = 0.0, values[-1] - values[0], 0.0
-    while low < high:
-        n_pairs, n_behind, start, within, beyond = 0, 0, 0, 0.0, np.inf
-        for stop in range(len(values)):
-            while values[stop] - values[start] > limit:
-                n_behind -= counts[start]
-                start += 1
-            n_pairs += counts[stop] * n_behind + counts[stop] * (counts[stop] - 1) // 2
-            n_behind += counts[stop]
-            within = max(within, values[stop] - values[start])
-            if start:
-                beyond = min(beyond, values[stop] - values[start - 1])
-        if n_pairs >= n_wanted:
-            high = within
-        else:
-            low = beyond
-        limit = low + (high - low) / 2
-        if limit >= high:
-            limit = low
-    return high
+def auto_widths(
+    values: np.ndarray, starts: np.ndarray, n_zeros: np.ndarray, budget: Budget
+) -> np.ndarray:
+    """The automatic width of each stretch of values, which has so many further zeros.
+
+    Once the time for preparation is up, the rest are estimated from samples.
+    """
+    widths, first = np.zeros(len(n_zeros)), 0
+    while first < len(widths):
+        if budget.is_preparation_late:
+            budget.stopwatch.has_forced_shortcut = True
+            widths[first:] = estimated_fifths(values, starts[first:], n_zeros[first:])
+            break
+        end = min(int(np.searchsorted(starts, starts[first] + _VALUES_PER_BLOCK)), len(widths))
+        widths[first:end] = fifth_distances(values, starts[first : end + 1], n_zeros[first:end])
+        first = end
+    return widths

@@ -4,15 +4,14 @@ from dataclasses import astuple
 import networkx as nx
 import numpy as np
 import pytest
-from numba import njit
 from scipy import sparse
 
 from benchmarks.data import load
 from sknetclust import GAMer, IncompleteSearchWarning
 from sknetclust.datasets import make_attributed_graph
 from sknetclust.metrics import e4sc_score
-from sknetclust.plugins import PruningRule, QualityFunction, hookimpl
 from tests.estimators.gamer_oracle import expected_clusters, random_case
+from tests.estimators.quasi_clique_plugin import PLUGIN_CASES, Plugin
 from tests.shared_data import shared_path
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(found no clusters|missing_values=0)")
@@ -31,39 +30,6 @@ def found(X, adjacency, parameters, **more):
     return pairs(model)
 
 
-def bonus(vertices, dims, density):
-    return len(vertices) + sum(vertices) % 3
-
-
-@njit
-def without_vertex_2(node):
-    for vertex in node.members:
-        if vertex == 2:
-            return True
-    node.drop(2)
-    return False
-
-
-class Plugin:
-    @hookimpl
-    def sknetclust_quality_functions(self, estimator):
-        return [
-            QualityFunction("big", score=lambda size, n_dims, density: size**2 * n_dims - 20),
-            QualityFunction("unbounded", score_cluster=bonus),
-            QualityFunction("bounded", score_cluster=bonus, bound=lambda size, *_: size + 2),
-        ]
-
-    @hookimpl
-    def sknetclust_pruning_rules(self, estimator):
-        return [
-            PruningRule("at_most_five", lambda node: len(node.members) > 5),
-            PruningRule("stop_at_five", lambda n: len(n.members) == 5 and n.cut_descendants()),
-            PruningRule("odd_sizes", lambda node: len(node.members) % 2 == 0 and node.skip()),
-            PruningRule("no_such_anchor", lambda n: n.defer(n.members[:1], n.dims)),
-            PruningRule("without_2", without_vertex_2),
-        ]
-
-
 @pytest.mark.parametrize("first_seed", range(0, 400, 50))
 def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
     settings = ["default", [], ["default", "superset_collection"], GAMer.default_pruning[::-1]]
@@ -79,19 +45,7 @@ def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
         assert found(sparse.csr_array(X), adjacency, parameters, missing_values=0) == expected, seed
 
 
-@pytest.mark.parametrize(
-    ("chosen", "oracle"),
-    [
-        ({"quality": "big"}, {"score": lambda vertices, dims, _: len(vertices) ** 2 * len(dims)}),
-        ({"quality": "unbounded"}, {"score": bonus}),
-        ({"quality": "bounded"}, {"score": bonus}),
-        ({"pruning": ["default", "at_most_five"]}, {"allows": lambda vertices: len(vertices) <= 5}),
-        ({"pruning": ["default", "stop_at_five"]}, {"allows": lambda vertices: len(vertices) <= 5}),
-        ({"pruning": ["default", "odd_sizes"]}, {"allows": lambda vertices: len(vertices) % 2}),
-        ({"pruning": ["default", "without_2"]}, {"allows": lambda vertices: 2 not in vertices}),
-        ({"pruning": ["default", "no_such_anchor"]}, {}),
-    ],
-)
+@pytest.mark.parametrize(("chosen", "oracle"), PLUGIN_CASES)
 def test_plugins_equal_exhaustive_enumeration(chosen, oracle):
     for seed in range(40):
         X, adjacency, parameters = random_case(seed)

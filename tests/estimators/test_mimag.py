@@ -10,6 +10,7 @@ from scipy import sparse
 from sknetclust import Graph, MiMAG
 from sknetclust.datasets import make_multilayer_graph
 from sknetclust.metrics import e4sc_score
+from tests.estimators.quasi_clique_plugin import PLUGIN_CASES, Plugin
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*found no clusters")
 
@@ -33,7 +34,7 @@ def random_case(seed):
     return rng.integers(1, 4, (n, 3)), layers, {**parameters, "feature_width": 1}
 
 
-def expected_clusters(X, layers, p):
+def expected_clusters(X, layers, p, score=None, allows=lambda vertices: True):
     """The definition, by exhaustive enumeration in exact arithmetic."""
     valid = []
     for size in range(p["min_size"], len(X) + 1):
@@ -48,8 +49,13 @@ def expected_clusters(X, layers, p):
                     if np.ptp([layer[pair] for pair in own]) <= p["width"]:
                         edges[index], total = own, total + density
             n_features = (np.ptp(X[list(vertices)], axis=0) <= 1).sum()
-            if len(edges) >= p["min_layers"] and n_features >= p["min_features"]:
-                valid.append((-size * total, vertices, edges))
+            if (
+                len(edges) >= p["min_layers"]
+                and n_features >= p["min_features"]
+                and allows(vertices)
+            ):
+                quality = score(vertices, edges, total / len(edges)) if score else size * total
+                valid.append((-quality, vertices, edges))
 
     def is_redundant(own, other):
         shares = (Fraction(len(own[i] & other[i]), len(own[i])) for i in own.keys() & other.keys())
@@ -79,6 +85,15 @@ def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
             assert admitted.multiply(model.memberships_).sum() == model.memberships_.sum()
             agreed = np.ptp(X[list(expected[0][0])], axis=0) <= 1
             assert model.feature_subspaces_[0].tolist() == agreed.tolist()
+
+
+@pytest.mark.parametrize(("chosen", "oracle"), PLUGIN_CASES)
+def test_plugins_equal_exhaustive_enumeration(chosen, oracle):
+    for seed in range(25):
+        X, layers, parameters = random_case(seed)
+        model = MiMAG(**parameters, plugins=[Plugin()], **chosen).fit(X, adjacency=layers)
+        expected = expected_clusters(X, layers, parameters, **oracle)
+        assert [(c.vertices, c.dims) for c in model.clusters_] == expected, seed
 
 
 def test_finds_planted_clusters_and_names_their_layers():

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.special import xlogy
 
 from ...graph.matrices import strongest
-from ..budget import HURRY, LATE
+from ..control import HURRY, LATE, Control
 from .embedding import feature_points, k_means, leading, smoothed
 from .partitions import as_memberships, by_modularity
 from .profiles import MIN_EVIDENCE, FeatureCode
@@ -148,13 +148,14 @@ def divide(task: Task, n_groups: int) -> Division:
             if (np.bincount(parts) > 1).sum() >= n_groups or control.signal >= HURRY:
                 break
             resolution *= 1.5
-        return _merged_down(weights, parts, n_groups)
+        return _merged_down(weights, parts, n_groups, control)
 
     has_cores = task.cores is not None and task.cores.nnz > 0
     if task.cores is not None and has_cores:
-        starts = [_merged_down(weights, strongest(task.cores), n_groups)]
+        starts = [_merged_down(weights, strongest(task.cores), n_groups, control)]
     else:
-        starts = task.each(by_edges, [(weights, 1), (ties.matrix, 1), (weights, 0.5), (weights, 2)])
+        choices = [(weights, 1), (ties.matrix, 1), (weights, 0.5), (weights, 2)]
+        starts = task.each(by_edges, choices[:1] if task.is_rushed else choices)
     if code is not None and control.signal < HURRY:
         best = max(starts, key=lambda labels: division.fit(labels)[1])
         feature_weight, with_features = _starts_with_features(division, code, best, task)
@@ -243,15 +244,16 @@ def _none_empty(labels: np.ndarray, n_groups: int) -> np.ndarray:
     return labels
 
 
-def _merged_down(weights: sparse.csr_array, parts: np.ndarray, n_groups: int) -> np.ndarray:
+def _merged_down(
+    weights: sparse.csr_array, parts: np.ndarray, n_groups: int, control: Control
+) -> np.ndarray:
     """A partition with at most this many parts. ``parts`` may hold -1 for none.
 
     The small parts go to the nearest large one, and those merge by least loss of modularity.
     """
     sizes = np.bincount(parts[parts >= 0])
-    large = np.argsort(-sizes, kind="stable")[
-        : min(n_groups + _SPARE_PARTS, np.count_nonzero(sizes))
-    ]
+    n_large = n_groups + _SPARE_PARTS * (control.signal < LATE)
+    large = np.argsort(-sizes, kind="stable")[: min(n_large, np.count_nonzero(sizes))]
     places = np.full(len(sizes) + 1, -1)
     places[large] = np.arange(len(large))
     labels = places[parts]

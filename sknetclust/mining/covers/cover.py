@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.special import gammaln, xlogy
 
 from ...graph.ragged import ranges
-from ..budget import Control
+from ..control import UNLIMITED, Control
 from ..hardware import prefetch
 from ..jit import inline, kernel
 from ..records import Floats, Ints, Longs, Record
@@ -34,6 +34,7 @@ class Cover(Record):
     owners: Ints
     propensities: Floats
     control: Control
+    work_left: int  # in looks at a neighbour's group. The descent ends when it is used up.
 
     tie_weight: float  # how much the ties' nats count
     feature_weight: float  # and the features'
@@ -77,6 +78,7 @@ def make_cover(
         owners=np.zeros(ties.nnz),
         propensities=propensities / (propensities.mean() or 1),
         control=control,
+        work_left=UNLIMITED,
         tie_weight=1,
         rate_cost=1,
     )
@@ -250,6 +252,9 @@ def _assign_ties(cover: Cover, mean_rate: float) -> None:
         for vertex in range(len(cover.n_joined)):
             for group in groups_of(cover, vertex):
                 is_mine[group] = 1
+            cover.work_left -= cover.n_joined[vertex] * (
+                cover.starts[vertex + 1] - cover.starts[vertex]
+            )
             for entry in range(cover.starts[vertex], cover.starts[vertex + 1]):
                 look_ahead(cover, entry)
                 if cover.neighbors[entry] < vertex:

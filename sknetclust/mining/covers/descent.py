@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from ..budget import ABORT, LATE
+from ..control import LATE, OVER, signal_of
 from ..hardware import prefetch
 from ..jit import inline, inner, kernel
-from ..records import Floats, Longs, Record, append, fetch_add
+from ..records import Floats, Longs, Record, append
 from .cover import BACKGROUND, Cover, assign, groups_of, look_ahead, memberships_of, saving_with
 from .profiles import FeatureCode, shares_of
 from .rows import Rows, rows_of
@@ -14,6 +14,8 @@ from .rows import Rows, rows_of
 ANY_NUMBER = 1 << 30
 _MAX_ROUNDS = 60
 _ROUNDS_BEFORE_MERGING = 2
+_WORK_PER_GAIN = 20
+WORK_PER_NODE = 300
 
 
 class _Merges(Record):
@@ -38,9 +40,11 @@ def descend(
     if control.signal < LATE:
         assign(cover, memberships, code)
     for n_rounds in range(max_rounds):
-        if control.signal >= LATE:
+        if control.signal >= LATE or cover.work_left < 0:
             break
         _move_vertices(cover, max_joined)
+        if control.signal >= OVER:
+            break
         memberships = memberships_of(cover)
         if n_rounds >= _ROUNDS_BEFORE_MERGING:
             memberships = _merged(cover, memberships, code)
@@ -54,6 +58,11 @@ def descend(
         if n_rounds > _ROUNDS_BEFORE_MERGING and progress <= min_progress * len(cover.ties) / 2:
             break
     return best
+
+
+def auto_nodes(graph: sparse.csr_array) -> int:
+    """The budget for growing an estimator's clusters, whose overlap can make it take any time."""
+    return 15_000_000 + 20 * min(graph.nnz, 100 * graph.shape[0])
 
 
 def at_least(memberships: sparse.csr_array, size: int) -> sparse.csr_array:
@@ -105,11 +114,12 @@ def _find_merges(cover: Cover, members: Rows, merges: _Merges) -> None:
     # costs of the members that it shares.
     amounts, touched = np.zeros((n_groups, 5)), np.empty(n_groups, np.int64)
     for first in range(n_groups):
-        if first % 64 == 0 and fetch_add(cover.control, "signal", 0) >= LATE:
+        if signal_of(cover.control) >= LATE or cover.work_left < 0:
             return
         n_touched = 0
         for vertex in members.columns[members.starts[first] : members.starts[first + 1]]:
             own, n_joined = cover.propensities[vertex], cover.n_joined[vertex]
+            cover.work_left -= cover.starts[vertex + 1] - cover.starts[vertex] + n_joined
             for second in groups_of(cover, np.int64(vertex)):
                 if second > first:
                     touched[n_touched] = second
@@ -123,6 +133,7 @@ def _find_merges(cover: Cover, members: Rows, merges: _Merges) -> None:
             for entry in range(cover.starts[vertex], cover.starts[vertex + 1]):
                 if cover.owners[entry] != BACKGROUND:
                     continue
+                cover.work_left -= cover.n_joined[cover.neighbors[entry]]
                 for second in groups_of(cover, np.int64(cover.neighbors[entry])):
                     if second > first:
                         touched[n_touched] = second
@@ -152,7 +163,7 @@ def _find_merges(cover: Cover, members: Rows, merges: _Merges) -> None:
 def _move_vertices(cover: Cover, max_joined: int) -> None:
     """Take each vertex out of its groups, and put it into those that pay."""
     for vertex in range(len(cover.n_joined)):
-        if vertex % 256 == 0 and fetch_add(cover.control, "signal", 0) == ABORT:
+        if signal_of(cover.control) >= OVER or cover.work_left < 0:
             return
         _leave_all(cover, vertex)
         _join_best(cover, vertex, max_joined)
@@ -235,12 +246,13 @@ def _best_group(cover: Cover, vertex: int, fit: float) -> int:
     """The group that gains most from the vertex and its free ties, if that pays for naming it."""
     tallies, own, n_joined = cover.tallies, cover.propensities[vertex], cover.n_joined[vertex]
     best, best_gain = BACKGROUND, cover.count_costs[n_joined + 1] - cover.count_costs[n_joined]
+    work = 2 * (cover.starts[vertex + 1] - cover.starts[vertex])
     for is_counting in (True, False):
         for entry in range(cover.starts[vertex], cover.starts[vertex + 1]):
             if cover.owners[entry] != BACKGROUND:
                 continue
             for number in groups_of(cover, np.int64(cover.neighbors[entry])):
-                group = np.int64(number)
+                group, work = np.int64(number), work + 1
                 if is_counting:
                     tallies[group] += cover.ties[entry]
                     _load_group(cover, group)
@@ -251,6 +263,8 @@ def _best_group(cover: Cover, vertex: int, fit: float) -> int:
                     tallies[group] = 0
                     if gain > best_gain:
                         best, best_gain = int(group), gain
+                    work += _WORK_PER_GAIN
+    cover.work_left -= work
     return best
 
 

@@ -5,7 +5,7 @@ from scipy import sparse
 from sklearn.cluster import kmeans_plusplus
 from sklearn.utils.extmath import randomized_svd
 
-from ..budget import LATE, Control
+from ..control import LATE, Control
 from .partitions import as_memberships
 from .profiles import FeatureCode
 

@@ -1,5 +1,6 @@
 """The search for overlapping groups, when their number is unknown."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ...graph.matrices import entry_rows, with_values
-from ..budget import HURRY, LATE, Control
+from ..control import HURRY, LATE, OVER, Control
 from .cover import (
     Cover,
     assign,
@@ -18,7 +19,7 @@ from .cover import (
     memberships_of,
     with_newcomers,
 )
-from .descent import ANY_NUMBER, at_least, descend, join_all
+from .descent import ANY_NUMBER, WORK_PER_NODE, at_least, auto_nodes, descend, join_all
 from .embedding import feature_points, unit_rows
 from .partitions import as_memberships, by_density, by_modularity
 from .profiles import FeatureCode, shares_of
@@ -95,7 +96,13 @@ def grow(task: Task) -> Growth:
         return _Trial(cover.saving, start, labels)
 
     def finished(start: sparse.csr_array) -> sparse.csr_array:
-        return descend(growth.cover(control), start, ANY_NUMBER, code, min_progress=_MIN_PROGRESS)
+        return descend(limited_cover(), start, ANY_NUMBER, code, min_progress=_MIN_PROGRESS)
+
+    def limited_cover() -> Cover:
+        cover = growth.cover(control)
+        if task.cores is not None:
+            cover.work_left = auto_nodes(ties.matrix) * WORK_PER_NODE // 3
+        return cover
 
     def ranked(candidates: list[sparse.csr_array]) -> list[sparse.csr_array]:
         if control.signal >= LATE:
@@ -108,10 +115,17 @@ def grow(task: Task) -> Growth:
         assign(cover, memberships)
         growth.tie_weight = 1 / dispersion(cover)
 
+    if task.is_rushed or control.signal >= LATE:
+        start = task.cores
+        if start is None:
+            start = as_memberships(_partition(ties.matrix, 0.03, task))
+        return _in_haste(growth, start, task)
     learn_tie_weight(nothing)
     trials = task.each(partial(tried, ties.matrix), [*_DENSITIES, None])
     coarse = trials[-1].labels
     trials.sort(key=lambda trial: -trial.saving)
+    if control.signal >= LATE:
+        return _in_haste(growth, trials[0].memberships if task.cores is None else task.cores, task)
     learn_tie_weight(trials[0].memberships)
     if code is not None and control.signal < HURRY:
         # Neighbours share features anyway, so these partly repeat the ties, and count half. Where
@@ -120,15 +134,17 @@ def grow(task: Task) -> Growth:
         if not growth.feature_weight and trials[0].memberships.shape[1] < 2:
             growth.feature_weight = code.weight(coarse, task.seed)
     if task.cores is not None:
-        starts = [task.cores, descend(growth.cover(control), task.cores, 1, code)]
+        starts = [task.cores, descend(limited_cover(), task.cores, 1, code)]
     else:
         if code is not None and growth.feature_weight and control.signal < HURRY:
             alike = _by_likeness(ties.matrix, unit_rows(feature_points(code, task.seed)))
             trials[_N_FINALISTS:] = task.each(partial(tried, alike), [*_DENSITIES[:2], None])
         starts = ranked([trial.memberships for trial in trials[:_N_RANKED]])[:_N_FINALISTS]
 
-    cover = growth.cover(control)
-    groups = _supported(cover, ranked(task.each(finished, starts))[0], growth, task)
+    cover, best = growth.cover(control), ranked(task.each(finished, starts))[0]
+    if control.signal >= OVER:
+        return _in_haste(growth, best, task)
+    groups = _supported(cover, best, growth, task)
     groups = without_pockets(ties.weights, groups, control)
     baseline = assign(cover, nothing, code)
     growth.saving = assign(cover, groups, code) - baseline
@@ -138,6 +154,18 @@ def grow(task: Task) -> Growth:
         groups = _evident(ties.matrix, parts if task.cores is None else task.cores, task.min_size)
         growth.saving = assign(cover, groups, code) - baseline
     growth.memberships = groups
+    return growth
+
+
+def _in_haste(growth: Growth, groups: sparse.csr_array, task: Task) -> Growth:
+    """Keep the groups' connected parts that pay on the edges, with as few passes as can be."""
+    growth.feature_weight, cover = 0.0, growth.cover(task.control)
+    parts = connected_parts(growth.ties.matrix, at_least(groups, task.min_size))
+    is_kept = (parts.n_edges >= parts.sizes) & (parts.sizes >= task.min_size)
+    assign(cover, parts.memberships)
+    is_whole_clique = (parts.sizes == groups.shape[0]) & (3 * parts.n_edges >= parts.sizes**2)
+    is_kept &= (group_savings(cover) > 0) | is_whole_clique
+    growth.memberships, growth.saving = parts.memberships[:, np.flatnonzero(is_kept)], math.nan
     return growth
 
 

@@ -3,10 +3,9 @@
 import numpy as np
 from scipy import sparse
 
-from ..budget import LATE, Control
+from ..control import ABORT, LATE, Control, signal_of
 from ..hardware import prefetch
 from ..jit import kernel
-from ..records import fetch_add
 
 _MAX_SWEEPS, _STRETCH = 8, 4096
 
@@ -47,7 +46,9 @@ def _louvain(
     while True:
         parts = moved(graph, joint_masses, np.arange(len(joint_masses)))
         labels = parts[labels]
-        if parts.max() + 1 == len(parts) or control.signal >= LATE:
+        if control.signal >= LATE:
+            return labels
+        if parts.max() + 1 == len(parts):
             return moved(ties, masses, labels)  # frees the vertices that merging carried along
         members = as_memberships(parts)
         graph, joint_masses = (
@@ -80,7 +81,7 @@ def _move(
     last = len(order) - 1
     for sweep in range(_MAX_SWEEPS):
         for place, vertex in enumerate(order):
-            if place % 1024 == 0 and fetch_add(control, "signal", 0) >= LATE + (sweep == 0):
+            if place % 1024 == 0 and signal_of(control) >= (LATE if sweep else ABORT):
                 return
             soon, later = order[min(place + 4, last)], order[min(place + 8, last)]
             prefetch(neighbors, starts[later])

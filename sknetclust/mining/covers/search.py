@@ -8,7 +8,7 @@ from scipy import sparse
 from ...graph import Features, Network
 from ...graph.columns import Columns
 from ...graph.matrices import moved
-from ..budget import Control
+from ..control import Control
 from .blocks import Division, divide
 from .growth import Growth, grow
 from .partitions import by_density
@@ -48,10 +48,12 @@ def find_groups(
     seed: int,
     n_threads: int,
     control: Control,
+    is_rushed: bool = False,
 ) -> Grouping:
     n_vertices, layers = network.n_vertices, list(network.layers)
     order = np.arange(n_vertices)
-    if n_vertices > _FITS_THE_CACHE:  # With neighbours side by side, all runs twice as fast.
+    if n_vertices > _FITS_THE_CACHE and not is_rushed:
+        # With neighbours side by side, all runs twice as fast.
         order = np.argsort(by_density(network.adjacency, 0.002, seed, control), kind="stable")
         layers = [moved(layer, np.argsort(order), n_vertices) for layer in layers]
     task = Task(
@@ -63,6 +65,7 @@ def find_groups(
         seed,
         n_threads,
         control,
+        is_rushed,
     )
     model = grow(task) if n_groups is None else divide(task, n_groups)
     return Grouping(model, order, model.strengths[np.argsort(order)])

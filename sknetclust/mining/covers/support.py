@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ...graph.matrices import entry_rows, strongest, with_values
-from ..budget import LATE, Control
+from ..control import LATE, Control
 from ..jit import kernel
 from .partitions import as_memberships
 from .rows import Rows, rows_of

@@ -1,18 +1,19 @@
 """What both searches of `Communities` are given, and their common first step."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ..budget import HURRY, Control
+from ...graph.matrices import mirrors_of
+from ..control import HURRY, Control
+from ..threads import Pool
 from .partitions import by_modularity
 from .profiles import FeatureCode
 from .ties import Ties, ties_of
-from .weights import Weighting
+from .weights import Weighting, WeightScale
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Task:
     seed: int
     n_threads: int
     control: Control
+    is_rushed: bool = False  # then the time allows only a few passes over the edges
 
     def each(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
         """The function of each item, in threads. In a hurry, all but the first are left out."""
@@ -32,11 +34,15 @@ class Task:
         def unless_hurried(place: int) -> list[Any]:
             return [] if place and self.control.signal >= HURRY else [function(items[place])]
 
-        with ThreadPoolExecutor(self.n_threads) as pool:
+        with Pool(self.n_threads) as pool:
             return sum(pool.map(unless_hurried, range(len(items))), [])
 
     def weigh_edges(self) -> tuple[Weighting, Ties]:
         """The layers count alike at first, and then by how well they follow the groups of all."""
+        if self.is_rushed:
+            weighting = Weighting((WeightScale(),) * len(self.layers), np.ones(len(self.layers)))
+            weights = weighting(self.layers)
+            return weighting, Ties(weights, False, 0.0, 1.0, weights, mirrors_of(weights))
         weighting = Weighting.of(self.layers)
         ties = ties_of(weighting(self.layers), self.control, self.n_threads)
         for _ in range(2 if len(self.layers) > 1 else 0):

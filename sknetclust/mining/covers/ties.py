@@ -7,9 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from ...graph.matrices import entry_rows, mirrors_of, with_values
-from ..budget import HURRY, Control, thread_team
+from ..control import HURRY, Control, signal_of
 from ..jit import inline, kernel
-from ..records import Floats, Record, fetch_add
+from ..records import Floats, Record
+from ..threads import thread_team
 from .rows import Rows, rows_of
 
 _LEAST = 1e-12
@@ -114,7 +115,7 @@ def _count(
 
 @inline
 def _is_stopped(cycles: _Cycles, turn: int, degree: int) -> bool:
-    return (degree > 64 or turn % 1024 == 0) and fetch_add(cycles.control, "signal", 0) >= HURRY
+    return (degree > 64 or turn % 1024 == 0) and signal_of(cycles.control) >= HURRY
 
 
 @kernel

@@ -24,6 +24,8 @@ class WeightScale(NamedTuple):
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
         """A missing value counts as the median, and 0 stays 0."""
+        if not self.power:
+            return self.factor * (values != 0)
         with np.errstate(over="ignore"):
             ratios = np.clip(np.nan_to_num(values / self.median, nan=1.0), _LEAST, 1 / _LEAST)
         return self.factor * np.log1p(ratios) ** self.power * (values != 0)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
-from ..budget import ABORT, UNLIMITED, Control
+from ..control import ABORT, UNLIMITED, Control
 from ..jit import kernel
 from ..records import Flags, Ints, Record, append, resize
 from .bags import DIMS, VERTICES, Bag, copy_into, pack, part

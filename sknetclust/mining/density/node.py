@@ -1,9 +1,11 @@
 """A node of the subspace search, as rules see it, and how it stands to the result so far."""
 
 import math
+from typing import Any, ClassVar
 
 import numpy as np
 
+from ..guards import number_within
 from ..jit import inline, inner
 from ..node import Node, bound_of
 from ..records import Flags, Ints, append, attribute, method, resize
@@ -11,6 +13,10 @@ from ..redundancy import covering_dims, covering_vertices, is_better
 from ..sorting import compare, holds, position
 from .bags import DIMS, VERTICES, Shelf, copy_into, part
 from .problem import Clock, Problem
+
+
+def _lower_bound(node: "DensityNode", bound: Any) -> float:
+    return min(node.bound, number_within(-math.inf, math.inf, bound, "bound"))
 
 
 class DensityNode(Node):
@@ -34,6 +40,9 @@ class DensityNode(Node):
         Rules see a node when it is found, and again when its descendants' turn comes, since the
         result has grown by then. This is True the first time.
     """
+
+    plugin_calls: ClassVar[dict[str, Any]] = {**Node.plugin_calls, "look_ahead": None}
+    plugin_settings: ClassVar[dict[str, Any]] = {"bound": _lower_bound}
 
     members: Ints
     dims: Ints
@@ -176,7 +185,9 @@ def first_coverer(node: DensityNode, quality: float) -> int:
 
 @inner
 def is_in_result(result: Shelf, vertices: np.ndarray, dims: np.ndarray) -> bool:
-    link = result.first[vertices[0]] if len(vertices) else -1
+    link = (
+        result.first[vertices[0]] if len(vertices) and 0 <= vertices[0] < len(result.first) else -1
+    )
     while link >= 0:
         cluster = result.cluster[link]
         if compare(part(result.bag, cluster, DIMS), dims) == 0:

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from ..agreement import FeatureTable
-from ..budget import Control
+from ..control import Control, signal_of
 from ..jit import inline
-from ..records import Flags, FloatRows, Floats, Ints, Longs, Record, fetch_add
+from ..records import Flags, FloatRows, Floats, Ints, Longs, Record
 from .bags import VERTICES, Bag, Shelf, chosen, lengths, shelf_of
 
 if TYPE_CHECKING:
@@ -90,7 +90,7 @@ def start(clock: Clock, limit: int, stop_signal: int) -> None:
 def is_over(clock: Clock) -> bool:
     if clock.steps >= clock.next_poll:
         clock.next_poll = clock.steps + _STEPS_PER_POLL
-        clock.has_stopped |= fetch_add(clock.control, "signal", 0) >= clock.stop_signal
+        clock.has_stopped |= signal_of(clock.control) >= clock.stop_signal
     clock.has_stopped |= clock.steps > clock.limit
     return clock.has_stopped
 

@@ -8,10 +8,12 @@ from scipy import sparse
 
 from ...graph.ragged import positions_by_code
 from ..agreement import FeatureTable
-from ..budget import ABORT, HURRY, LATE, UNLIMITED, Budget, Control, thread_team
+from ..budget import Budget
+from ..control import ABORT, HURRY, ITEMS_PER_CLUSTER, LATE, OVER, UNLIMITED, Control
 from ..found import Found
 from ..node import cuts_by_rule, plugged_in
 from ..strategies import Selection, prepare
+from ..threads import thread_team
 from .agenda import advance, conclude, file, make_agenda, tidy
 from .backbone import Layer, allowed, converge, split, types_of, vertices_by_type, whole_types
 from .bags import (
@@ -32,12 +34,14 @@ from .family import index_family, make_family
 from .node import DensityNode
 from .problem import STEPS_PER_NODE, Clock, Model, Problem, make_problem, set_backbone
 from .survey import survey
-from .tasks import Action, expand, find_links, judge_alone, measure
+from .tasks import Action, expand, find_links, judge_alone, measure, refine_anew
 from .team import Team
 from .tree import make_worker
 
 AUTO_NODES = 12_000_000
 _STEPS_PER_VALUE = 64  # for each edge at each stored value: enough for a few passes over the graph
+_MAX_COUNTED = 100  # values and edges of a vertex: more make an input hard, as opposed to large
+_STEPS_OF_GRACE = 10_000_000  # for each stage that hands the result over, however late it is
 _MIN_COVERING_STEPS = 200_000_000
 _STEPS_PER_CALL = 1 << 24  # between two looks at the clock, while clusters are decided
 _MIN_TASKS, _MAX_TASKS = 16, 4096
@@ -67,7 +71,11 @@ def search(
     adjacency, features = part.adjacency, part.features
     problem = make_problem(adjacency, features, part.types, model)
     prepare(selection.rules, problem)
-    size = (np.diff(features.indptr) + 4) @ (np.diff(adjacency.indptr).astype(np.int64) + 1)
+    n_values, degrees = (np.diff(each.indptr).astype(np.int64) for each in (features, adjacency))
+    n_counted = min(int(degrees.sum()), _MAX_COUNTED * len(degrees))
+    size = (n_values.clip(0, _MAX_COUNTED) + 4) @ (
+        degrees * (n_counted / max(degrees.sum(), 1)) + 1
+    )
     pass_steps = _STEPS_PER_VALUE * int(size)
 
     def run(control: Control) -> FoundWithLinks:
@@ -108,11 +116,24 @@ class _Search:
         self.covering_steps = max(_MIN_COVERING_STEPS, pass_steps, self.max_steps // 4)
         if self.max_steps == UNLIMITED:
             self.covering_steps = UNLIMITED
+        self.last_step = min(
+            self.max_steps
+            + max(self.covering_steps, self.max_steps // 2)
+            + 2 * _MIN_COVERING_STEPS,
+            UNLIMITED,
+        )
         self.backbone = Bag()
+
+    def _allow_covering(self, stop_signal: int = OVER) -> None:
+        """Start a stage that no result can do without. Past all limits, it gets a last moment."""
+        left = self.last_step - self.team.steps
+        if left < _STEPS_OF_GRACE or self.control.signal >= OVER:
+            self.team.allow(_STEPS_OF_GRACE, ABORT)
+        else:
+            self.team.allow(min(self.covering_steps, left), stop_signal)
 
     def run(self) -> FoundWithLinks:
         team, problem = self.team, self.problem
-        team.allow(self.covering_steps, ABORT)
         networks = self._network_clusters()
         if problem.has_links:
             roots = vertices_by_type(problem, networks.clusters)
@@ -126,11 +147,11 @@ class _Search:
         if not is_exact:
             self._survey(roots)
             self._conclude()
-        kept = chosen(self.result, slice(self.control.max_clusters))
+        wanted = chosen(self.result, slice(self.control.max_clusters))
+        densities = self._densities(wanted)
+        kept = chosen(wanted, slice(len(densities)))
+        is_exact &= len(kept.places) == len(wanted.places)
         links, has_all_links = self._links() if problem.has_links else (np.empty((0, 2), int), True)
-
-        team.allow(UNLIMITED, ABORT)
-        team.run(measure, kept)
         stats = {
             "nodes": math.ceil(searched / STEPS_PER_NODE),
             "budget_used": math.ceil(searched / STEPS_PER_NODE),
@@ -144,7 +165,7 @@ class _Search:
             *unpack(kept, VERTICES),
             *unpack(kept, DIMS),
             quality=kept.keys.copy(),
-            density=team.inbox.keys.copy(),
+            density=densities,
             is_exact=is_exact and has_all_links,
             stats=stats,
             links=links[(links < len(kept.places)).all(axis=1)],
@@ -155,7 +176,15 @@ class _Search:
         if not self.problem.has_links and not self.model.allows_empty.any():
             return Layer(Bag(), Bag(), True)
         start = whole_types(self.problem, self.part.vertices)
-        return converge(self.team, self.problem, self.part.adjacency, start)
+        self._allow_covering(LATE if self.problem.has_links else OVER)
+        layer = converge(self.team, self.problem, self.part.adjacency, start)
+        if layer.is_settled or not self.problem.has_links:
+            return layer
+        # No vertex is known to be in a cluster, so only paths within one type are sure to be valid.
+        set_backbone(self.problem, Bag())
+        self._allow_covering()
+        self.team.run(refine_anew, start)
+        return Layer(joined(self.team.inbox), Bag(), False)
 
     def _start(self, networks: Layer, roots: list[np.ndarray]) -> bool:
         """Fix the backbone, and offer its clusters. Return whether that was done in full."""
@@ -172,7 +201,7 @@ class _Search:
             self._use(layer.backbone)
 
         steps_left = team.steps_left
-        team.allow(self.covering_steps, ABORT)
+        self._allow_covering()
         before = team.steps
         is_done &= self._run(judge_alone, allowed(problem, model, layer.clusters))
         team.allow(steps_left - (team.steps - before), HURRY)
@@ -207,18 +236,28 @@ class _Search:
             # A round's later nodes miss what its first would add to the result, so it starts small.
             n_tasks = min(max(_MIN_TASKS, n_expanded // 16), _MAX_TASKS)
             team.spend(advance(agenda, tasks, n_tasks, _STEPS_PER_CALL))
-            self.control.n_clusters = len(self.result.keys)
+            self._report()
             if len(tasks.keys) and not self._run(expand, tasks):
                 return False
             n_expanded += len(tasks.keys)
             tidy(agenda)
         return True
 
+    def _report(self) -> None:
+        """Tell the caller of the result so far, whose members' edges will all be read again."""
+        control, adjacency = self.control, self.part.adjacency
+        control.n_clusters, degree = (
+            len(self.result.keys),
+            adjacency.nnz // max(1, adjacency.shape[0]),
+        )
+        control.n_items = len(self.result.store) * (1 + degree // 8)
+        control.n_items += ITEMS_PER_CLUSTER * control.n_clusters
+
     def _survey(self, roots: list[np.ndarray]) -> None:
         """Dive from the whole graph, and then from the best nodes left, while there is time."""
         team, agenda = self.team, self.agenda
 
-        team.allow(self.covering_steps, ABORT)
+        self._allow_covering()
         dims = [np.flatnonzero(owns_dim) for owns_dim in self.model.owns_dim]
         pairs = [pair for pair in zip(roots, dims, strict=True) if all(map(len, pair))]
         self._dive(pack(*({VERTICES: root, FREE_DIMS: free} for root, free in pairs)), True)
@@ -242,13 +281,36 @@ class _Search:
         """Decide the survey's clusters, and as many of the search's best as there is time for."""
         team, agenda = self.team, self.agenda
         last_final = self.result.keys[-1] if len(self.result.keys) else math.nan
-        for steps, signal in (self.max_steps // 32, LATE), (self.covering_steps, ABORT):
-            team.allow(steps, signal)
+
+        def decide() -> None:
             while len(agenda.clusters.keys) + len(agenda.surveyed.keys):
                 if team.is_over or agenda.is_full:
                     break
                 team.spend(conclude(agenda, last_final, min(team.steps_left, _STEPS_PER_CALL)))
-            agenda.clusters = Bag()
+                self._report()
+
+        team.allow(self.max_steps // 32, LATE)
+        decide()
+        team.allow(_STEPS_OF_GRACE, ABORT)
+        decide()
+        agenda.clusters = Bag()
+        self._allow_covering()
+        decide()
+        team.allow(_STEPS_OF_GRACE, ABORT)
+        decide()
+
+    def _densities(self, clusters: Bag) -> np.ndarray:
+        """Those of all the clusters or, if the time runs out, of the first."""
+        team, densities = self.team, np.zeros(0)
+        for stop, steps, signal in (
+            (1, UNLIMITED, ABORT),
+            (None, UNLIMITED, OVER),
+            (None, 5 * _STEPS_OF_GRACE, ABORT),
+        ):
+            team.allow(steps, signal)
+            team.run(measure, chosen(clusters, slice(len(densities), stop)))
+            densities = np.concatenate([densities, team.inbox.keys])
+        return densities
 
     def _links(self) -> tuple[np.ndarray, bool]:
         """The linked pairs of the result, and whether there was time to find them all."""
@@ -257,15 +319,17 @@ class _Search:
         linkable = joined(self.result, witnesses)
         pairs, is_done = [np.empty((0, 2), np.int64)], True
         # The kept clusters' own links come first, in case there is no time for the inherited ones.
-        for n_linkable, signal in (n_kept, ABORT), (len(heirs), LATE):
+        for n_linkable, signal in (n_kept, OVER), (len(heirs), LATE):
             if not is_done or (signal == LATE and n_linkable == n_kept):
                 break
+            if signal == LATE and self.control.signal >= LATE:
+                return np.unique(np.concatenate(pairs), axis=0), False
             # Large clusters come first on the shelf: once one is linked, its heir's others can go.
             order = np.argsort(lengths(linkable, VERTICES)[:n_linkable], kind="stable")
             team.round.linkable = shelf_of(chosen(linkable, order), len(self.problem.types))
             team.round.heirs = heirs[order]
             groups = positions_by_code(heirs[order])
-            team.allow(self.covering_steps, signal)
+            self._allow_covering(signal)
             is_done = team.run(find_links, pack(*({EXTRA: group[::-1]} for group in groups)), True)
             indptr, others = unpack(team.inbox, VERTICES)
             owners = np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))

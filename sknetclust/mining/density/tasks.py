@@ -8,7 +8,7 @@ from numba import types
 
 from ..function_pointers import compiled_pointer, load
 from ..jit import inline, kernel
-from ..records import Ints, LongRows, Longs, Record, append, fetch_add, resize
+from ..records import Ints, LongRows, Longs, Record, append, fetch_add, peek, resize
 from ..sorting import sort
 from .bags import (
     DIMS,
@@ -187,7 +187,7 @@ def work(worker: Worker, round: Round) -> None:
     """Run tasks until none is left, or the allowance is spent."""
     clock, outbox = worker.clock, worker.outbox
     empty(outbox)
-    while fetch_add(round, "spent", 0) <= round.allowance:
+    while peek(round, "spent") <= round.allowance:
         task = fetch_add(round, "next_task", 1)
         if task >= len(round.log):
             return

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..budget import ABORT, UNLIMITED, Control
+from ..control import ABORT, UNLIMITED, Control
 from ..jit import kernel
 from ..records import resize
 from .bags import Bag, copy_into, empty, length_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..budget import Control
+from ..control import LATE, Control, signal_of
 from ..jit import inner
 from ..node import apply_rules, clear_verdict, python_nodes, quality_of
 from ..records import Ints, Longs, Record, append, resize
@@ -85,7 +85,13 @@ def make_worker(number: int, problem: Problem, result: Shelf, control: Control) 
         number=number,
         problem=problem,
         clock=clock,
-        node=DensityNode(problem=problem, clock=clock, result=result),
+        node=DensityNode(
+            n_all_vertices=len(problem.types),
+            n_all_dims=problem.features.n_dims,
+            problem=problem,
+            clock=clock,
+            result=result,
+        ),
         region=region,
         refiner=make_refiner(problem, clock),
         family=make_family(Bag(), region.local, problem.features.n_dims),
@@ -108,6 +114,8 @@ def is_cut(node: DensityNode) -> bool:
     """Put the node before the rules."""
     clear_verdict(node)
     node.looks_ahead = False
+    if node.n_python_calls:  # which may take any time
+        node.clock.next_poll = 0
     node.clock.steps += STEPS_PER_NODE * (1 + python_nodes(node))
     if len(node.free_dims):
         n_dims = len(node.dims) + len(node.free_dims)
@@ -281,6 +289,10 @@ def find_children(
     empty(children)
     for column in range(len(free_dims)):
         added = free_dims[column : column + 1]
+        # Once it is late, the time that remains goes to handing in what has been found.
+        worker.clock.has_stopped |= (
+            len(children.places) > 0 and signal_of(worker.clock.control) >= LATE
+        )
         if is_over(worker.clock):
             return
         before = len(children.store)

@@ -1,9 +1,9 @@
 """Moving found clusters into the result, best first, unless they are redundant."""
 
 from ..agreement import TOLERANCE
-from ..budget import ABORT
+from ..control import ABORT, OVER, signal_of
 from ..jit import inline, inner
-from ..records import Ints, Longs, Record, append, fetch_add, resize
+from ..records import Ints, Longs, Record, append, resize
 from ..redundancy import is_better
 from ..sorting import compare, sorter
 from .containers import (
@@ -18,6 +18,8 @@ from .containers import (
 )
 from .node import QuasiCliqueNode
 
+_LAST_WORK = 100_000_000  # about a tenth of a second, for deciding after the time is over
+
 
 class Acceptance(Record):
     found: Clusters
@@ -25,13 +27,19 @@ class Acceptance(Record):
     ties: Longs
     n_common: Ints  # by kept cluster; zero between uses
     overlapping: Ints
+    work_since_over: int
 
 
 @inner
-def accept_ready(acceptance: Acceptance, node: QuasiCliqueNode, ceiling: float) -> int:
-    """Decide on the waiting clusters that beat everything below a ceiling. Return the work done."""
+def accept_ready(
+    acceptance: Acceptance, node: QuasiCliqueNode, ceiling: float, max_work: int
+) -> bool:
+    """Decide on the waiting clusters that beat everything below a ceiling.
+
+    Return False if the work or the time ran out first. Some of them are then lost.
+    """
     waiting, found, kept = acceptance.waiting, acceptance.found, node.result.clusters
-    work = 0
+    last_work = node.work
     while len(waiting.keys) and top_key(waiting) - 2 * TOLERANCE * abs(top_key(waiting)) > ceiling:
         quality = top_key(waiting)
         resize(acceptance, "ties", 0)
@@ -41,13 +49,16 @@ def accept_ready(acceptance: Acceptance, node: QuasiCliqueNode, ceiling: float) 
         _sort_by_vertices(ties, found)
         for place, index in enumerate(ties):
             if len(kept.quality) >= node.control.max_clusters:
-                return work
-            if fetch_add(node.control, "signal", 0) == ABORT:
-                return work
+                return True
+            signal = signal_of(node.control)
+            acceptance.work_since_over += (node.work - last_work) * (signal >= OVER)
+            last_work = node.work
+            if signal == ABORT or node.work > max_work or acceptance.work_since_over > _LAST_WORK:
+                return False
             if place and not _precedes(found, ties[place - 1], index):
                 continue  # two tasks met the same cluster
             is_blocked, n_steps = _is_blocked(acceptance, node, index, first_tie)
-            work += 10 * n_steps
+            node.work += 10 * n_steps
             if not is_blocked:
                 copy = copy_cluster(kept, found, index)
                 if not node.model.keeps_ties:
@@ -55,7 +66,7 @@ def accept_ready(acceptance: Acceptance, node: QuasiCliqueNode, ceiling: float) 
         if node.model.keeps_ties:  # they cannot block each other, so they need not meet
             for copy in range(first_tie, len(kept.quality)):
                 link_cluster(node.result, copy)
-    return work
+    return True
 
 
 @inner

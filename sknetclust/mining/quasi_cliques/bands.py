@@ -12,6 +12,7 @@ from .problem import degree_for
 
 BAND_RATIO = 0.75
 MEMO_SIZE = 2048
+_WORK_FOR_LARGE_SIZE = 200  # the work that a node is charged covers the small sizes
 _SMALLEST = 1e-300
 
 
@@ -74,6 +75,7 @@ def degree_to_reach(node: QuasiCliqueNode, size: int, n_dims: int) -> int:
 def _degree_to_reach(node: QuasiCliqueNode, size: int, n_dims: int) -> int:
     low, high = degree_for(node.model, size), size
     degree, quality = low, math.inf
+    node.work += _WORK_FOR_LARGE_SIZE * (size > 64)
     while low < high:
         bound = bound_of(node, size, n_dims, degree / (size - 1))
         if is_better(node.floor, bound):

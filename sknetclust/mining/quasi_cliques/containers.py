@@ -130,15 +130,15 @@ def add_task(
 
 
 @inner
-def clear_tasks(tasks: Tasks) -> None:
-    resize(tasks, "root", 0)
-    resize(tasks, "bottom", 0)
-    resize(tasks, "ceiling", 0)
-    resize(tasks, "serial", 0)
-    resize(tasks, "path_start", 0)
-    resize(tasks, "anchor_start", 0)
-    resize(tasks, "anchor_stop", 0)
-    resize(tasks, "steps", 0)
+def keep_first_tasks(tasks: Tasks, n_tasks: int) -> None:
+    resize(tasks, "steps", tasks.anchor_stop[n_tasks - 1] if n_tasks else 0)
+    resize(tasks, "root", n_tasks)
+    resize(tasks, "bottom", n_tasks)
+    resize(tasks, "ceiling", n_tasks)
+    resize(tasks, "serial", n_tasks)
+    resize(tasks, "path_start", n_tasks)
+    resize(tasks, "anchor_start", n_tasks)
+    resize(tasks, "anchor_stop", n_tasks)
 
 
 class Heap(Record):

@@ -1,6 +1,7 @@
 """GAMer's part of the search: a dimension is a feature in which the vertices agree."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -8,18 +9,20 @@ from ...graph import Network
 from .. import bitsets
 from ..agreement import FeatureTable, agree, agreeing_bits, lower_end, prefetch_row, upper_end
 from ..bitsets import each
-from ..budget import in_slices
+from ..budget import Budget
 from ..jit import inline, inner, kernel
 from ..records import Bits, Floats, Ints, append, method, resize
 from ..redundancy import covering_dims, covering_vertices
 from ..sorting import sort_by
+from ..threads import in_slices
 from .containers import Clusters, vertices_of
 from .neighborhood import add_slot
-from .node import QuasiCliqueNode, weakest_degree
+from .node import QuasiCliqueNode, must_stop, weakest_degree
 from .ordering import later_edges
 from .problem import Model, Problem, degree_for, edge_rows
 from .shapes import is_connected
 
+_COMPARISONS_PER_BLOCK = 1 << 24  # between two looks at the clock
 _MAX_COMPARED_WORDS = 4  # beyond this, a window over sorted values beats comparing all pairs
 
 
@@ -55,20 +58,38 @@ def _count_all(table: FeatureTable, edges: np.ndarray, n_agreeing: np.ndarray) -
         n_agreeing[edge] = count_agreeing(table, edges[edge, 0], edges[edge, 1])
 
 
-def agreement_of_edges(table: FeatureTable, edges: np.ndarray, n_threads: int) -> np.ndarray:
-    counts = np.zeros(len(edges), np.int32)
-    if table.n_dims:
-        in_slices(lambda rows: _count_all(table, edges[rows], counts[rows]), len(edges), n_threads)
+def agreement_of_edges(table: FeatureTable, edges: np.ndarray, budget: Budget) -> np.ndarray:
+    """In how many features each edge's ends agree. Without the time to count, in all of them."""
+    counts = np.full(len(edges), table.n_dims, np.int32)
+    row_length = len(table.data) // len(table.indptr) if table.is_sparse else table.n_dims
+    step = 1 + _COMPARISONS_PER_BLOCK * budget.n_threads // (8 + row_length)
+    for first in range(0, len(edges) if table.n_dims else 0, step):
+        if budget.is_preparation_late:
+            break
+        ends, own = edges[first : first + step], counts[first : first + step]
+        in_slices(partial(_count_slice, table, ends, own), len(own), budget.n_threads)
     return counts
 
 
+def _count_slice(table: FeatureTable, edges: np.ndarray, counts: np.ndarray, rows: slice) -> None:
+    _count_all(table, edges[rows], counts[rows])
+
+
 def feature_problem(
-    network: Network, model: Model, features: FeatureTable, n_threads: int = 1
+    network: Network, model: Model, features: FeatureTable, budget: Budget
 ) -> Problem:
     edges = edge_rows(network.adjacency)[0]
     layers, labels = np.broadcast_to(np.int32(0), len(edges)), np.broadcast_to(0.0, len(edges))
-    n_agreeing = agreement_of_edges(features, edges, n_threads)
+    n_agreeing = agreement_of_edges(features, edges, budget)
     return Problem(network.n_vertices, model, features, edges, layers, labels, n_agreeing)
+
+
+@inline
+def comparison_work(table: FeatureTable, vertex: int) -> int:
+    """What `count_agreeing` costs for a long row, beyond what it does for a short one."""
+    if table.is_sparse:
+        return max(0, 8 * (table.indptr[vertex + 1] - table.indptr[vertex] - 32))
+    return max(0, table.n_dims - 64)
 
 
 class FeatureNode(QuasiCliqueNode):
@@ -87,7 +108,7 @@ class FeatureNode(QuasiCliqueNode):
     @method
     def suits(self, root: int, vertex: int) -> bool:
         """Whether two vertices can be in one cluster."""
-        self.work += 30
+        self.work += 30 + comparison_work(self.graph.features, vertex)
         return count_agreeing(self.graph.features, root, vertex) >= self.model.min_dims
 
     @method
@@ -117,12 +138,14 @@ class FeatureNode(QuasiCliqueNode):
             bitsets.fill(self.stored_dims, table.n_dims)
         for dim in each(self.stored_dims):
             _load_dim(self, dim)
-            if self.links.size > max_words:
-                return False
+            if self.links.size > max_words or must_stop(self):
+                break
         n_vertices, n_words = self.adjacency.shape
+        n_further = max(0, bitsets.count(self.stored_dims) - 64)
+        self.work += n_vertices * n_further * (1 if table.is_sparse else 3)
         n_cells = n_vertices * (min(table.n_dims, 64) + 3 * (len(self.links) - 1) * (4 + n_words))
         self.work += 3 * n_cells + 120 * len(self.dim_of_slot)
-        return True
+        return self.links.size <= max_words and not must_stop(self)
 
     @method
     def measure_members(self) -> float:

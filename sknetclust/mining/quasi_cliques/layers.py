@@ -8,26 +8,27 @@ from ...graph import Network
 from .. import bitsets
 from ..agreement import TOLERANCE, FeatureTable, lower_end, upper_end, value_at
 from ..bitsets import each, each_common
+from ..budget import Budget
 from ..jit import inline, inner
 from ..records import Floats, Ints, append, method, resize
 from ..sorting import holds, sort_by
 from .containers import Clusters, vertices_of
-from .features import agreement_of_edges, count_agreeing
+from .features import agreement_of_edges, comparison_work, count_agreeing
 from .neighborhood import add_slot
-from .node import QuasiCliqueNode, weakest_degree
+from .node import QuasiCliqueNode, must_stop, weakest_degree
 from .ordering import later_edges
 from .problem import Model, Problem, degree_for, edge_rows
 from .shapes import is_connected
 
 
 def layer_problem(
-    network: Network, model: Model, features: FeatureTable, n_threads: int
+    network: Network, model: Model, features: FeatureTable, budget: Budget
 ) -> Problem:
     ends, entries = zip(*map(edge_rows, network.layers), strict=True)
     labels = [layer.data[own] for layer, own in zip(network.layers, entries, strict=True)]
     edges = np.concatenate(ends)
     layers = np.repeat(np.arange(len(ends), dtype=np.int32), list(map(len, ends)))
-    columns = edges, layers, np.concatenate(labels), agreement_of_edges(features, edges, n_threads)
+    columns = edges, layers, np.concatenate(labels), agreement_of_edges(features, edges, budget)
     return Problem(network.n_vertices, model, features, *columns)
 
 
@@ -35,7 +36,7 @@ class LayerNode(QuasiCliqueNode):
     """A node of MiMAG's search. Slot ``i`` has the table ``i + 1``, and no dimension is shared."""
 
     slot_of_layer: Ints
-    # Each local vertex's edges in the slots, as a linked list.
+    # Each local vertex's edges, as a linked list, in the slots whose labels do not all agree.
     last_edge: Ints
     previous_edge: Ints
     edge_end: Ints
@@ -52,6 +53,7 @@ class LayerNode(QuasiCliqueNode):
     @method
     def suits(self, root: int, vertex: int) -> bool:
         n_needed = self.model.min_features
+        self.work += comparison_work(self.graph.features, vertex) if n_needed else 0
         return n_needed == 0 or count_agreeing(self.graph.features, root, vertex) >= n_needed
 
     @method
@@ -63,15 +65,15 @@ class LayerNode(QuasiCliqueNode):
             self.tally[degree] = 0
         for edge in later_edges(graph, root):
             self.n_edges[graph.layers[edge]] += 1
-        resize(self, "order", self.model.n_dims)
+        resize(self, "order", 0)
+        min_degree = degree_for(self.model, self.model.min_size)
         for layer in range(self.model.n_dims):
-            self.order[layer] = layer
+            if self.n_edges[layer] >= min_degree:
+                append(self, "order", layer)
         sort_by(self.order, self.n_edges)
         # The density is a mean over layers, so a strong layer makes up for a weak one.
         total = 0
         for rank, layer in enumerate(self.order[::-1]):
-            if self.n_edges[layer] < degree_for(self.model, self.model.min_size):
-                break
             total += self.n_edges[layer]
             for degree in range((total + rank) // (rank + 1) + 1):
                 self.tally[degree] = rank + 1
@@ -107,15 +109,9 @@ class LayerNode(QuasiCliqueNode):
             self.last_edge[local] = -1
             for slot in range(n_slots):
                 bitsets.clear(self.links[slot + 1, local])
-        for local, vertex in enumerate(self.vertices):
-            for edge in later_edges(graph, vertex):
-                other = self.local_number[graph.later[edge]]
-                slot = self.slot_of_layer[graph.layers[edge]]
-                if other >= 0 and slot >= 0:
-                    _add_edge(self, local, np.int64(other), slot, graph.labels[edge])
-                    _add_edge(self, np.int64(other), local, slot, graph.labels[edge])
-        self.work += 10 * len(self.edge_end) + n_slots * n_vertices * n_words
-        return True
+        _load_edges(self)
+        self.work += n_slots * n_vertices * n_words
+        return not must_stop(self)
 
     @method
     def measure_members(self) -> float:
@@ -140,6 +136,7 @@ class LayerNode(QuasiCliqueNode):
             return False
         total = 0.0
         for layer in each_common(self.own_dims, dims):
+            self.work += 2 * len(self.member_list) * len(inside)
             links = self.links[self.slot_of_layer[layer] + 1]
             n_inside = count_edges(links, self.member_set, inside)
             total += n_inside / count_edges(links, self.member_set, self.member_set)
@@ -164,11 +161,39 @@ def _zeros_by_layer(node: LayerNode) -> None:
     resize(node, "n_inside", node.model.n_dims)
     for layer in range(node.model.n_dims):
         node.n_edges[layer] = node.n_inside[layer] = 0
+    node.work += node.model.n_dims // 2
+
+
+@inner
+def _load_edges(node: LayerNode) -> None:
+    """Fill ``links``, and then list the edges of the slots in which labels can matter."""
+    graph, lows, highs, has_labels = node.graph, node.label_low, node.label_high, False
+    for slot in range(len(lows)):
+        lows[slot], highs[slot] = -math.inf, math.inf
+    for is_listing in False, True:
+        for local, vertex in enumerate(node.vertices):
+            if (is_listing and not has_labels) or must_stop(node):
+                return
+            for edge in later_edges(graph, vertex):
+                other = np.int64(node.local_number[graph.later[edge]])
+                slot, label = node.slot_of_layer[graph.layers[edge]], graph.labels[edge]
+                if other < 0 or slot < 0:
+                    continue
+                if not is_listing:
+                    bitsets.add(node.links[slot + 1, local], other)
+                    bitsets.add(node.links[slot + 1, other], local)
+                    low, high = _ends_of(node, label, slot)
+                    lows[slot], highs[slot] = max(lows[slot], low), min(highs[slot], high)
+                    has_labels |= lows[slot] > highs[slot]
+                    node.work += 10
+                elif lows[slot] > highs[slot]:
+                    _add_edge(node, local, other, slot, label)
+                    _add_edge(node, other, local, slot, label)
+                    node.work += 10
 
 
 @inner
 def _add_edge(node: LayerNode, local: int, other: int, slot: int, label: float) -> None:
-    bitsets.add(node.links[slot + 1, local], other)
     append(node, "previous_edge", node.last_edge[local])
     append(node, "edge_end", other)
     append(node, "edge_slot", slot)
@@ -179,10 +204,14 @@ def _add_edge(node: LayerNode, local: int, other: int, slot: int, label: float) 
 @inline
 def label_ends(node: LayerNode, edge: int) -> tuple[float, float]:
     """The interval that a local edge's label stands for. A missing label's is empty."""
-    label, rounding = node.edge_label[edge], node.model.label_rounding
+    return _ends_of(node, node.edge_label[edge], node.edge_slot[edge])
+
+
+@inline
+def _ends_of(node: LayerNode, label: float, slot: int) -> tuple[float, float]:
     if math.isnan(label):
         return math.inf, -math.inf
-    width = node.model.label_width[node.dim_of_slot[node.edge_slot[edge]]]
+    rounding, width = node.model.label_rounding, node.model.label_width[node.dim_of_slot[slot]]
     return lower_end(label, rounding), upper_end(label, rounding, width)
 
 

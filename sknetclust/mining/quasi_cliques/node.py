@@ -10,13 +10,13 @@ within the node's limits; and each of its dimensions is shared, or is an open sl
 the whole cluster.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from .. import bitsets
 from ..bitsets import each, each_outside
-from ..budget import Control
+from ..control import Control, signal_of
 from ..hardware import add_bits, at_least
 from ..jit import inline, inner
 from ..node import Node, bound_of
@@ -27,6 +27,7 @@ from ..records import (
     Floats,
     IntRows,
     Ints,
+    LongRows,
     Longs,
     attribute,
     method,
@@ -43,11 +44,20 @@ IMPOSSIBLE = 2**30  # as a degree
 class QuasiCliqueNode(Node):
     """A node of GAMer's or MiMAG's set-enumeration tree."""
 
+    plugin_calls: ClassVar[dict[str, Any]] = {**Node.plugin_calls, "descendant_bound": None}
+
     model: Model
     graph: OrderedGraph
     result: Result
     control: Control
     is_monotone: bool  # whether the quality's bound is the quality itself
+    may_stride: bool  # whether no plugin's rule has to see each set of members on the way down
+
+    # A visit is called off at this signal, or when `work` has passed this.
+    stop_signal: int
+    stop_work: int
+    is_called_off: bool
+    has_strided: bool
 
     # The neighbourhood.
     vertices: Ints  # their ranks, by local number
@@ -101,6 +111,8 @@ class QuasiCliqueNode(Node):
     serial: int
     nodes: int
     work: int
+    # For each visit of the round: its place in the batch, and where its clusters and pieces start.
+    visits: LongRows
 
     # Scratch space. Each function that uses it is done with it when it returns.
     own_vertices: Ints
@@ -167,6 +179,13 @@ class QuasiCliqueNode(Node):
         for size in range(max(self.min_size, len(self.member_list) + 1), largest + 1):
             best = max(best, bound_of(self, size, n_dims, min(1.0, degree / (size - 1))))
         return best
+
+
+@inline
+def must_stop(node: QuasiCliqueNode) -> bool:
+    """Whether the visit has to end at once, wherever it is."""
+    node.is_called_off |= node.work > node.stop_work or signal_of(node.control) >= node.stop_signal
+    return node.is_called_off
 
 
 @inline

@@ -8,10 +8,10 @@ and features end up side by side in memory, whatever the caller's numbering.
 import numpy as np
 
 from ..agreement import FeatureTable, take_rows
-from ..budget import in_slices
 from ..hardware import prefetch
 from ..jit import inline, kernel
 from ..records import Floats, Ints, Longs, Record
+from ..threads import in_slices
 from .problem import Incidence, Problem, incidence
 
 _BY_EDGE = "layers", "labels", "n_agreeing"

@@ -1,12 +1,14 @@
 """The input of a search, as a rule's ``prepare`` sees it."""
 
 import copy
+import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ..agreement import TOLERANCE, FeatureTable
+from ..guards import number_within
 from ..hardware import prefetch
 from ..jit import inline, kernel
 from ..records import Floats, Ints, Longs, Record
@@ -45,6 +47,11 @@ def size_for(model: Model, degree: int) -> int:
     return int(min(degree / model.min_density * (1 + 2 * TOLERANCE), 2.0**31)) + 1
 
 
+def _counts(problem: "Problem", *counts: Any) -> list[int]:
+    checked = (number_within(0, np.inf, count, "The argument") for count in counts)
+    return [math.ceil(min(count, NO_HOP_LIMIT)) for count in checked]
+
+
 @dataclass
 class Problem:
     """What ``prepare(problem)`` may read and shrink.
@@ -61,6 +68,13 @@ class Problem:
     model : Model
         The thresholds: ``min_size``, ``min_density``, ``min_dims`` and ``min_features``.
     """
+
+    plugin_calls: ClassVar[dict[str, Any]] = {
+        "drop_edges": None,
+        "keep_core": _counts,
+        "limit_hops": _counts,
+        "components": None,
+    }
 
     n_vertices: int
     model: Model

@@ -6,16 +6,20 @@ any thread, while the result stands still.
 
 When the budget for exact search is spent, the *sweep* takes over: each root that is still open gets
 an equal share of the rest, for a greedy search. So the whole graph is covered.
+
+A round counts its tasks in order, up to the one that exhausts its allowance. What other threads did
+beyond that one is undone.
 """
 
 import math
 
 import numpy as np
 
-from ..budget import ABORT, GO, LATE, UNLIMITED, Control
+from .. import bitsets
+from ..control import ABORT, GO, HURRY, ITEMS_PER_CLUSTER, LATE, OVER, UNLIMITED, Control, signal_of
 from ..jit import inline, inner, kernel
 from ..node import bound_of
-from ..records import Floats, Ints, Longs, Record, append, fetch_add, resize
+from ..records import Flags, Floats, Ints, Longs, Record, append, fetch_add, peek, resize
 from ..sorting import sorter
 from .acceptance import Acceptance, accept_ready
 from .bands import BAND_RATIO, just_above
@@ -24,9 +28,9 @@ from .containers import (
     Tasks,
     add_task,
     anchor_of,
-    clear_tasks,
     copy_cluster,
     keep_first,
+    keep_first_tasks,
     path_of,
     pop,
     push,
@@ -37,7 +41,7 @@ from .neighborhood import prefetch_roots
 from .node import QuasiCliqueNode
 from .ordering import later_edges
 from .problem import degree_for, size_for
-from .visit import TICKS_PER_NODE, search_band
+from .visit import TICKS_PER_NODE, items_of, search_band
 
 _VISIT_WORK = 20_000 * TICKS_PER_NODE
 _GREEDY_WORK = 200_000 * TICKS_PER_NODE
@@ -48,6 +52,7 @@ _LONG_WORK = 200_000 * TICKS_PER_NODE  # from here on, a round has at least _MIN
 _MIN_BATCH = 12
 _ROOTS_PER_CLAIM = 4096
 _SWEEP_VISITS = 2  # that a root gets even when the budget is spent
+_MIN_OVERDRAFT = 1_000_000 * TICKS_PER_NODE  # that a round of the exact search may finish on
 _SOLO_WORK = 200 * TICKS_PER_NODE  # a round is worth waking the other threads after this much
 
 
@@ -60,6 +65,7 @@ class Schedule(Record):
     is_shared: bool  # whether there are other threads
     work: int
     max_work: int
+    last_work: int  # where even the covering of the graph ends
     must_sweep: bool
     is_sweeping: bool
     is_cut_short: bool
@@ -70,10 +76,19 @@ class Schedule(Record):
     batch: Longs
     n_claimed: int
     visit_work: int
+    allowance: int
+    spent: int  # by the visits that have ended
+    costs: Longs  # by place in the batch
+    old_ceilings: Floats
+    is_unfinished: Flags
+    n_counted: int  # -1 until the round has ended
     first_work: int  # `work` at its start
     round_work: int  # what the last one took
     root_floor: Floats  # where a root's last visits stopped. Its other pieces need go no lower
     n_visits: int  # in all earlier rounds
+    n_swept: int
+    n_kept_items: int  # in the first `n_measured` clusters of the result
+    n_measured: int
 
 
 @kernel
@@ -84,9 +99,18 @@ def bound_roots(schedule: Schedule, node: QuasiCliqueNode) -> None:
         first = fetch_add(schedule, "n_bounded", _ROOTS_PER_CLAIM)
         if first >= len(ceilings):
             return
-        for root in range(first, min(first + _ROOTS_PER_CLAIM, len(ceilings))):
-            is_root = len(later_edges(node.graph, root)) >= min_degree
-            ceilings[root] = just_above(_root_bound(node, root)) if is_root else -math.inf
+        last = len(ceilings) - 1 - first  # the densest part comes last, and must not be left out
+        for root in range(last, max(last - _ROOTS_PER_CLAIM, -1), -1):
+            signal, ceilings[root] = signal_of(schedule.control), -math.inf
+            if signal == ABORT:
+                return
+            if len(later_edges(node.graph, root)) < min_degree:
+                continue
+            if signal < OVER:
+                ceilings[root] = just_above(_root_bound(node, root))
+            else:
+                schedule.is_cut_short = True
+        node.work = 0  # which thread took which roots must not matter
 
 
 @inner
@@ -105,14 +129,19 @@ def _root_bound(node: QuasiCliqueNode, root: int) -> float:
     node.profile_root(root)
     n_dims_at, best = node.tally, -math.inf
     n_left = len(node.graph.vertex_of) - root
-    for degree in range(degree_for(model, model.min_size), len(n_dims_at)):
+    n_bounds = 256 + 2 * len(n_dims_at)  # that may be computed, so that all stays linear
+    for degree in range(len(n_dims_at) - 1, degree_for(model, model.min_size) - 1, -1):
         n_dims = n_dims_at[degree]
-        if n_dims < model.min_dims:
-            break
-        if degree + 1 == len(n_dims_at) or n_dims_at[degree + 1] < n_dims:
+        if n_dims >= model.min_dims and (
+            degree + 1 == len(n_dims_at) or n_dims_at[degree + 1] < n_dims
+        ):
             largest = min(size_for(model, degree), n_left)
-            for size in range(max(model.min_size, min(degree + 1, largest)), largest + 1):
-                best = max(best, bound_of(node, size, n_dims, min(1.0, degree / (size - 1))))
+            smallest = max(model.min_size, min(degree + 1, largest))
+            is_rough = largest - smallest >= n_bounds or signal_of(node.control) >= HURRY
+            n_bounds -= 0 if is_rough else largest - smallest + 1
+            for size in range(max(smallest, largest * is_rough), largest + 1):
+                density = min(1.0, degree / ((smallest if is_rough else size) - 1))
+                best = max(best, bound_of(node, size, n_dims, density))
     return best
 
 
@@ -126,45 +155,80 @@ def advance(schedule: Schedule, node: QuasiCliqueNode, is_helping: bool) -> bool
         last_work = UNLIMITED
         if schedule.is_shared and not is_helping:
             last_work = -1 if schedule.round_work > 2 * _SOLO_WORK else node.work + _SOLO_WORK
-        while fetch_add(schedule.control, "signal", 0) != ABORT:
+        node.stop_signal = OVER if schedule.is_sweeping else HURRY
+        while peek(schedule, "spent") <= schedule.allowance:
+            if signal_of(schedule.control) >= node.stop_signal:
+                break
             if node.work > last_work and schedule.n_claimed + 1 < len(schedule.batch):
                 return True
             place = fetch_add(schedule, "n_claimed", 1)
             if place >= len(schedule.batch):
                 break
-            tasks, task, work = schedule.tasks, schedule.batch[place], schedule.visit_work
-            if place + 3 < len(schedule.batch):
-                roots, following = tasks.root, schedule.batch[place + 1 :]
-                prefetch_roots(node, roots[following[2]], roots[following[1]], roots[following[0]])
-            floor = schedule.root_floor[tasks.root[task]]
-            node.n_python_calls = 0  # or a task would pay for its thread's last one
-            node.serial = (1 << 31) + ((schedule.n_visits + place) << 24)
-            if schedule.is_sweeping:
-                if not search_greedily(node, tasks, task, work):
-                    schedule.is_cut_short = True
-            elif not search_band(node, tasks, task, floor, work, schedule.is_bounded):
-                schedule.must_sweep = True
+            _visit(schedule, node, place)
         if is_helping:
             break
         collect(schedule, node)
     return False
 
 
+@inline
+def _visit(schedule: Schedule, node: QuasiCliqueNode, place: int) -> None:
+    tasks, task, work = schedule.tasks, schedule.batch[place], schedule.visit_work
+    if place + 3 < len(schedule.batch):
+        roots, following = tasks.root, schedule.batch[place + 1 :]
+        prefetch_roots(node, roots[following[2]], roots[following[1]], roots[following[0]])
+    resize(node, "visits", (len(node.visits) + 1, 3))
+    visit, first_work = node.visits[len(node.visits) - 1], node.work
+    visit[0], visit[1], visit[2] = place, len(node.found.quality), len(node.pieces.root)
+    schedule.old_ceilings[place] = tasks.ceiling[task]
+    node.n_python_calls = 0  # or a task would pay for its thread's last one
+    node.serial = (1 << 31) + ((schedule.n_visits + place) << 24)
+    node.stop_work, node.is_called_off = node.work + schedule.allowance, False
+    if schedule.is_sweeping:
+        is_finished = search_greedily(node, tasks, task, work)
+    else:
+        floor = schedule.root_floor[tasks.root[task]]
+        is_finished = search_band(node, tasks, task, floor, work, schedule.is_bounded)
+    schedule.is_unfinished[place], schedule.costs[place] = not is_finished, node.work - first_work
+    fetch_add(schedule, "spent", node.work - first_work)
+
+
+@inner
+def _count_visits(schedule: Schedule) -> None:
+    """Charge the round's visits in order, and undo those after the allowance was exhausted."""
+    spent = schedule.n_counted = 0
+    for place in range(min(schedule.n_claimed, len(schedule.batch))):
+        if spent > schedule.allowance:
+            schedule.tasks.ceiling[schedule.batch[place]] = schedule.old_ceilings[place]
+            continue
+        spent += schedule.costs[place]
+        schedule.n_counted += 1
+        schedule.is_cut_short |= schedule.is_unfinished[place] and schedule.is_sweeping
+        schedule.must_sweep |= schedule.is_unfinished[place]
+    schedule.work += spent
+
+
 @kernel
 def collect(schedule: Schedule, node: QuasiCliqueNode) -> None:
     """Take over what a thread found in the round, and what it handed back."""
     acceptance, pieces = schedule.acceptance, node.pieces
-    for index in range(len(node.found.quality)):
+    if schedule.n_counted < 0:
+        _count_visits(schedule)
+    n_found, n_pieces = len(node.found.quality), len(pieces.root)
+    for visit in node.visits:
+        if visit[0] >= schedule.n_counted:
+            n_found, n_pieces = min(n_found, visit[1]), min(n_pieces, visit[2])
+    for index in range(n_found):
         copy = copy_cluster(acceptance.found, node.found, index)
         push(acceptance.waiting, node.found.quality[index], copy, copy)
-    for index in range(len(pieces.root)):
+    for index in range(n_pieces):
         band, serial = (pieces.bottom[index], pieces.ceiling[index]), pieces.serial[index]
         path, anchor = path_of(pieces, index), anchor_of(pieces, index)
         task = add_task(schedule.tasks, pieces.root[index], band, serial, path, anchor)
         push(schedule.queue, band[1], serial, task)
     keep_first(node.found, 0)
-    clear_tasks(pieces)
-    schedule.work += node.work
+    keep_first_tasks(pieces, 0)
+    resize(node, "visits", (0, 3))
     node.work = 0
 
 
@@ -172,32 +236,56 @@ def collect(schedule: Schedule, node: QuasiCliqueNode) -> None:
 def _plan_round(schedule: Schedule, node: QuasiCliqueNode) -> bool:
     """Requeue the last batch, accept what is ready, and pick the next. Return False at the end."""
     control, queue = schedule.control, schedule.queue
-    signal = fetch_add(control, "signal", 0)
+    signal = signal_of(control)
     if not len(schedule.batch):
         _open_roots(schedule, node)
     _close_round(schedule, signal)
-    schedule.work += accept_ready(schedule.acceptance, node, top_key(queue))
-    control.nodes = schedule.work // TICKS_PER_NODE
-    control.n_clusters = len(node.result.clusters.quality)
-    if signal == ABORT or not len(queue.keys) or control.n_clusters >= control.max_clusters:
+    is_last = signal >= OVER or schedule.work >= schedule.last_work
+    schedule.is_cut_short |= is_last and len(queue.keys) > 0
+    max_work = max(0, schedule.last_work - schedule.work) + _MIN_OVERDRAFT
+    if not accept_ready(
+        schedule.acceptance, node, -np.inf if is_last else top_key(queue), max_work
+    ):
+        is_last = schedule.is_cut_short = True
+    schedule.work, node.work = schedule.work + node.work, 0
+    _report(schedule, node)
+    if is_last or not len(queue.keys) or control.n_clusters >= control.max_clusters:
         return False
 
     left = schedule.max_work // 2 - schedule.work
     if not schedule.is_sweeping and (left <= 0 or signal != GO or schedule.must_sweep):
         _start_sweep(schedule, node)
     if schedule.is_sweeping:
-        left = 0 if signal == LATE else max(0, schedule.max_work - schedule.work)
+        left = 0 if signal >= LATE else max(0, schedule.max_work - schedule.work)
         limit = _GREEDY_WORK if signal == GO else _MIN_VISIT_WORK
         schedule.visit_work = min(limit, left // (3 * len(queue.keys)))
-        _pick_batch(schedule, np.int64(_MAX_BATCH))
+        schedule.allowance = max(0, schedule.last_work - schedule.work)
+        # The first rounds are small, so that a large cluster is known before its other vertices'
+        # turn comes.
+        _pick_batch(schedule, min(_MAX_BATCH, 1 + schedule.n_swept))
+        schedule.n_swept += len(schedule.batch)
     else:
         # A thread waits for the round's last visit, so that has to be a small part of the round.
         share = max(_MIN_VISIT_WORK, schedule.round_work // _VISITS_PER_ROUND)
         schedule.visit_work = min(_VISIT_WORK, share, left)
+        schedule.allowance = left + max(_MIN_OVERDRAFT, schedule.max_work // 8)
         # Getting to a task can cost more than its visit may, and only the last round tells.
         cost = max(schedule.visit_work // 4, schedule.round_work // max(1, len(schedule.batch)), 1)
         _pick_batch(schedule, min(_MAX_BATCH, 64 + 2 * schedule.n_visits, left // (4 * cost)))
     return True
+
+
+@inline
+def _report(schedule: Schedule, node: QuasiCliqueNode) -> None:
+    """Tell the caller how far the search is, and how large a result it may have to take over."""
+    control, kept = schedule.control, node.result.clusters
+    control.nodes, control.n_clusters = schedule.work // TICKS_PER_NODE, len(kept.quality)
+    for index in range(schedule.n_measured, control.n_clusters):
+        size, n_dims = kept.stops[index] - kept.starts[index], bitsets.count(kept.dims[index])
+        schedule.n_kept_items += items_of(size, n_dims, node.model)
+    schedule.n_measured = control.n_clusters
+    typical = max(ITEMS_PER_CLUSTER, schedule.n_kept_items // max(1, control.n_clusters))
+    control.n_items = schedule.n_kept_items + typical * len(schedule.acceptance.waiting.keys)
 
 
 @inline
@@ -230,7 +318,11 @@ def _pick_batch(schedule: Schedule, max_batch: int) -> None:
             break  # its anchor may yet be found
         append(schedule, "batch", pop(queue))
     _sort_by_root(schedule.batch, tasks)  # neighbouring roots read the same memory
-    schedule.n_claimed, schedule.first_work = 0, schedule.work
+    resize(schedule, "costs", len(schedule.batch))
+    resize(schedule, "old_ceilings", len(schedule.batch))
+    resize(schedule, "is_unfinished", len(schedule.batch))
+    schedule.n_claimed = schedule.spent = 0
+    schedule.n_counted, schedule.first_work = -1, schedule.work
 
 
 @inline
@@ -250,7 +342,7 @@ def _may_return(schedule: Schedule, task: int, signal: int) -> bool:
     root = schedule.tasks.root[task]
     schedule.n_sweep_visits[root] += 1
     is_spent = schedule.work >= schedule.max_work or signal != GO
-    if signal == LATE or (is_spent and schedule.n_sweep_visits[root] >= _SWEEP_VISITS):
+    if signal >= LATE or (is_spent and schedule.n_sweep_visits[root] >= _SWEEP_VISITS):
         schedule.is_cut_short = True
         return False
     return True
@@ -268,5 +360,5 @@ def _start_sweep(schedule: Schedule, node: QuasiCliqueNode) -> None:
     while len(queue.keys):
         task = pop(queue)
         ceilings[tasks.root[task]] = max(ceilings[tasks.root[task]], tasks.ceiling[task])
-    clear_tasks(tasks)
+    keep_first_tasks(tasks, 0)
     _open_roots(schedule, node)

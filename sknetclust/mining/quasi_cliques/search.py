@@ -5,11 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from ..budget import UNLIMITED, Budget, Control, thread_team
+from ..budget import Budget
+from ..control import UNLIMITED, Control
 from ..found import Found
+from ..guards import is_built_in
 from ..node import cuts_by_rule, plugged_in
 from ..parts import balanced_batches, merged, n_dask_workers, spread
 from ..strategies import Selection, prepare
+from ..threads import thread_team
 from .acceptance import Acceptance
 from .bands import MEMO_SIZE
 from .containers import Clusters, Heap, Result, Tasks
@@ -19,10 +22,23 @@ from .problem import Model, Problem
 from .schedule import Schedule, advance, bound_roots, collect
 from .visit import TICKS_PER_NODE
 
+_MAX_COUNTED_DEGREE = 100
 
-def auto_nodes(n_edges: int) -> int:
+
+def _size(n_vertices: int, n_edges: int) -> int:
+    """The edges that make a graph large, as opposed to those that only make it dense."""
+    return min(n_edges, n_vertices * _MAX_COUNTED_DEGREE // 2)
+
+
+def auto_nodes(n_vertices: int, n_edges: int) -> int:
     """What ``max_nodes="auto"`` stands for. It grows with the graph, so that size alone fits."""
-    return 15_000_000 + 20 * n_edges
+    return 15_000_000 + 20 * _size(n_vertices, n_edges)
+
+
+def _last_node(max_nodes: int, graph: OrderedGraph) -> int:
+    """Where a search ends even if it has not covered the graph, which a small budget may not."""
+    covering = 3_000_000 + 10 * _size(len(graph.vertex_of), len(graph.later))
+    return max(max_nodes + max_nodes // 8, max_nodes * 5 // 8 + covering)
 
 
 def mine(
@@ -33,8 +49,8 @@ def mine(
     budget: Budget,
 ) -> Found:
     """Prepare and search a problem within a budget. ``name`` is shown with the progress."""
-
-    default_nodes, dropped, n_workers = auto_nodes(len(problem.edges)), {}, n_dask_workers()
+    default_nodes = auto_nodes(problem.n_vertices, len(problem.edges))
+    dropped, n_workers = {}, n_dask_workers()
 
     def shrink() -> None:
         for rule in selection.rules:
@@ -43,6 +59,7 @@ def mine(
             dropped[rule.name] = n_edges - len(problem.edges)
 
     def run(control: Control) -> Found:
+        control.is_preparing = True
         if not n_workers:  # here, so that the clock and Ctrl-C are watched
             shrink()
         graph = ordered_graph(problem, budget.n_threads)
@@ -73,7 +90,7 @@ def _search_part(
     budget: Budget,
 ) -> Found:
     run = partial(search, node_class, model, graph, select(), budget)
-    return budget.run(name, run, auto_nodes(len(graph.later)))
+    return budget.run(name, run, auto_nodes(len(graph.vertex_of), len(graph.later)))
 
 
 def search(
@@ -89,10 +106,9 @@ def search(
     )
     nodes = [_new_node(node_class, model, graph, result) for _ in range(budget.n_threads)]
     for node in nodes:
-        node.control, node.is_monotone = (
-            control,
-            selection.quality.bound is None and selection.quality.score is not None,
-        )
+        node.control = control
+        node.is_monotone = selection.quality.bound is None and selection.quality.score is not None
+        node.may_stride = all(is_built_in(rule.prune) for rule in selection.rules if rule.prune)
     schedule = Schedule(
         control=control,
         acceptance=Acceptance(found=Clusters(), waiting=Heap()),
@@ -102,9 +118,11 @@ def search(
         root_floor=np.full(len(graph.vertex_of), -np.inf),
         is_bounded=budget.max_nodes is not None or budget.max_time is not None,
         is_shared=len(nodes) > 1,
-        max_work=min(control.max_nodes * TICKS_PER_NODE, UNLIMITED),
+        max_work=min(control.max_nodes * TICKS_PER_NODE, UNLIMITED // 2),
+        last_work=min(_last_node(control.max_nodes, graph) * TICKS_PER_NODE, UNLIMITED // 2),
     )
     with plugged_in(nodes, selection), thread_team(len(nodes)) as run_on_all:
+        control.is_preparing = False
         run_on_all(partial(bound_roots, schedule), nodes)
         while advance(schedule, nodes[0], False):
             run_on_all(lambda node: advance(schedule, node, True), nodes)
@@ -125,6 +143,8 @@ def _new_node(
     node_class: type[QuasiCliqueNode], model: Model, graph: OrderedGraph, result: Result
 ) -> QuasiCliqueNode:
     return node_class(
+        n_all_vertices=len(graph.rank_of),
+        n_all_dims=model.n_dims,
         model=model,
         graph=graph,
         result=result,

@@ -13,6 +13,8 @@ from ..hardware import popcount, sharing
 from ..jit import inline, inner
 from .node import IMPOSSIBLE, QuasiCliqueNode, restrict
 
+_MAX_COMPARED_WORDS = 1024  # for each candidate; deeper down, comparing all pairs does not pay
+
 
 @inner
 def is_connected(
@@ -129,7 +131,7 @@ def check_common_neighbors(node: QuasiCliqueNode, links: np.ndarray, vertices: n
     n_common = IMPOSSIBLE
     for size in range(node.min_size, node.max_size + 1):
         n_common = min(n_common, 2 * node.needed_degree[size] - size + 2)
-    if n_common <= 0:
+    if n_common <= 0 or len(node.member_list) * len(vertices) > _MAX_COMPARED_WORDS:
         return False
     for member in each(node.member_set):
         own = links[member]

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import bitsets
 from ..bitsets import each, each_outside
-from ..budget import ABORT, HURRY, LATE, UNLIMITED
+from ..control import ITEMS_PER_CLUSTER, LATE, UNLIMITED, signal_of
 from ..jit import inline, inner
 from ..node import apply_rules, clear_verdict, python_nodes, quality_of
 from ..records import append, fetch_add, resize
@@ -31,19 +31,21 @@ from .node import (
     QuasiCliqueNode,
     count_fits,
     include,
+    must_stop,
     restore,
     save,
     settle_sizes,
     to_sorted_vertices,
 )
-from .problem import degree_for, size_for
+from .problem import Model, degree_for, size_for
 
 # Work is counted in ticks of roughly a nanosecond, and a budget's node stands for this many.
 TICKS_PER_NODE = 1000
 _MAX_VERTICES = 4096  # in a neighbourhood, and
-_MAX_WORDS = 2**23  # in its tables, unless the budget is unlimited
+MAX_WORDS = 2**23  # in its tables, unless the budget is unlimited
 _MAX_PASSES = 3
 _PROBE_NODES = 40
+_STRIDE_FROM, _STRIDE_SHARE = 32, 0.95  # members, and the share of the highest promise
 _WORK_PER_SETUP = 10  # a visit may search this much longer than it took to get to its task
 
 
@@ -53,7 +55,8 @@ def search_band(
 ) -> bool:
     """Search a task's next band exactly, and lower its ceiling to that band's floor.
 
-    The band ends early at ``hint``. Return False, with nothing done, if the task is too large.
+    The band ends early at ``hint``. Return False, with the ceiling as it was, if the task is too
+    large or the visit is called off.
     """
     ceiling, bottom, root = tasks.ceiling[task], tasks.bottom[task], tasks.root[task]
     path, first_work = path_of(tasks, task), node.work
@@ -66,7 +69,7 @@ def search_band(
     if len(node.vertices) < node.model.min_size:
         tasks.ceiling[task] = -math.inf
         return True
-    if not load(node, _MAX_WORDS if is_bounded else UNLIMITED):
+    if not load(node, MAX_WORDS if is_bounded else UNLIMITED):
         return False
 
     # Most roots are easy, and a short look through all bands at once spares them further visits.
@@ -84,8 +87,9 @@ def search_band(
         work = max(work, _WORK_PER_SETUP * (node.work - first_work - _PROBE_NODES * TICKS_PER_NODE))
         if is_open and not explore(node, node.work + work, np.bool_(False)):
             _hand_back(node)
-    tasks.ceiling[task] = node.floor
-    return True
+    if not node.is_called_off:
+        tasks.ceiling[task] = node.floor
+    return not node.is_called_off
 
 
 @inner
@@ -138,6 +142,8 @@ def descend(node: QuasiCliqueNode, path: np.ndarray) -> bool:
     _reset(node)
     include(node, 0)
     for step in path:
+        if must_stop(node):
+            return False
         local = node.local_number[step if step >= 0 else ~step]
         if step < 0:
             if local >= 0:
@@ -207,8 +213,14 @@ def _consider_members(node: QuasiCliqueNode) -> None:
     if node.has_bound:
         raise_floor(node, quality)
     add_cluster(found, node.own_vertices, node.own_dims, quality, density)
+    fetch_add(node.control, "n_items", items_of(size, len(node.own_dim_list), node.model))
     # Ties can be without number, and each costs memory here and in the caller's result.
     node.work += TICKS_PER_NODE * (20 + size + len(node.own_dim_list) // 2)
+
+
+@inline
+def items_of(size: int, n_dims: int, model: Model) -> int:
+    return ITEMS_PER_CLUSTER + size + n_dims + model.n_dims // 16
 
 
 @inner
@@ -220,9 +232,9 @@ def explore(node: QuasiCliqueNode, last_work: int, is_greedy: bool) -> bool:
         if has_children and len(node.member_list) < node.max_size:
             local = _most_promising(node) if is_greedy else _least_promising(node)
         if local >= 0:
-            save(node)
-            append(node, "path", node.vertices[local])
-            include(node, local)
+            if is_diving and node.may_stride and len(node.member_list) >= _STRIDE_FROM:
+                _stride(node, local)
+            _branch(node, local)
         elif len(node.saved_limits):
             is_diving = False
             excluded = restore(node)
@@ -230,9 +242,8 @@ def explore(node: QuasiCliqueNode, last_work: int, is_greedy: bool) -> bool:
             bitsets.remove(node.alive, excluded)
         else:
             return True
-        signal = node.control.signal if node.nodes & 63 else fetch_add(node.control, "signal", 0)
-        is_called_off = signal >= (LATE if is_greedy else HURRY)
-        if signal == ABORT or (not is_diving and (is_called_off or node.work > last_work)):
+        is_late = signal_of(node.control) >= LATE
+        if must_stop(node) or (not is_diving and (is_late or node.work > last_work)):
             return False
         floor = node.floor
         has_children = not _prune(node)
@@ -241,6 +252,31 @@ def explore(node: QuasiCliqueNode, last_work: int, is_greedy: bool) -> bool:
             if local >= 0:
                 _consider_members(node)
             has_children = not (node.is_leaf or (node.is_deferred and _defer(node, is_greedy)))
+
+
+@inner
+def _branch(node: QuasiCliqueNode, local: int) -> None:
+    save(node)
+    append(node, "path", node.vertices[local])
+    include(node, local)
+
+
+@inner
+def _stride(node: QuasiCliqueNode, best: int) -> None:
+    """Deep in a dive, take half of the candidates that are nearly as good as the best, unpruned.
+
+    A clique of n vertices then takes log n nodes instead of n, each of which costs n * n.
+    """
+    least, n_close = _STRIDE_SHARE * node.values[best], 0
+    for local in each_outside(node.alive, node.member_set):
+        n_close += node.values[local] >= least
+    n_members = len(node.member_list)
+    n_left = min(n_close // 2, n_members // 2, node.max_size - n_members - 1)
+    for local in each_outside(node.alive, node.member_set):
+        if n_left > 0 and local != best and node.values[local] >= least:
+            _branch(node, local)
+            node.work += 50 + (node.n_open + 1) * len(node.alive) + node.max_size - node.min_size
+            n_left, node.has_strided = n_left - 1, True
 
 
 @inner
@@ -257,6 +293,8 @@ def _defer(node: QuasiCliqueNode, is_greedy: bool) -> bool:
 @inner
 def _hand_back(node: QuasiCliqueNode) -> None:
     """Turn the current node, and each branch not yet taken above it, into a task."""
+    if node.is_called_off:
+        return
     path, no_anchor = node.path, node.path[:0]
     _add_piece(node, node.ceiling, path, no_anchor)
     for limits in node.saved_limits:
@@ -296,8 +334,12 @@ def _least_promising(node: QuasiCliqueNode) -> int:
 
 @inner
 def _most_promising(node: QuasiCliqueNode) -> int:
-    """The candidate with the most ties and dimensions, best of all outside the nearest rival."""
+    """The candidate with the most ties and dimensions, best of all outside the nearest rival.
+
+    Each candidate's promise is left in ``values``.
+    """
     count_fits(node)
+    resize(node, "values", len(node.vertices))
     choice, highest = -1, -1.0
     for local in each_outside(node.alive, node.member_set):
         ties = bitsets.count_common(node.adjacency[local], node.member_set)
@@ -305,6 +347,7 @@ def _most_promising(node: QuasiCliqueNode) -> int:
         promise = (ties + 0.25 * degree) * (node.fit_count[local] + node.n_shared + 1)
         if node.hint >= 0 and bitsets.contains(node.rival_sets[node.hint], local):
             promise /= 2
+        node.values[local] = promise
         if promise > highest:
             choice, highest = local, promise
     return choice

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ...graph.ragged import positions_by_code
 from ..agreement import TOLERANCE
-from ..budget import Control
+from ..control import LATE, Control, signal_of
 from ..jit import inline, kernel
-from ..records import Floats, Ints, Longs, Record, fetch_add
+from ..records import Floats, Ints, Longs, Record
 from .pairs import Pairs, list_near, make_pairs, reopen
 from .tournament import LAST, Tournament, assign, improves, lowest, reset, retire
 
@@ -83,6 +84,43 @@ def find_seeds(
     return Seeds(objects, first, second)
 
 
+def extended(seeds: Seeds, matrix: Any, metric: str, control: Control) -> Seeds:
+    """A sample's seeds, with the other objects that are within the threshold of one of theirs.
+
+    Otherwise a tight group would keep only its sampled members, as nobody matches them as well.
+    """
+    pairs, labels = make_pairs(matrix, metric), np.full(matrix.shape[0], -1, np.int32)
+    reopen(pairs)
+    for label, objects in enumerate(seeds.objects):
+        labels[objects], pairs.is_open[objects] = label, False
+    # Each seed's first object comes first, then each one's second, and so on.
+    places = np.concatenate([np.zeros(0), *(np.arange(len(own)) for own in seeds.objects)])
+    sources = np.concatenate([labels[:0], *seeds.objects])[np.argsort(places, kind="stable")]
+    limit, last_node = _loosened(seeds.seed_threshold), control.nodes + control.max_nodes // 4
+    _attach(pairs, sources.astype(np.int32), labels, limit, control, last_node)
+    members = np.flatnonzero(labels >= 0).astype(np.int32)
+    groups = positions_by_code(labels[members], len(seeds.objects))
+    return seeds._replace(objects=[members[places] for places in groups])
+
+
+@kernel
+def _attach(
+    pairs: Pairs,
+    sources: np.ndarray,
+    labels: np.ndarray,
+    limit: float,
+    control: Control,
+    last_node: int,
+) -> None:
+    for source in sources:
+        for place in range(list_near(pairs, np.int64(source))):
+            if pairs.distances[place] <= limit:
+                other = pairs.near[place]
+                labels[other], pairs.is_open[other] = labels[source], False
+        if not _report(pairs, control, LATE) or control.nodes > last_node:
+            return
+
+
 def _loosened(threshold: float) -> float:
     """The threshold plus rounding error, and finite, since an infinite distance is no pair."""
     return min(threshold + TOLERANCE * abs(threshold), np.finfo(float).max)
@@ -120,7 +158,7 @@ def _report(pairs: Pairs, control: Control, stop_at: int) -> bool:
     """Pass the work done to the progress bar, and return whether to go on."""
     control.nodes += pairs.work
     pairs.work = 0
-    return fetch_add(control, "signal", 0) < stop_at
+    return signal_of(control) < stop_at
 
 
 @kernel

@@ -1,15 +1,20 @@
 """What the rules of MixedGraphSeeds see: first each seed, then the cluster that it grows into."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
 
 from ...graph.ragged import ranges, starts_of
+from ..guards import one_index
 from ..jit import inner, kernel
 from ..node import Node, apply_rules, clear_verdict, quality_of
 from ..records import Flags, Ints, Longs, append, attribute, method
 from .tournament import Tournament
+
+
+def _stay_refined(node: "SeedNode", is_refined: Any) -> bool:
+    return node.is_refined or bool(is_refined)
 
 
 class SeedNode(Node):
@@ -19,10 +24,12 @@ class SeedNode(Node):
     none of its objects have are only counted, in ``n_empty``: they are the last so many of them.
     """
 
+    plugin_calls: ClassVar[dict[str, Any]] = {**Node.plugin_calls, "drop_dim": one_index}
+    plugin_settings: ClassVar[dict[str, Any]] = {"is_refined": _stay_refined}
+
     is_seed: bool
     is_refined: bool
     keep_fraction: float
-    n_all_objects: int
 
     ids: Ints  # each element's row or column
     first_property: int
@@ -52,7 +59,7 @@ class SeedNode(Node):
     @attribute
     def candidates(self) -> Any:
         """The objects that may still join a seed. A cluster has none."""
-        is_free = np.ones(self.n_all_objects if self.is_seed else 0, np.bool_)
+        is_free = np.ones(self.n_all_vertices if self.is_seed else 0, np.bool_)
         if self.is_seed:
             for vertex in _kept_ids(self, 0, self.first_property):
                 is_free[vertex] = False
@@ -69,7 +76,7 @@ class SeedNode(Node):
     def drop(self, vertex: int) -> None:
         """Take an object out. One that leaves a seed can join its cluster; a candidate cannot."""
         if not _remove_id(self, 0, self.first_property, vertex):
-            if self.is_seed and 0 <= vertex < self.n_all_objects:
+            if self.is_seed and 0 <= vertex < self.n_all_vertices:
                 append(self, "banned", vertex)
                 self.changes += 1
 

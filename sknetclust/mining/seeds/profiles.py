@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..agreement import TOLERANCE
+from ..control import Control
 from ..jit import inline, kernel
 from ..records import Floats, Ints, Longs, Record, append, resize
 from .node import SeedNode, load_seed
@@ -44,17 +45,19 @@ class _Table(Record):
     tail: int
     tail_weight: float
     degrees: Floats
+    control: Control
 
 
 class PropertyMatcher:
     """Matches profiles with the rows of a sparse matrix of ones."""
 
-    def __init__(self, matrix: sparse.csr_array) -> None:
+    def __init__(self, matrix: sparse.csr_array, control: Control) -> None:
         columns = sparse.csc_array(matrix)
         self._matrix = matrix
         self._holders = np.diff(columns.indptr)
         self._everyone = np.arange(matrix.shape[0], dtype=np.int32)
         self._table = _Table(
+            control=control,
             row_starts=matrix.indptr,
             row_items=matrix.indices,
             column_starts=columns.indptr,
@@ -138,6 +141,7 @@ def _fill_degrees(
     resize(table, "degrees", len(objects))
     for place, row in enumerate(objects):
         table.degrees[place] = _degree(table, row)
+        table.control.nodes += 8 + table.row_starts[row + 1] - table.row_starts[row]
     for column in columns:
         table.weights[column] = 0
 
@@ -148,6 +152,7 @@ def _collect(table: _Table, columns: np.ndarray, weights: np.ndarray, least: flo
     sums, starts = table.sums, table.column_starts
     resize(table, "touched", 0)
     for place, column in enumerate(columns):
+        table.control.nodes += starts[column + 1] - starts[column]
         for row in table.column_items[starts[column] : starts[column + 1]]:
             if sums[row] == 0:
                 append(table, "touched", row)

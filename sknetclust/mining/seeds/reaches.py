@@ -11,9 +11,15 @@ from scipy.spatial import KDTree
 from sklearn.metrics.pairwise import euclidean_distances
 
 from ..agreement import TOLERANCE
+from ..control import OVER, Control
 from .node import SeedNode, load_fixed
 
-_CELLS_PER_BLOCK = 1 << 22
+_NODES_PER_BLOCK = 1 << 25  # between two looks at the clock
+_NODES_PER_QUERY, _NODES_PER_CELL = 300, 8
+
+
+class OutOfTime(Exception):
+    """A seed could not be grown to its end."""
 
 
 @dataclass(frozen=True)
@@ -38,8 +44,10 @@ class Reach:
 class DistanceMatcher:
     """Matches seeds with rows of coordinates, or of distances to the fitted objects."""
 
-    def __init__(self, matrix: Any, *, is_precomputed: bool, scale: float = 1.0) -> None:
-        self._matrix = matrix
+    def __init__(
+        self, matrix: Any, control: Control, *, is_precomputed: bool, scale: float = 1.0
+    ) -> None:
+        self._matrix, self._control = matrix, control
         self._is_precomputed = is_precomputed
         self._scale = scale if 0 < scale < np.inf else 1.0
         self._dims = np.arange(0 if is_precomputed else matrix.shape[1], dtype=np.int32)
@@ -88,6 +96,9 @@ class DistanceMatcher:
             return self._everyone
         spread = np.linalg.norm(reach.points - reach.characteristic, axis=1).max()
         radius = (spread + reach.radius) * (1 + TOLERANCE)
+        self._control.nodes += min(len(self._everyone), 2 ** min(len(self._dims), 40)) * len(
+            self._dims
+        )
         inside = self._tree.query_ball_point(reach.characteristic, radius, return_sorted=True)
         return np.array(inside, np.int32)
 
@@ -97,14 +108,27 @@ class DistanceMatcher:
     def _distances(self, reach: Reach, objects: np.ndarray, rank: int = 1) -> np.ndarray:
         """From each of ``objects`` to the seed's nearest object, or its second nearest."""
         if self._has_dense_points(reach):
-            return KDTree(reach.points).query(self._matrix[objects], k=[rank])[0][:, 0]
-        nearest = [np.partition(b, rank - 1)[:, rank - 1] for b in self._blocks(reach, objects)]
+            tree, n_dims = KDTree(reach.points), len(self._dims)
+            # In few dimensions, a tree looks at only a few of its points.
+            cost = _NODES_PER_QUERY + min(len(reach.seed), 2 ** min(n_dims, 40)) * n_dims
+            batches = self._batches(objects, cost, _NODES_PER_BLOCK)
+            nearest = [tree.query(self._matrix[rows], k=[rank])[0][:, 0] for rows in batches]
+        else:
+            nearest = [np.partition(b, rank - 1)[:, rank - 1] for b in self._blocks(reach, objects)]
         return np.concatenate([np.empty(0), *nearest])
 
-    def _blocks(self, reach: Reach, objects: np.ndarray) -> Iterator[np.ndarray]:
-        step = max(1, _CELLS_PER_BLOCK // len(reach.seed))
+    def _batches(self, objects: np.ndarray, cost: int, limit: int) -> Iterator[np.ndarray]:
+        """Stretches of objects that each cost so much, and together at most the limit."""
+        step = max(1, limit // cost)
         for start in range(0, len(objects), step):
-            rows = objects[start : start + step]
+            if start and self._control.signal >= OVER:
+                raise OutOfTime
+            self._control.nodes += cost * len(objects[start : start + step])
+            yield objects[start : start + step]
+
+    def _blocks(self, reach: Reach, objects: np.ndarray) -> Iterator[np.ndarray]:
+        cost = _NODES_PER_CELL * (len(reach.seed) + self._matrix.size // self._matrix.shape[0] // 8)
+        for rows in self._batches(objects, cost, _NODES_PER_BLOCK):
             if not self._is_precomputed:
                 yield euclidean_distances(self._matrix[rows], reach.points)
             elif isinstance(self._matrix, np.ndarray):

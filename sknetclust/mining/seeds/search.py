@@ -1,44 +1,31 @@
 """The five steps of MixedGraphSeeds, within a budget."""
 
 import math
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ...graph.ragged import stacked
-from ..budget import ABORT, HURRY, LATE, Budget, Control
+from ..budget import Budget
+from ..control import ABORT, HURRY, ITEMS_PER_CLUSTER, LATE, OVER, Control
 from ..found import Found
 from ..node import cuts_by_rule, plugged_in
 from ..strategies import Selection, prepare
-from .forests import Seeds, find_seeds
+from .forests import Seeds, extended, find_seeds
 from .node import SeedNode, is_cut, load_fixed, rate
 from .pairs import PROPERTY_METRICS, count_nodes
+from .problem import SeedProblem
 from .profiles import Profile, PropertyMatcher
-from .reaches import DistanceMatcher, Reach
+from .reaches import DistanceMatcher, OutOfTime, Reach
 from .tournament import Tournament
 
 _AUTO_NODES = 10**10
 _SMALLEST_SAMPLE = 1000
+_QUICK_NODES, _FEWEST_OBJECTS = 20_000_000, 16  # of the first sample, against the clock
+_NODES_PER_OBJECT = 50
+_MIN_GROWING_NODES = 10**9
 _MAX_MEMBERSHIPS = 5 * 10**7
-
-
-@dataclass
-class SeedProblem:
-    """The input and the parameters, which a rule's ``prepare`` may change.
-
-    ``matrix`` is a sparse matrix of ones, points or distances, by ``metric``. A threshold is a
-    rule's name or a distance, which for ``"shared"`` is the count negated.
-    """
-
-    matrix: Any
-    metric: str
-    threshold: float | str
-    seed_threshold: float | str
-    keep_fraction: float
-    membership: str
-    min_membership: float | str
 
 
 class SeedResult(NamedTuple):
@@ -56,11 +43,15 @@ class _Grown(NamedTuple):
     profile: Profile | Reach
 
 
-def make_matcher(matrix: Any, metric: str, scale: float = 1.0) -> Any:
+def make_matcher(
+    matrix: Any, metric: str, scale: float = 1.0, control: Control | None = None
+) -> Any:
     """What tells the degrees of a matrix's rows, for the profiles of this metric."""
     if metric in PROPERTY_METRICS:
-        return PropertyMatcher(matrix)
-    return DistanceMatcher(matrix, is_precomputed=metric == "precomputed", scale=scale)
+        return PropertyMatcher(matrix, control or Control())
+    return DistanceMatcher(
+        matrix, control or Control(), is_precomputed=metric == "precomputed", scale=scale
+    )
 
 
 def mine(problem: SeedProblem, selection: Selection, budget: Budget) -> SeedResult:
@@ -70,9 +61,12 @@ def mine(problem: SeedProblem, selection: Selection, budget: Budget) -> SeedResu
     def search(control: Control) -> SeedResult:
         n_nodes = 2 * count_nodes(problem.matrix, problem.metric)
         seeds, n_used = _seeds_within_budget(problem, n_nodes, control, budget.max_time is not None)
+        if n_used < problem.matrix.shape[0] and problem.metric in PROPERTY_METRICS:
+            seeds = extended(seeds, problem.matrix, problem.metric, control)
         node = SeedNode(
             keep_fraction=problem.keep_fraction,
-            n_all_objects=problem.matrix.shape[0],
+            n_all_vertices=problem.matrix.shape[0],
+            n_all_dims=problem.matrix.shape[1],
             object_queue=Tournament(),
             property_queue=Tournament(),
         )
@@ -105,16 +99,18 @@ def _seeds_within_budget(
 ) -> tuple[Seeds, int]:
     """The seeds among as many objects as the budget allows, and the number of those objects.
 
-    The work grows with the square of the objects. Against the clock, samples four times as large
-    as the last are tried, so that those before the final one add a fifteenth to its work.
+    The work grows with the square of the objects. Against the clock, samples twice as large as
+    the last are tried, so that those before the final one add a third to its work.
     """
     n_objects = problem.matrix.shape[0]
     sizes = [n_objects]
     if n_nodes > control.max_nodes:
         affordable = int(n_objects * math.sqrt(control.max_nodes / n_nodes))
         sizes = [max(affordable, min(_SMALLEST_SAMPLE, (n_objects + 1) // 2))]
-    while is_timed and sizes[0] > 2 * _SMALLEST_SAMPLE:
-        sizes.insert(0, sizes[0] // 4)
+    while is_timed and sizes[0] >= 2 * _FEWEST_OBJECTS:
+        if n_nodes * (sizes[0] / n_objects) ** 2 + _NODES_PER_OBJECT * sizes[0] < _QUICK_NODES:
+            break
+        sizes.insert(0, sizes[0] // 2)
 
     order = np.random.default_rng(0).permutation(n_objects).astype(np.int32)
     best = Seeds([], math.nan, math.nan), 0
@@ -126,7 +122,7 @@ def _seeds_within_budget(
             problem.threshold,
             problem.seed_threshold,
             control,
-            HURRY if best[1] else ABORT,
+            HURRY if best[1] else OVER,
         )
         if seeds is None:
             break
@@ -146,17 +142,24 @@ def _grow_all(
     problem: SeedProblem, seeds: Seeds, node: SeedNode, control: Control
 ) -> tuple[list[_Grown], bool]:
     """The seeds' clusters, largest seed first, and whether time and memory allowed all of them."""
-    matcher = make_matcher(problem.matrix, problem.metric, seeds.seed_threshold)
+    matcher = make_matcher(problem.matrix, problem.metric, seeds.seed_threshold, control)
     grown: list[_Grown] = []
-    n_memberships = 0
+    n_memberships, last_node = 0, control.nodes + max(_MIN_GROWING_NODES, control.max_nodes // 2)
     for objects in sorted(seeds.objects, key=len, reverse=True):
-        is_late = control.signal == LATE and len(grown) >= 100
-        if is_late or control.signal == ABORT:
+        is_late = control.signal >= LATE and len(grown) >= 100
+        if is_late or control.signal >= (OVER if grown else ABORT) or control.nodes > last_node:
             return grown, False
-        if cluster := _grow(problem, objects, node, matcher):
+        try:
+            cluster = _grow(problem, objects, node, matcher)
+        except OutOfTime:
+            return grown, False
+        if cluster:
             grown.append(cluster)
             control.n_clusters += 1
             n_memberships += len(cluster.members)
+            control.n_items += (
+                ITEMS_PER_CLUSTER + 2 * len(cluster.members) + len(cluster.profile.dims)
+            )
         if n_memberships > _MAX_MEMBERSHIPS:
             raise ValueError(
                 f"The first {len(grown):,} of {len(seeds.objects):,} seeds admit over "

@@ -14,7 +14,7 @@ from sknetclust import Communities
 from sknetclust.graph import build_network
 from sknetclust.graph.columns import columns_of
 from sknetclust.graph.matrices import canonical, from_columns
-from sknetclust.mining.budget import Control
+from sknetclust.mining.control import Control
 from sknetclust.mining.covers.profiles import FeatureCode
 from sknetclust.mining.covers.support import connected_parts, without_pockets
 from sknetclust.mining.covers.ties import ties_of

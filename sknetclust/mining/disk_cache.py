@@ -1,0 +1,116 @@
+"""Compiled kernels on disk. A file that is stale, damaged or cannot be written costs only time.
+
+Numba's own cache numbers its files in a shared index, so two processes that fill it at once can
+leave one signature's code under another's name. Here each entry is one file, named after all that
+it depends on, and it carries its own checksum.
+"""
+
+import hashlib
+import os
+import pickle
+import re
+import sys
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core.serialize import dumps
+
+_MINING = Path(__file__).parent
+_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_CHECKSUM_BYTES = 32
+unkept: set[str] = set()  # the reasons why kernels could not be kept
+
+
+def digest(*parts: bytes) -> str:
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()[:12]
+
+
+@cache
+def _read(source: Path) -> tuple[bytes, list[Path]]:
+    """A module's digest, and the modules that it imports from its own package."""
+    text, imported = source.read_bytes(), []
+    for dots, module, names in _IMPORT.findall(text.decode(errors="replace")):
+        target = source.parents[len(dots) - 1].joinpath(*module.split("."))
+        imported += [target, *(target / name for name in re.findall(r"\w+", names))]
+    files = [path.with_suffix(".py") for path in imported if path.name]
+    # Nothing in `graph` is compiled, so a change there need not cost a compile.
+    files = [path for path in files if _MINING.parent / "graph" not in path.parents]
+    return digest(text).encode(), [path for path in files if path.is_file()]
+
+
+def sources_of(source: str) -> set[Path]:
+    """The files with the code that a file's kernels may call: all that it imports, in turn."""
+    seen, waiting = set(), [Path(source), _MINING / "records.py"]
+    while waiting:
+        if (path := waiting.pop()) not in seen and path.is_file():
+            seen.add(path)
+            waiting += _read(path)[1]
+    return seen
+
+
+@cache
+def fingerprint(source: str) -> str:
+    """A digest of those files.
+
+    Kernels also call the methods of the records that they are passed, whose types therefore carry
+    the fingerprint of their own file.
+    """
+    return digest(*sorted(_read(path)[0] for path in sources_of(source)))
+
+
+class DiskCache(NullCache):
+    """One function's entries, in the folder that Numba would choose. It raises if there is none."""
+
+    def __init__(self, function: Callable[..., Any], mode: str) -> None:
+        self._coder = CompileResultCacheImpl(function)
+        self._folder = Path(self._coder.locator.get_cache_path())
+        source = function.__code__.co_filename
+        name = re.sub(r"[<>]", "", function.__qualname__)
+        self._stem = f"{Path(source).stem}.{name}-{sys.implementation.cache_tag}{mode}"
+        self._fingerprint = fingerprint(source)
+
+    @property
+    def cache_path(self) -> str:
+        return str(self._folder)
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        key = repr((str(signature), codegen.magic_tuple(), numba.__version__))
+        return self._folder / f"{self._stem}.{self._fingerprint}.{digest(key.encode())}.nbc"
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        with suppress(OSError):
+            content = self._path(sig, target_context.codegen()).read_bytes()
+            checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+            if hashlib.sha256(payload).digest() == checksum:
+                return self._coder.rebuild(target_context, pickle.loads(payload))
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if not self._coder.check_cachable(cres):
+            return
+        path, payload = self._path(sig, cres.codegen), dumps(self._coder.reduce(cres))
+        draft = path.with_name(f"{uuid.uuid4().hex}.tmp")
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            for old in self._folder.glob(f"{self._stem}.*.nbc"):
+                if self._fingerprint not in old.name:
+                    old.unlink(missing_ok=True)
+            draft.write_bytes(hashlib.sha256(payload).digest() + payload)
+            os.replace(draft, path)
+        except OSError as error:
+            with suppress(OSError):
+                draft.unlink()
+            if (reason := error.strerror or type(error).__name__) not in unkept:
+                unkept.add(reason)
+                print(
+                    f"sknetclust: compiled code cannot be kept in {self._folder} ({reason}), so "
+                    "each run compiles it again. Make room there, or set NUMBA_CACHE_DIR.",
+                    file=sys.stderr,
+                )

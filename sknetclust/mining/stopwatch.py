@@ -1,0 +1,89 @@
+"""The time that a fit has taken, apart from compiling."""
+
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+from numba.core import event
+
+from .disk_cache import unkept
+
+_KEPT = "The result is kept for later runs."
+_NOT_KEPT = "No folder for the result is writable: set NUMBA_CACHE_DIR to keep it for later runs."
+_timing: ContextVar[tuple["Stopwatch", ...]] = ContextVar("stopwatches", default=())
+
+
+class Stopwatch:
+    """It starts when it is made, and stands still while a thread that it times is compiling."""
+
+    def __init__(self) -> None:
+        self.name = ""  # of what is running, for the notice about compiling
+        self.has_forced_shortcut = False  # whether a stage before the search gave an estimate
+        self._start, self._stopped_at, self._n_stops = time.monotonic(), 0.0, 0
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy starts anew, since another machine has another clock."""
+        return Stopwatch, ()
+
+    @property
+    def seconds(self) -> float:
+        with self._lock:
+            return (self._stopped_at if self._n_stops else time.monotonic()) - self._start
+
+    @contextmanager
+    def timing(self) -> Iterator[None]:
+        """Time this thread, and those that get a copy of its context."""
+        token = _timing.set((*_timing.get(), self))
+        try:
+            yield
+        finally:
+            _timing.reset(token)
+
+    def count_stop(self, change: int) -> None:
+        with self._lock:
+            now = time.monotonic()
+            self._start += now - self._stopped_at if self._n_stops else 0
+            self._stopped_at, self._n_stops = now, self._n_stops + change
+
+
+class _Stops(event.Listener):
+    """Numba's lock is held to compile and to load compiled code. Waiting for it counts as well."""
+
+    def on_start(self, _: event.Event) -> None:
+        for stopwatch in _timing.get():
+            stopwatch.count_stop(1)
+
+    def on_end(self, _: event.Event) -> None:
+        for stopwatch in _timing.get():
+            stopwatch.count_stop(-1)
+
+
+class _Notice(event.Listener):
+    """Explains the wait the first time that an estimator's search compiles."""
+
+    def __init__(self) -> None:
+        self._explained = {""}
+
+    def on_start(self, compiling: event.Event) -> None:
+        name = _timing.get()[-1].name if _timing.get() else ""
+        module = getattr(compiling.data["dispatcher"], "__module__", None) or ""
+        is_search = module.startswith(f"{__package__}.") and module.count(".") > 2
+        if is_search and name not in self._explained:
+            self._explained.add(name)
+            print(
+                f"sknetclust: compiling {name} for this machine, which takes up to a minute. "
+                + (_NOT_KEPT if unkept else _KEPT),
+                file=sys.stderr,
+            )
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+event.register("numba:compiler_lock", _Stops())
+event.register("numba:compile", _Notice())

@@ -1,0 +1,200 @@
+"""The disk cache, the checked mode, and Numba's off switch."""
+
+import errno
+import importlib
+import inspect
+import os
+import pkgutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from numba.extending import is_jitted
+
+import sknetclust
+from sknetclust import GAMer
+from sknetclust.mining import disk_cache
+from sknetclust.plugins.gamer import twofold_quality
+
+ROOT = Path(sknetclust.__file__).parents[1]
+KERNEL = """
+from sknetclust.mining.jit import kernel
+from .helpers import shifted
+
+@kernel
+def answer(value):
+    return shifted(value)
+
+def scaled_by(factor):
+    return kernel(lambda value: factor * value)
+"""
+HELPER = """
+from sknetclust.mining.jit import inner
+
+@inner
+def shifted(value):
+    return value + %s
+"""
+
+
+@pytest.fixture
+def package(tmp_path, monkeypatch):
+    folder = tmp_path / "toy"
+    folder.mkdir()
+    (folder / "kernels.py").write_text(KERNEL)
+    (folder / "helpers.py").write_text(HELPER % 1)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr(disk_cache, "unkept", set())
+    return folder
+
+
+def answer_anew():
+    """The toy kernel's result as a new process would get it, and whether it came from the disk."""
+    for name in "toy", "toy.kernels", "toy.helpers":
+        sys.modules.pop(name, None)
+    disk_cache._read.cache_clear()
+    disk_cache.fingerprint.cache_clear()
+    answer = importlib.import_module("toy.kernels").answer
+    return answer(1), bool(answer.stats.cache_hits)
+
+
+def entries():
+    return list(Path(sys.modules["toy.kernels"].answer.stats.cache_path).glob("*.*"))
+
+
+def run_python(code, *arguments, path="", **variables):
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([str(ROOT), str(path)]), **variables}
+    command = [sys.executable, "-c", code, *arguments]
+    return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+
+def test_a_change_to_a_called_file_replaces_the_entry(package):
+    assert [answer_anew(), answer_anew()] == [(2, False), (2, True)]
+    (package / "helpers.py").write_text(HELPER % 7)
+    assert [answer_anew(), answer_anew()] == [(8, False), (8, True)]
+    assert len(entries()) == 1
+
+
+def test_all_that_a_kernel_can_call_is_in_its_fingerprint():
+    n_calls = 0
+    for found in pkgutil.walk_packages(sknetclust.__path__, "sknetclust."):
+        if found.name.split(".")[1] not in ("mining", "plugins", "io", "graph"):
+            continue
+        module = importlib.import_module(found.name)
+        own = [each.py_func for each in vars(module).values() if is_jitted(each)]
+        for function in own:
+            watched = disk_cache.sources_of(function.__code__.co_filename)
+            for name in function.__code__.co_names:
+                used = function.__globals__.get(name)
+                used = getattr(used, "py_func", getattr(used, "__wrapped__", used))
+                if inspect.isfunction(used) or inspect.ismodule(used):
+                    source = (
+                        Path(inspect.getfile(used))
+                        if hasattr(used, "__file__") or callable(used)
+                        else Path()
+                    )
+                    if ROOT / "sknetclust" in source.parents:
+                        assert source in watched, (function, name)
+                        n_calls += 1
+    assert n_calls > 500
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda old: b"", lambda old: old[:1000], lambda old: old[:-900] + bytes(900)]
+)
+def test_a_damaged_entry_is_rebuilt(package, damage):
+    answer_anew()
+    (entry,) = entries()
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert [answer_anew(), answer_anew()] == [(2, False), (2, True)]
+
+
+def test_a_full_disk_means_going_on_uncached(package, monkeypatch, capsys):
+    def fill_up(path, content):
+        path.touch()
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    assert [answer_anew(), answer_anew()] == [(2, False), (2, False)]
+    assert entries() == []
+    assert capsys.readouterr().err.count("No space left") == 1
+
+
+def test_processes_share_a_cold_cache_and_closures_keep_apart(package):
+    """Each compiles its closure as its first function, so Numba would give both the same name."""
+    code = """
+import sys
+from numba import types
+from sknetclust.mining.function_pointers import compiled_pointer
+from toy.kernels import answer, scaled_by
+closures = [scaled_by(float(factor)) for factor in sys.argv[1:]]
+for closure in closures:
+    closure.compile(types.float64(types.float64))
+addresses = {int(compiled_pointer(each, types.float64(types.float64))[0]) for each in closures}
+print(len(addresses), answer(eval(sys.argv[1])), len(answer.stats.cache_hits))
+"""
+    with ThreadPoolExecutor(2) as pool:
+        firsts = pool.map(lambda n: run_python(code, n, path=package.parent).stdout, ["2", "3.5"])
+    assert list(firsts) == ["1 3 0\n", "1 4.5 0\n"]
+    assert run_python(code, "3.5", "2", path=package.parent).stdout == "2 4.5 1\n"
+
+
+def test_fits_in_threads_keep_their_own_quality_functions():
+    def quality(exponent):
+        model = GAMer(min_dims=0, dims_exponent=0, size_exponent=exponent)
+        return model.fit(nx.complete_graph(5)).clusters_[0].quality
+
+    twofold_quality.cache_clear()
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(quality, [2, 1, 2, 1])) == [25, 5, 25, 5]
+
+
+def test_the_checked_mode_notices_stray_accesses():
+    code = """
+import numpy as np
+from numba import njit
+from sknetclust.mining import bitsets, hardware
+from sknetclust.mining.jit import OPTIONS
+from sknetclust.mining.records import Bits, Ints, Record, resize
+
+class Box(Record):
+    items: Ints
+    long: Bits
+    short: Bits
+
+@njit(**OPTIONS)
+def stray(box, kind):
+    resize(box, "items", 60 if kind else -1)
+    if kind == 1:
+        box.items[60] = 1
+    if kind == 2:
+        bitsets.add(box.short, 64)
+    if kind == 3:
+        return np.int64(hardware.at_least(box.items, 0, 1))
+    for item in bitsets.each_outside(box.long, box.short if kind == 4 else box.long):
+        return item
+    return 0
+
+for kind in range(6):
+    try:
+        print(stray(Box(long=[1, 1], short=np.zeros(9, "u8")[:1]), kind), end=" ")
+    except IndexError:
+        print("stopped", end=" ")
+"""
+    assert run_python(code, SKNETCLUST_CHECKED="1").stdout == "stopped " * 5 + "0 "
+
+
+def test_numbas_off_switch_is_named():
+    code = """
+import numpy as np, sknetclust
+for name in "GAMer DBCSC HSC MiMAG MixedGraphSeeds Communities".split():
+    try:
+        getattr(sknetclust, name)().fit(np.ones((9, 2)), adjacency=1 - np.eye(9))
+    except RuntimeError as error:
+        print("NUMBA_DISABLE_JIT" in str(error), end=" ")
+"""
+    assert run_python(code, NUMBA_DISABLE_JIT="1").stdout == "True " * 6
