@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,22 @@ from .values import is_number, to_categories, to_values
 
 Values = dict[str, Any]
 
+_UNDECLARED: Values = {}  # Such a vertex takes no defaults.
+_TITLES = ("label", "Label", "name", "Name")
 _DRAWING = {"x", "y", "z", "size", "r", "g", "b"}
+
+
+def _attributes(rows: list[Values], defaults: Values) -> list[str]:
+    return list(dict.fromkeys(chain(defaults if rows else (), chain.from_iterable(rows))))
+
+
+def _table(rows: list[Values], defaults: Values, names: list[str]) -> pd.DataFrame:
+    """Only these attributes, since each takes a cell in every row."""
+    columns = {}
+    for name in names:
+        default = defaults.get(name)
+        columns[name] = [None if row is _UNDECLARED else row.get(name, default) for row in rows]
+    return pd.DataFrame(columns, dtype=object)
 
 
 class AttributedGraph:
@@ -23,6 +39,7 @@ class AttributedGraph:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.text_attributes: set[str] = set()
+        self.defaults: dict[str, Values] = {"node": {}, "edge": {}}
         self._vertices: dict[str, tuple[Values, int | None]] = {}
         self._edges: list[tuple[str, str, Values, int | None]] = []
 
@@ -43,7 +60,7 @@ class AttributedGraph:
                 f"({examples(undeclared)}). They are kept, with missing features."
             )
         for name in undeclared:
-            self.add_vertex(name, {})
+            self.add_vertex(name, _UNDECLARED)
         ids = pd.Index(list(self._vertices), dtype=object)
         codes = ids.get_indexer(pd.Index(ends, dtype=object))
         parts = GraphParts(ids, codes[::2], codes[1::2])
@@ -53,35 +70,39 @@ class AttributedGraph:
 
     def _add_edge_values(self, parts: GraphParts) -> None:
         options = self.source.options
-        table = pd.DataFrame([values for _, _, values, _ in self._edges], dtype=object)
+        rows, defaults = [values for _, _, values, _ in self._edges], self.defaults["edge"]
+        known = _attributes(rows, defaults)
 
         def fail(problem: str, row: int) -> Exception:
             return self.source.error(problem, self._edges[row][3])
 
-        layer = self._edge_attribute(table, options.layer, ("layer", "relation"))
+        layer = self._edge_attribute(known, options.layer, ("layer", "relation"))
+        label = self._edge_attribute(known, options.label, ("weight", "value"))
+        table = _table(rows, defaults, [name for name in known if name in (layer, label)])
         if layer is not None:
             parts.layers, names = pd.factorize(table[layer].fillna("").astype(str).to_numpy(object))
             parts.layer_names = names.tolist()
-        label = self._edge_attribute(table, options.label, ("weight", "value"))
         if label is not None and (options.label or any(map(is_number, map(str, table[label])))):
             cells = table[label].where(table[label].notna(), "1")  # The formats' default weight.
             parts.labels = np.asarray(to_values(cells, label, fail, options.decimal, numeric=True))
 
-    def _edge_attribute(self, table: pd.DataFrame, asked: Any, usual: Sequence[str]) -> str | None:
+    def _edge_attribute(self, known: list[str], asked: Any, usual: Sequence[str]) -> str | None:
         if asked is None:
-            return next((c for name in usual for c in table if c.casefold() == name), None)
-        if asked != "" and asked not in table:
-            known = examples(table, 20) or "their ends"
-            raise self.source.error(f"the edges have no attribute {asked!r}, only {known}.")
+            return next((c for name in usual for c in known if c.casefold() == name), None)
+        if asked != "" and asked not in known:
+            others = examples(known, 20) or "their ends"
+            raise self.source.error(f"the edges have no attribute {asked!r}, only {others}.")
         return asked or None
 
     def _add_vertex_values(self, parts: GraphParts) -> None:
         options = self.source.options
         rows = list(self._vertices.values())
-        table = pd.DataFrame([values for values, _ in rows], dtype=object)
+        records, defaults = [values for values, _ in rows], self.defaults["node"]
+        known = _attributes(records, defaults)
+        table = _table(records, defaults, [name for name in known if name in _TITLES])
         titles = [
             column
-            for column in ("label", "Label", "name", "Name")
+            for column in _TITLES
             if column in table and table[column].notna().all() and table[column].is_unique
         ]
         counters = [re.sub(r"^n(?=\d)", "", name) for name in parts.names]
@@ -90,10 +111,14 @@ class AttributedGraph:
             parts.aliases = pd.Index(table[titles[0]].astype(str), dtype=object)
             if is_counted:
                 parts.names, parts.aliases = parts.aliases, parts.names
-        drawing = _DRAWING if {"r", "g", "b"} <= set(table) else set()
-        table = table.drop(columns=[c for c in table if c in titles or c in drawing])
-        parts.all_columns = list(table)
-        if types := type_column(parts.all_columns, options.vertex_types, plain=True):
+        drawing = _DRAWING if {"r", "g", "b"} <= set(known) else set()
+        parts.all_columns = [c for c in known if c not in titles and c not in drawing]
+        types = type_column(parts.all_columns, options.vertex_types, plain=True)
+        used = [name for name in parts.all_columns if name == types or options.uses(name)]
+        cure = f"Its vertices have {len(used):,} attributes: choose some with columns= (--columns)."
+        self.source.check_cells(len(rows) * len(used), cure)
+        table = _table(records, defaults, used)
+        if types:
             parts.vertex_types = as_types(table.pop(types))
 
         def fail(problem: str, row: int) -> Exception:
@@ -104,7 +129,6 @@ class AttributedGraph:
             if name in options.categorical or self._is_text(name, table[name])
             else to_values(table[name], name, fail, options.decimal or ".")
             for name in table
-            if options.uses(name)
         }
         parts.features = pd.DataFrame(columns) if columns else None
 

@@ -30,7 +30,9 @@ class FeatureFile:
 def read_feature_file(source: Source, vertices: pd.Index | None) -> FeatureFile:
     """Read features. ``vertices`` are the names that the graph goes by, if there is a graph."""
     if source.is_numpy or source.data.lstrip()[:14].lower() == b"%%matrixmarket":
-        return FeatureFile(source, load_matrix(source))
+        matrix = load_matrix(source)  # A sparse one's size counts only what it stores.
+        source.check_filled(max(matrix.shape), matrix.size, "rows or columns", "Drop the unused.")
+        return FeatureFile(source, matrix)
     options = source.options
     table = Table(source, _is_certain_header)
     known = pd.Index([], dtype=object) if vertices is None else vertices

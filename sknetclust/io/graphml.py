@@ -33,7 +33,6 @@ class _Reader:
         self.graph = AttributedGraph(source)
         self.parser = expat.ParserCreate("utf-8")
         self.keys: dict[str, str] = {}
-        self.defaults: dict[str, Values] = {"node": {}, "edge": {}}
         self.open: list[tuple[str, dict[str, str], Values]] = []
         self.text: list[str] = []
         self.n_graphs = 0
@@ -77,10 +76,10 @@ class _Reader:
         values: Values = {}
         if tag == "node":
             own = {k: v for k, v in attributes.items() if k != "id" and not re.search("[:.]", k)}
-            values.update(self.defaults[tag], **own)
+            values.update(own)
             self.graph.add_vertex(self.required(tag, attributes, "id"), values, self.line)
         elif tag == "edge":
-            values.update(self.defaults[tag], **attributes)
+            values.update(attributes)
             ends = [self.required(tag, attributes, end) for end in ("source", "target")]
             self.graph.add_edge(ends[0], ends[1], values, self.line)
         elif tag == "key" and "yfiles.type" not in attributes:
@@ -109,6 +108,6 @@ class _Reader:
         if name and tag == "data":
             values[name] = text
         elif name and owner == "key":
-            for kind, defaults in self.defaults.items():
+            for kind, defaults in self.graph.defaults.items():
                 if declared.get("for", "all") in (kind, "all"):
                     defaults[name] = text

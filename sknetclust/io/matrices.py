@@ -13,7 +13,7 @@ import scipy.io
 import scipy.sparse as sp
 
 from .errors import FileFormatError, examples, quoted
-from .parts import GraphParts, check_vertex_count, numbered, two_mode
+from .parts import GraphParts, check_vertex_count, check_vertices_used, numbered, two_mode
 from .source import Source
 from .table import Table
 from .values import is_number, to_values
@@ -78,8 +78,14 @@ def _load_matrix_market(source: Source) -> Any:
 
 def read_matrix(source: Source) -> GraphParts:
     matrix = load_matrix(source)
+    n_rows, n_columns = matrix.shape
+    is_square = n_rows == n_columns
+    n_vertices = n_rows if is_square and not source.options.two_mode else n_rows + n_columns
+    n_entries = np.count_nonzero(matrix.data if sp.issparse(matrix) else matrix)
+    check_vertices_used(source, n_vertices, 2 * int(n_entries))
     first = 0 if source.is_numpy else 1
-    rows, columns = (numbered(np.arange(first, first + n)) for n in matrix.shape)
+    rows = numbered(np.arange(first, first + n_rows))
+    columns = rows if is_square else numbered(np.arange(first, first + n_columns))
     return _from_matrix(source, matrix, rows, columns)
 
 

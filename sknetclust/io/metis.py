@@ -3,13 +3,13 @@
 import numpy as np
 
 from .errors import quoted
-from .parts import GraphParts, numbered
+from .parts import GraphParts, check_vertex_count, check_vertices_used, numbered
 from .source import Source
 
 
 def is_metis(source: Source) -> bool:
     """The endings ``.graph`` and ``.metis`` are also given to edge lists."""
-    rows = [text.split() for _, text in source.lines(comment="%") if text]
+    rows = [text.split() for _, text in source.lines(comment="%")]
     if not rows or not 2 <= len(rows[0]) <= 4 or not all(map(str.isdecimal, rows[0])):
         return False
     n_vertices, n_edges = map(int, rows[0][:2])
@@ -19,21 +19,31 @@ def is_metis(source: Source) -> bool:
     )
 
 
+def _rows_after(source: Source, header: int) -> tuple[list[tuple[int, int, str]], int]:
+    """The vertex, line and text of each row that is not blank, and the number of all rows."""
+    rows, n_skipped = [], header
+    for line, text in source.lines():
+        if line > header and text.startswith("%"):
+            n_skipped += 1
+        elif line > header:
+            rows.append((line - n_skipped - 1, line, text))
+    return rows, source.data.count(b"\n") + 1 - n_skipped
+
+
 def read_metis(source: Source) -> GraphParts:
-    lines = source.lines(comment="%")
-    start = next((i for i, (_, text) in enumerate(lines) if text), 0)
-    line, text = lines[start] if lines else (1, "")
+    line, text = next(source.lines(comment="%"), (1, ""))
     counts = text.split()
     if not 2 <= len(counts) <= 4 or not all(map(str.isdecimal, counts)):
         raise source.error(f"expected METIS's 'vertices edges', found {quoted(text)}.", line)
-    n_vertices, rows = int(counts[0]), lines[start + 1 :]
-    if len(rows) < n_vertices or any(text for _, text in rows[n_vertices:]):
-        found = sum(bool(text) for _, text in rows)
-        raise source.error(f"expected a line for each of {n_vertices} vertices, not {found}.", line)
+    n_vertices, (rows, n_rows) = int(counts[0]), _rows_after(source, line)
+    if n_rows < n_vertices or (rows and rows[-1][0] >= n_vertices):
+        problem = f"expected a line for each of {n_vertices} vertices, not {len(rows)}."
+        raise source.error(problem, line)
+    check_vertex_count(source, n_vertices, line)
     has_size, has_weights, has_labels = (c == "1" for c in (counts + ["0"])[2].zfill(3)[-3:])
     skipped = has_size + has_weights * (int(counts[3]) if len(counts) > 3 else 1)
     sources, targets, labels = [], [], list[float]()
-    for vertex, (line, text) in enumerate(rows[:n_vertices]):
+    for vertex, line, text in rows:
         fields = text.split()[skipped:]
         try:
             neighbours = [int(field) - 1 for field in fields[:: 1 + has_labels]]
@@ -45,5 +55,6 @@ def read_metis(source: Source) -> GraphParts:
             problem = f"expected neighbours from 1 to {n_vertices}, found {quoted(text)}."
             raise source.error(problem, line) from None
         sources += [vertex] * len(neighbours)
+    check_vertices_used(source, n_vertices, len(rows) + len(targets))
     names = numbered(np.arange(1, n_vertices + 1))
     return GraphParts(names, np.array(sources, int), np.array(targets, int), np.array(labels))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 MAX_BYTES = 2 * 2**30
 MAX_VERTICES = 50_000_000
+MAX_EMPTY = 2_000_000
 MAX_LAYERS = 10_000
 
 Column = str | int
@@ -31,6 +32,7 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     max_bytes: int = MAX_BYTES
+    max_empty: int = MAX_EMPTY
 
     def __post_init__(self) -> None:
         for name in ("columns", "ignore", "categorical"):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .errors import FileFormatError, quoted
-from .parts import MODES, GraphParts, check_vertex_count, numbered
+from .parts import MODES, GraphParts, check_vertex_count, check_vertices_used, numbered
 from .source import Source
 
 _SECTION = re.compile(r'\*\s*(\w+)\s*(?::\s*(\d+)\s*(?:"([^"]*)")?)?(.*)')
@@ -36,7 +36,7 @@ class _Reader:
                     if heading[1].lower() in ("partition", "vector", "cluster", "permutation"):
                         break  # A project file goes on with data about the network.
                     self.begin(heading, line)
-                elif text and self.section:
+                elif self.section:
                     self.add(text)
             except (ValueError, IndexError) as error:
                 if isinstance(error, FileFormatError):
@@ -102,6 +102,7 @@ class _Reader:
             self.edges.append((self.vertex(fields[0]), self.vertex(fields[1]), weight, layer))
 
     def parts(self, n_vertices: int) -> GraphParts:
+        check_vertices_used(self.source, n_vertices, len(self.titles) + 2 * len(self.edges))
         numbers = numbered(np.arange(1, n_vertices + 1))
         names = pd.Index([self.titles.get(i, name) for i, name in enumerate(numbers)], dtype=object)
         if names.has_duplicates:

@@ -76,6 +76,12 @@ def check_vertex_count(source: Source, count: int, line: int | None = None) -> N
         raise source.error(f"{count:,} vertices are above the limit of {MAX_VERTICES:,}.", line)
 
 
+def check_vertices_used(source: Source, count: int, most_used: int) -> None:
+    """A vertex takes memory even if the file only counts it."""
+    cure = "Correct the count, or save the edges as a table, which leaves out unused vertices."
+    source.check_filled(count, most_used, "vertices", cure)
+
+
 def two_mode(
     objects: pd.Index,
     properties: pd.Index,

@@ -90,6 +90,9 @@ def read_graph(
         Such as ``";"``, ``","`` and ``"cp1250"``. The separator ``" "`` is any run of blanks.
     max_bytes : int, default=2 GiB
         The largest file to accept, after decompression.
+    max_empty : int, default=2,000,000
+        The most vertices that a file may declare beyond those that its content can use, and
+        likewise the most cells by which its rows may fall short of a full table.
 
     Returns
     -------

@@ -9,8 +9,10 @@ import os
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress, count
 from pathlib import Path
 from typing import IO, Any
 
@@ -32,6 +34,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_CELLS_A_BYTE = 4  # A full table has under one; this leaves room for gaps.
 _SPREADSHEET = "this is a spreadsheet, not a text file. Save the sheet as CSV."
 
 
@@ -94,10 +97,24 @@ class Source:
             data = data.replace(b"\n" + codecs.BOM_UTF8, b"\n")
         return data.removesuffix(b"\x1a")
 
-    def lines(self, comment: str | tuple[str, ...]) -> list[tuple[int, str]]:
-        """The numbered, trimmed lines that are not comments."""
-        trimmed = (line.strip() for line in self.data.decode().split("\n"))
-        return [(n, line) for n, line in enumerate(trimmed, 1) if not line.startswith(comment)]
+    def lines(self, comment: str | tuple[str, ...] = ()) -> Iterator[tuple[int, str]]:
+        """The numbered, trimmed lines that are neither blank nor comments."""
+        lines = self.data.decode().split("\n")
+        for number, line in zip(compress(count(1), lines), filter(None, lines), strict=True):
+            if (text := line.strip()) and not text.startswith(comment):
+                yield number, text
+
+    def check_filled(self, declared: int, filled: int, what: str, cure: str) -> None:
+        """Refuse to spend memory on far more ``what`` than the file's content can fill."""
+        if declared - filled > self.options.max_empty:
+            raise self.error(
+                f"the file calls for {declared:,} {what} but holds too little to fill them, and "
+                f"the limit is {self.options.max_empty:,} empty ones. {cure} If memory allows, "
+                "raise the limit with max_empty= (--max-empty)."
+            )
+
+    def check_cells(self, n_cells: int, cure: str) -> None:
+        self.check_filled(n_cells, _CELLS_A_BYTE * len(self.raw), "cells", cure)
 
     def error(self, problem: str, line: int | None = None) -> FileFormatError:
         return FileFormatError(self.path, problem, line)

@@ -22,6 +22,8 @@ Record = tuple[int, list[str]]
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "blanks"}
 _SAMPLE_ROWS = 200
 _LONGEST_TITLE = 10
+_WIDE = 16
+_LINE_START = re.compile(rb"\n(?=.)")
 _EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;\t]*\n')
 _COMMENT = rb"[#%](?!N/A|REF!|VALUE!|NAME\?|DIV/0!)[^\n]*"  # Not a spreadsheet's error cell.
 _LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:" + _COMMENT + rb")?\n)*")
@@ -130,6 +132,10 @@ class Table:
         self.first_line, self.first = self._sample[0]
         self.offset = self._offset_of(self.first_line)
         self.header: list[str] | None = None
+        widest = max(self.width, *(len(cells) for _, cells in self._sample[:2]))
+        if widest > _WIDE:  # Short rows would be padded to this width.
+            n_rows = len(_LINE_START.findall(self.data, self.offset))
+            source.check_cells(widest * n_rows, "Give every row the same number of fields.")
         if self._lacks_corner(self._sample):
             self.first = ["", *self.first]
         elif is_header(self.first):
