@@ -1,5 +1,6 @@
 """Reading what `predict` is given, in the terms of the fitted network."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..graph import Features, Network
 from ..graph.adjacency import as_sparse
 from ..graph.feature_table import read_features
 from ..graph.kinds import is_frame, is_graph_object, is_layer_collection
+from ..graph.layers import on_demand, packed, stored
 from ..graph.matrices import canonical, entry_rows, union
 from ..graph.messages import some_of
 from ..graph.names import as_names, informative, match, row_names
@@ -18,17 +20,19 @@ from .connectivity import connect_new
 
 class NewVertices(NamedTuple):
     features: Features | None
-    layers: list[sparse.csr_array]  # new x fitted
+    layers: Any  # a list or `Layers`, each new x fitted
     types: np.ndarray | None  # positions in the fitted type names
 
 
 def as_new(network: Network) -> NewVertices:
-    return NewVertices(network.features, list(network.layers), network.vertex_types)
+    return NewVertices(
+        network.features, on_demand(stored(network.layers), list), network.vertex_types
+    )
 
 
 def is_whole_graph(given: Any) -> bool:
     """Whether this is a graph object, or layers of them, rather than edges to the fitted ones."""
-    layers = given.values() if isinstance(given, dict) else given
+    layers = given.values() if isinstance(given, Mapping) else given
     return is_graph_object(given) or (
         is_layer_collection(given) and all(map(is_graph_object, layers))
     )
@@ -36,13 +40,16 @@ def is_whole_graph(given: Any) -> bool:
 
 def from_network(estimator: Any, new: Network, table: Any, by_layer: bool) -> NewVertices:
     """``new`` was read as for a fit. Its ``table`` is read again, for the fitted categories."""
-    fitted, layers = estimator.network_, dict(zip(new.layer_names, new.layers, strict=True))
+    fitted, layers = estimator.network_, stored(new.layers)
     check_same_vertices(new, fitted)
     types = None
     if new.vertex_types is not None and fitted.type_names:
         types = _type_codes(fitted, list(new.type_names))[new.vertex_types]
-    ordered = _in_fitted_order(layers, fitted) if by_layer else list(new.layers)
-    return NewVertices(_features(estimator, table, types, new.given_names), ordered, types)
+    if by_layer:
+        by_name = dict(zip(new.layer_names, layers, strict=True))
+        layers = [by_name[key] for key in _in_fitted_order(by_name, fitted)]
+    features = _features(estimator, table, types, new.given_names)
+    return NewVertices(features, on_demand(layers, list), types)
 
 
 def check_same_vertices(new: Network, fitted: Network) -> None:
@@ -68,17 +75,14 @@ def from_rows(
             )
         return NewVertices(features, [connect_new(connectivity, fitted, features)], types)
     given = adjacency if is_layer_collection(adjacency) else [adjacency]
-    if by_layer:
-        given = _in_fitted_order(given, fitted)
-    elif isinstance(given, dict):
-        given = given.values()
-    layers = [_edges_to_fitted(layer, row_names(X), fitted) for layer in given]
+    keys, rows = _in_fitted_order(given, fitted) if by_layer else _keys(given), row_names(X)
+    layers = [packed(_edges_to_fitted(given[key], rows, fitted), len(keys)) for key in keys]
     shape = (features.values if features else layers[0]).shape[0], fitted.n_vertices
     if any(layer.shape != shape for layer in layers):
         raise ValueError(
             f"adjacency must have shape {shape} (new x fitted vertices), not {layers[0].shape}."
         )
-    return NewVertices(features, layers, types)
+    return NewVertices(features, on_demand(layers, list), types)
 
 
 def read_rows(estimator: Any, X: Any, vertex_types: Any) -> tuple[Features | None, Any]:
@@ -139,7 +143,7 @@ def is_fitted_data(new: NewVertices, fitted: Network) -> bool:
 
 
 def fitted_twins(
-    features: Features | None, layers: list[sparse.csr_array], fitted: Network
+    features: Features | None, layers: Sequence[sparse.csr_array], fitted: Network
 ) -> np.ndarray:
     """For each new vertex, a fitted one with the same edges and features, or -1.
 
@@ -147,7 +151,7 @@ def fitted_twins(
     """
 
     def digests(own_features: Features | None, own_layers: Any) -> np.ndarray:
-        tables = [*own_layers, *([] if own_features is None else [own_features.values])]
+        tables = [*stored(own_layers), *([] if own_features is None else [own_features.values])]
         random, total = np.random.default_rng(0), np.zeros(own_layers[0].shape[0], np.uint64)
         for table in map(sparse.csr_array, tables):
             keys = random.integers(2**64, size=table.shape[1], dtype=np.uint64)[table.indices]
@@ -176,18 +180,20 @@ def _type_codes(fitted: Network, types: list[Any]) -> np.ndarray:
     return np.array([fitted.type_names.index(each) for each in types], np.int32)
 
 
-def _in_fitted_order(layers: Any, fitted: Network) -> list[Any]:
-    """Layers by name where both sides have names, and else by position."""
-    names, numbers = fitted.layer_names, tuple(range(len(layers)))
-    if isinstance(layers, dict):
-        if set(layers) == set(names):
-            return [layers[name] for name in names]
-        layers = list(layers.values()) if numbers in (names, tuple(layers)) else []
-    if len(layers) != len(names):
+def _keys(layers: Any) -> tuple[Any, ...]:
+    return tuple(layers if isinstance(layers, Mapping) else range(len(layers)))
+
+
+def _in_fitted_order(layers: Any, fitted: Network) -> tuple[Any, ...]:
+    """The layers' keys: matched by name where both sides have names, and else by position."""
+    names, keys = fitted.layer_names, _keys(layers)
+    if isinstance(layers, Mapping) and set(keys) == set(names):
+        return names
+    if len(keys) != len(names) or tuple(range(len(keys))) not in (names, keys):
         raise ValueError(
             f"adjacency must have the {len(names)} layers seen in fit: {some_of(names)}."
         )
-    return list(layers)
+    return keys
 
 
 def _edges_to_fitted(given: Any, rows: np.ndarray | None, fitted: Network) -> sparse.csr_array:

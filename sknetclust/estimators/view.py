@@ -9,6 +9,7 @@ from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
 from ..graph.columns import columns_of
+from ..graph.layers import stored
 from ..graph.matrices import from_columns
 from ..graph.messages import plain
 from ..graph.ragged import ranges
@@ -234,7 +235,7 @@ class ResultView:
     @cached_property
     def is_labelled(self) -> list[bool]:
         """For each layer, whether its edges have labels other than 1."""
-        return [bool((layer.data != 1).any()) for layer in self.network.layers]
+        return [bool((layer.data != 1).any()) for layer in stored(self.network.layers)]
 
     def _layer_trait(self, members: np.ndarray, dim: int) -> Trait:
         labels = self.edges_among(members, dim)[2]
@@ -249,7 +250,7 @@ class ResultView:
     def background(self, trait: Trait) -> np.ndarray:
         """The values that the whole data has in a trait's dimension."""
         if trait.kind == "layer":
-            values = self.network.layers[trait.dim].data
+            values = stored(self.network.layers)[trait.dim].data
         else:
             everyone = np.arange(self.network.n_vertices)
             values = self.network.features.dense(everyone, [trait.dim])[:, 0]

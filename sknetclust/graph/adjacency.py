@@ -9,9 +9,10 @@ from scipy import sparse
 
 from .foreign import read_foreign
 from .kinds import is_frame, is_graph_object, is_igraph, is_layer_collection, is_networkx
-from .matrices import canonical, entry_rows, rounding_of, union
+from .layers import packed
+from .matrices import canonical, detached, entry_rows, rounding_of, union
 from .messages import SLICED_GRAPH, some_of, warn
-from .names import as_index, as_names, informative, locate, match, unique_index
+from .names import as_index, as_names, informative, match, unique_index
 from .structure import Structure, from_edge_list
 
 
@@ -108,7 +109,9 @@ def _read_matrix(given: Any) -> Structure:
     elif matrix.format not in ("csr", "coo"):
         matrix = matrix.tocsr() if matrix.format in ("lil", "dok") else _without_padding(matrix)
     if matrix.format == "csr" and _is_canonical(matrix):
-        return Structure({0: canonical(matrix)}, label_rounding=rounding_of(matrix.dtype))
+        return Structure(
+            {0: detached(canonical(matrix), given)}, label_rounding=rounding_of(matrix.dtype)
+        )
 
     # Entry by entry, because SciPy's conversions would add up the labels of a repeated edge.
     if matrix.format == "csr":
@@ -158,12 +161,13 @@ def _is_canonical(matrix: Any) -> bool:
 
 def _read_layers(collection: Any) -> Structure:
     items = collection.items() if isinstance(collection, Mapping) else enumerate(collection)
-    parts = {key: _read_one(layer) for key, layer in items}
+    parts = {key: _as_layer(_read_one(layer), len(collection)) for key, layer in items}
     if not parts:
         raise ValueError("The collection of layers is empty. Pass at least one layer.")
     names = _all_names(list(parts.values()))
     if names is not None:
-        parts = {key: _spread_over(part, names) for key, part in parts.items()}
+        index = as_index(names)
+        parts = {key: _spread_over(part, names, index, len(parts)) for key, part in parts.items()}
     sizes = {part.n_vertices for part in parts.values()}
     if len(sizes) > 1:
         raise ValueError(
@@ -171,7 +175,7 @@ def _read_layers(collection: Any) -> Structure:
             f"but the sizes are {some_of(sorted(sizes))}."
         )
     return Structure(
-        {key: _flattened(part) for key, part in parts.items()},
+        {key: part.layers[0] for key, part in parts.items()},
         names,
         label_rounding=max(part.label_rounding for part in parts.values()),
         was_directed=any(part.was_directed for part in parts.values()),
@@ -191,12 +195,14 @@ def _all_names(parts: list[Structure]) -> np.ndarray | None:
     return everyone
 
 
-def _spread_over(part: Structure, names: np.ndarray) -> Structure:
+def _spread_over(part: Structure, names: np.ndarray, index: Any, n_layers: int) -> Structure:
     if part.names is None:
         return part
-    return part.renumbered(locate(part.names, names, "the layers"), names)
+    return part.renumbered(index.get_indexer(as_index(part.names)), names, n_layers)
 
 
-def _flattened(part: Structure) -> sparse.csr_array:
+def _as_layer(part: Structure, n_layers: int) -> Structure:
+    """A graph as one of ``n_layers`` layers. Any layers of its own are merged."""
     layers = list(part.layers.values())
-    return layers[0] if len(layers) == 1 else union(layers)
+    layer = layers[0] if len(layers) == 1 else union(layers)
+    return replace(part, layers={0: packed(layer, n_layers)})

@@ -1,6 +1,6 @@
 """``Graph``: names, layers, features and vertex types in one immutable object."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NoReturn
@@ -14,6 +14,7 @@ from .edge_table import read_edge_table
 from .feature_table import as_table
 from .foreign import vertex_attributes
 from .kinds import is_frame, is_graph_object
+from .layers import Stored, has_thin
 from .matrices import edge_array, read_only, union
 from .messages import SLICED_GRAPH
 from .names import as_index, as_names, informative, locate, row_names, unique_index
@@ -60,9 +61,6 @@ class Graph:
         self, adjacency: Any, *, features: Any = None, names: Any = None, vertex_types: Any = None
     ) -> None:
         structure = read_structure(adjacency)
-        if not is_graph_object(adjacency) and not isinstance(adjacency, Structure):
-            layers = {key: layer.copy() for key, layer in structure.layers.items()}
-            structure = replace(structure, layers=layers)
         order = slice(None)
         if names is not None:
             structure, order = _named(structure, as_names(names))
@@ -180,7 +178,8 @@ class Graph:
     @property
     def layers(self) -> Mapping[Any, sparse.csr_array]:
         """Each layer's symmetric matrix of labels. A stored entry is an edge, even if it is 0."""
-        return {key: read_only(layer) for key, layer in self._structure.layers.items()}
+        layers = _LayersByName(self._structure.layers)
+        return layers if has_thin(self._structure.layers.values()) else dict(layers)
 
     @cached_property
     def _union(self) -> sparse.csr_array:
@@ -263,6 +262,22 @@ class Graph:
         if self._types is not None:
             parts.append(f"{len(set(self._types.tolist())):,} vertex types")
         return f"Graph({', '.join(parts)})"
+
+
+class _LayersByName(Mapping[Any, sparse.csr_array]):
+    """Stored layers, each given out as a read-only CSR matrix."""
+
+    def __init__(self, layers: dict[Any, Stored]) -> None:
+        self._stored = layers
+
+    def __len__(self) -> int:
+        return len(self._stored)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._stored)
+
+    def __getitem__(self, name: Any) -> sparse.csr_array:
+        return read_only(self._stored[name].tocsr())
 
 
 def held_features(graph: Any) -> Any:

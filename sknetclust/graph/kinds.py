@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .layers import Layers
+
 
 def _is_a(value: Any, module: str, name: str) -> bool:
     # An instance cannot exist before its module is imported.
@@ -37,7 +39,7 @@ def is_graph_object(value: Any) -> bool:
 
 def is_layer_collection(value: Any) -> bool:
     """Whether this holds several graphs, as opposed to the rows of one matrix."""
-    if isinstance(value, (list, tuple)):
+    if isinstance(value, (list, tuple, Layers)):
         return len(value) > 0 and _is_one_graph(value[0])
     if isinstance(value, np.ndarray):
         return value.ndim == 3

@@ -1,11 +1,13 @@
 """Canonical sparse matrices: CSR, sorted, without repeats, float64, writable."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from .layers import Stored, has_thin, is_thin, stored
 from .ragged import stacked
 
 
@@ -43,6 +45,18 @@ def canonical(matrix: Any) -> sparse.csr_array:
     return csr(matrix.data, matrix.indices, matrix.indptr, matrix.shape)
 
 
+def detached(matrix: sparse.csr_array, given: Any) -> sparse.csr_array:
+    """The matrix, with a copy of each array that it shares with the caller's ``given`` one."""
+    if not (sparse.issparse(given) and given.format in ("csr", "csc")):
+        return matrix
+
+    def own(part: str) -> np.ndarray:
+        array = getattr(matrix, part)
+        return array.copy() if np.may_share_memory(array, getattr(given, part)) else array
+
+    return csr(own("data"), own("indices"), own("indptr"), matrix.shape)
+
+
 def entry_rows(matrix: Any) -> np.ndarray:
     """The row of each stored entry of a CSR matrix."""
     return np.repeat(np.arange(matrix.shape[0], dtype=matrix.indices.dtype), np.diff(matrix.indptr))
@@ -74,8 +88,13 @@ def pattern(matrix: sparse.csr_array) -> sparse.csr_array:
     return with_values(matrix, np.ones(matrix.nnz))
 
 
-def union(layers: list[sparse.csr_array]) -> sparse.csr_array:
+def union(layers: Sequence[Stored]) -> sparse.csr_array:
     """A 1 wherever any layer has an edge."""
+    layers = stored(layers)
+    if has_thin(layers):
+        ends = np.hstack([layer.coords for layer in layers if layer.format == "coo"])
+        thin = sparse.coo_array((np.ones(ends.shape[1]), tuple(ends)), layers[0].shape)
+        layers = [canonical(thin.tocsr()), *(layer for layer in layers if layer.format != "coo")]
     if len(layers) == 1:
         return pattern(layers[0])
     half = len(layers) // 2
@@ -89,19 +108,33 @@ def edge_array(adjacency: sparse.csr_array) -> np.ndarray:
     return np.column_stack((rows[upper], adjacency.indices[upper])).astype(np.intp)
 
 
-def moved(layer: sparse.csr_array, new_index: np.ndarray, n_vertices: int) -> sparse.csr_array:
-    """The layer with each vertex ``v`` renumbered to ``new_index[v]``."""
-    ends = (new_index[entry_rows(layer)], new_index[layer.indices])
-    return canonical(sparse.coo_array((layer.data, ends), (n_vertices, n_vertices)).tocsr())
+def _layer(data: np.ndarray, ends: Any, n_vertices: int, n_layers: int) -> Stored:
+    """One of ``n_layers`` layers from its entries, in the form in which it is stored."""
+    index_type = np.int32 if n_vertices < 2**31 else np.int64
+    ends = tuple(end.astype(index_type, copy=False) for end in ends)
+    layer = sparse.coo_array((data, ends), (n_vertices, n_vertices))
+    if is_thin(len(data), n_vertices, n_layers):
+        layer.data = data.astype(np.float64)
+        return layer
+    return canonical(layer.tocsr())
 
 
-def without_pairs(layer: sparse.csr_array, pairs: np.ndarray) -> sparse.csr_array:
-    """The layer less the edges between these pairs. Labels of 0 stay."""
-    n_vertices = layer.shape[0]
-    removed = np.concatenate((pairs @ [n_vertices, 1], pairs @ [1, n_vertices]))
-    kept = ~np.isin(entry_rows(layer).astype(np.int64) * n_vertices + layer.indices, removed)
-    indptr = np.concatenate(([0], np.cumsum(kept)))[layer.indptr]
-    return csr(layer.data[kept], layer.indices[kept], indptr, layer.shape)
+def moved(layer: Stored, new_index: np.ndarray, n_vertices: int, n_layers: int = 1) -> Stored:
+    """The layer with each vertex ``v`` renumbered to ``new_index[v]``. A lone one is CSR."""
+    ends = [new_index[end] for end in layer.tocoo(copy=False).coords]
+    return _layer(layer.data, ends, n_vertices, n_layers)
+
+
+def without_pairs(layers: Sequence[Stored], pairs: np.ndarray) -> list[Stored]:
+    """The layers less the edges between these pairs. Labels of 0 stay."""
+    n_vertices, rest = layers[0].shape[0], []
+    removed = np.sort(np.r_[pairs @ [n_vertices, 1], pairs @ [1, n_vertices], n_vertices**2])
+    for layer in layers:
+        rows, columns = layer.tocoo(copy=False).coords
+        keys = rows.astype(np.int64) * n_vertices + columns
+        kept = removed[removed.searchsorted(keys)] != keys
+        rest.append(_layer(layer.data[kept], (rows[kept], columns[kept]), n_vertices, len(layers)))
+    return rest
 
 
 def read_only(array: Any) -> Any:
@@ -128,7 +161,8 @@ def from_pairs(
     labels: np.ndarray | None,
     n_vertices: int,
     rounding: float = 0.0,
-) -> tuple[sparse.csr_array, Conflict | None]:
+    n_layers: int = 1,
+) -> tuple[Stored, Conflict | None]:
     """The symmetric layer with these edges, less loops and repeats.
 
     An edge with several labels keeps the largest, and the first such edge is returned too.
@@ -161,7 +195,7 @@ def from_pairs(
     # With the lower triangle first, the conversion's counting sort leaves every row sorted.
     entries = (np.concatenate((high, low)), np.concatenate((low, high)))
     data = np.ones(2 * len(low), dtype=bool) if labels is None else np.concatenate((labels, labels))
-    return canonical(sparse.coo_array((data, entries), (n_vertices, n_vertices)).tocsr()), conflict
+    return _layer(data, entries, n_vertices, n_layers), conflict
 
 
 def from_columns(columns: list[np.ndarray], n_rows: int) -> sparse.csr_array:

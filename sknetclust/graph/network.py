@@ -1,5 +1,6 @@
 """``Network``: the validated input that a search receives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,6 +14,7 @@ from .container import Graph, held_features
 from .feature_table import as_table, read_features
 from .features import Features
 from .kinds import is_graph_object
+from .layers import on_demand
 from .matrices import canonical, edge_array, union
 from .names import informative, row_names
 from .structure import Structure
@@ -31,14 +33,15 @@ class Network:
     """A graph with its features and types, all in the order of the caller's rows.
 
     Every matrix is a symmetric ``csr_array`` with sorted int32 indices, float64 values and no
-    loops. The arrays are C-ordered, but they may be the caller's own memory: never write to them.
+    loops. The arrays are C-ordered, and a ``Graph`` may share them: never write to them.
 
     Attributes
     ----------
     adjacency : csr_array
         A 1 wherever any layer has an edge.
-    layers : tuple of csr_array
+    layers : sequence of csr_array
         Each layer's edge labels. A stored entry is an edge, even if it is 0 or NaN (missing).
+        It is a tuple, unless there are many small layers: those are built as they are asked for.
     layer_names : tuple
     label_rounding : float
         The relative rounding error of the type that the labels came in.
@@ -52,7 +55,7 @@ class Network:
     """
 
     adjacency: sparse.csr_array
-    layers: tuple[sparse.csr_array, ...]
+    layers: Sequence[sparse.csr_array]
     layer_names: tuple[Any, ...]
     label_rounding: float = 0.0
     given_names: np.ndarray | None = None
@@ -159,12 +162,13 @@ def build_network(
     elif X is not None:
         features = read_features(X, missing_values)
 
-    layers = list(structure.layers.values())
-    if not all(layer.data.flags.writeable and layer.indices.flags.writeable for layer in layers):
-        layers = [canonical(layer) for layer in layers]  # joblib maps a large Graph read-only
+    # joblib maps a large Graph read-only.
+    layers = [
+        canonical(each) if each.format == "csr" else each for each in structure.layers.values()
+    ]
     return Network(
         union(layers),
-        tuple(layers),
+        on_demand(layers),
         tuple(structure.layers),
         structure.label_rounding,
         names,

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
+from .layers import Stored
 from .matrices import Conflict, from_pairs, moved, rounding_of, without_pairs
 from .messages import plain, warn
 
@@ -18,7 +18,7 @@ class Structure:
     are kept until one asks.
     """
 
-    layers: dict[Any, sparse.csr_array]
+    layers: dict[Any, Stored]
     names: np.ndarray | None = None
     label_rounding: float = 0.0
     was_directed: bool = False
@@ -29,11 +29,17 @@ class Structure:
     def n_vertices(self) -> int:
         return next(iter(self.layers.values())).shape[0]
 
-    def renumbered(self, new_index: np.ndarray, names: np.ndarray) -> "Structure":
-        """With vertex ``v`` at ``new_index[v]`` among ``names``, which may list further ones."""
+    def renumbered(
+        self, new_index: np.ndarray, names: np.ndarray, n_layers: int = 1
+    ) -> "Structure":
+        """With vertex ``v`` at ``new_index[v]`` among ``names``, which may list further ones.
+
+        ``n_layers`` counts the layers of a graph that this is to be a part of.
+        """
         if len(names) == self.n_vertices and np.array_equal(new_index, np.arange(len(names))):
             return replace(self, names=names)
-        layers = {key: moved(layer, new_index, len(names)) for key, layer in self.layers.items()}
+        sizes = len(names), max(n_layers, len(self.layers))
+        layers = {key: moved(layer, new_index, *sizes) for key, layer in self.layers.items()}
         conflict = self.conflict
         if conflict is not None:
             conflict = replace(conflict, ends=tuple(new_index[list(conflict.ends)]))
@@ -41,8 +47,8 @@ class Structure:
 
     def without(self, edges: np.ndarray) -> "Structure":
         """With these pairs of vertices removed from every layer."""
-        layers = {key: without_pairs(layer, edges) for key, layer in self.layers.items()}
-        return replace(self, layers=layers)
+        layers = without_pairs(list(self.layers.values()), edges)
+        return replace(self, layers=dict(zip(self.layers, layers, strict=True)))
 
     def _conflict_in_words(self, what: str) -> str:
         assert self.conflict is not None
@@ -94,7 +100,7 @@ def from_edge_list(
     for name, part in parts.items():
         part_labels = None if labels is None else labels[part]
         matrices[name], found = from_pairs(
-            sources[part], targets[part], part_labels, n_vertices, rounding
+            sources[part], targets[part], part_labels, n_vertices, rounding, len(parts)
         )
         conflict = conflict or found
     return Structure(matrices, label_rounding=rounding, conflict=conflict)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..estimators.view import ResultView
+from ..graph.layers import stored
 from .graphml import escape
 
 _MOST_CLUSTER_COLUMNS = 50
@@ -40,7 +41,7 @@ def graphml(view: ResultView) -> bytes:
     if network.features is not None and view.kind != "property":
         _add_features(graph, names, network.features)
     edge_ids = count()
-    for layer, title in zip(network.layers, network.layer_names, strict=True):
+    for layer, title in zip(stored(network.layers), network.layer_names, strict=True):
         entries = sparse.coo_array(layer)
         for u, v, label in zip(entries.row, entries.col, entries.data.tolist(), strict=True):
             if u < v:
