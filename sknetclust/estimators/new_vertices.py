@@ -10,6 +10,7 @@ from ..graph import Features, Network
 from ..graph.adjacency import as_sparse
 from ..graph.feature_table import read_features
 from ..graph.kinds import is_frame, is_graph_object, is_layer_collection
+from ..graph.labels import read_labels
 from ..graph.layers import on_demand, packed, stored
 from ..graph.matrices import canonical, entry_rows, union
 from ..graph.messages import some_of
@@ -76,7 +77,10 @@ def from_rows(
         return NewVertices(features, [connect_new(connectivity, fitted, features)], types)
     given = adjacency if is_layer_collection(adjacency) else [adjacency]
     keys, rows = _in_fitted_order(given, fitted) if by_layer else _keys(given), row_names(X)
-    layers = [packed(_edges_to_fitted(given[key], rows, fitted), len(keys)) for key in keys]
+    has_labels = estimator.dim_kind == "layer"
+    layers = [
+        packed(_edges_to_fitted(given[key], rows, fitted, has_labels), len(keys)) for key in keys
+    ]
     shape = (features.values if features else layers[0]).shape[0], fitted.n_vertices
     if any(layer.shape != shape for layer in layers):
         raise ValueError(
@@ -102,7 +106,7 @@ def _features(estimator: Any, X: Any, codes: Any, names: np.ndarray | None) -> F
     if is_by_type(X) and codes is not None:
         features = stack_by_type(X, codes, network.type_names, names, missing, network.features)
     elif X is not None:
-        features = read_features(X, missing, network.features.categories)
+        features = read_features(X, missing, network.features)
     check_columns(estimator, features)
     return features
 
@@ -196,7 +200,9 @@ def _in_fitted_order(layers: Any, fitted: Network) -> tuple[Any, ...]:
     return keys
 
 
-def _edges_to_fitted(given: Any, rows: np.ndarray | None, fitted: Network) -> sparse.csr_array:
+def _edges_to_fitted(
+    given: Any, rows: np.ndarray | None, fitted: Network, has_labels: bool
+) -> sparse.csr_array:
     if is_frame(given):
         index, columns = as_names(given.index), as_names(given.columns)
         is_named = fitted.given_names is not None and informative(columns) is not None
@@ -206,7 +212,10 @@ def _edges_to_fitted(given: Any, rows: np.ndarray | None, fitted: Network) -> sp
             is_named = informative(rows) is not None and informative(index) is not None
             if is_named or set(rows) == set(index):
                 given = given.iloc[match(rows, "X", index, "adjacency's index")]
-    layer = sparse.csr_array(as_sparse(given), dtype=np.float64, copy=True)
+    layer = sparse.csr_array(as_sparse(given))
+    if has_labels and layer.dtype.kind in "iu":
+        read_labels(layer.data, "adjacency").steps.check(fitted.label_rounding)
+    layer = layer.astype(np.float64)
     layer.sum_duplicates()
     layer.eliminate_zeros()
     return canonical(layer)

@@ -14,7 +14,16 @@ from ..graph.matrices import from_columns
 from ..graph.messages import plain
 from ..graph.ragged import ranges
 from ..unwrapping import unwrap
-from .contrasts import CONTRAST, DENSITY, EQUALS, HAS, feature_contrasts, layer_contrasts
+from .contrasts import (
+    CONTRAST,
+    DENSITY,
+    EQUALS,
+    HAS,
+    LEVEL,
+    SPREAD,
+    feature_contrasts,
+    layer_contrasts,
+)
 from .wording import members_value, number, sentence, span
 
 MOST_FINDINGS = 100  # of one cluster, where people read them
@@ -149,17 +158,24 @@ class ResultView:
         first, last = self._contrast_starts[index : index + 2]
         for fields in self.contrasts[first:last][:limit].tolist():
             row, value = dict(zip(CONTRAST.names or (), fields, strict=True)), None
+            row["origin"] = self.origin(
+                "layer" if row["form"] == DENSITY else "feature", row["dim"]
+            )
             if row["form"] == DENSITY:
                 yield row, self._layer_name(row["dim"]), None
                 continue
             if row["form"] == EQUALS:
                 categories = self.network.features.categories.get(row["dim"])
                 value = (
-                    number(row["low"], 6)
+                    number(row["low"], 6, row["origin"])
                     if categories is None
                     else str(categories[int(row["low"])])
                 )
             yield row, self._feature_names[row["dim"]], value
+
+    def origin(self, kind: str, dim: int) -> int:
+        """What to add to the values of a trait, a contrast or a background, to show them."""
+        return self.network.features.origin(dim) if kind == "feature" else 0
 
     def n_findings(self, index: int) -> int:
         return int(self._contrast_starts[index + 1] - self._contrast_starts[index])
@@ -171,7 +187,8 @@ class ResultView:
             kind, names = "feature", self._given_names
             if row["form"] == DENSITY:
                 kind, names = "layer", self.network.layer_names
-            figures = row["members"], row["others"], row["effect"], row["p_value"]
+            origin = row["origin"] if row["form"] in (LEVEL, SPREAD) else 0
+            figures = row["members"] + origin, row["others"] + origin, row["effect"], row["p_value"]
             text = sentence(row, name, value)
             findings.append(Finding(kind, plain(names[row["dim"]]), value, *figures, text))
         return findings
@@ -217,7 +234,11 @@ class ResultView:
         traits = []
         for dim, low, high in zip(dims, lows, highs, strict=True):
             is_category = dim in features.categories and low == high
-            value = str(features.categories[dim][int(low)]) if is_category else span(low, high)
+            value = (
+                str(features.categories[dim][int(low)])
+                if is_category
+                else span(low, high, features.origin(dim))
+            )
             name = self._feature_names[dim]
             traits.append(Trait("feature", dim, name, low, high, value))
         return traits

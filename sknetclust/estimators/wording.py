@@ -1,26 +1,34 @@
 """Numbers, ranges and contrasts as short text."""
 
 import re
+from decimal import Context, Decimal
 from typing import Any
 
 import numpy as np
 
 from .contrasts import DENSITY, EQUALS, HAS, LEVEL, SIGNIFICANCE, SPREAD
 
+_EXACT = Context(prec=400)
 
-def number(value: float, digits: int = 4) -> str:
+
+def number(value: float, digits: int = 4, origin: int = 0) -> str:
+    """A value that counts from an ``origin`` keeps all its digits, as the last ones matter."""
+    if origin:
+        total = _EXACT.add(origin, Decimal(repr(round(float(value), 9))))
+        return f"{_EXACT.normalize(total):f}"
     is_long = 10**digits <= abs(value) < 1e15
     return f"{value:.0f}" if is_long else f"{value:.{digits}g}"
 
 
-def span(low: float, high: float) -> str:
+def span(low: float, high: float, origin: int = 0) -> str:
     """A range, with as many digits as it takes to tell its ends apart."""
     if np.isnan(low):
         return ""
     for digits in range(3, 10):
-        if number(low, digits) != number(high, digits):
-            return f"{number(low, digits)} to {number(high, digits)}"
-    return number(low, 6)
+        first, last = number(low, digits, origin), number(high, digits, origin)
+        if first != last:
+            return f"{first} to {last}"
+    return number(low, 6, origin)
 
 
 def percent(share: float) -> str:
@@ -36,18 +44,18 @@ def members_value(row: Any, category: str) -> str:
         return percent(row["members"])
     if row["form"] == EQUALS:
         return f"{category} for {percent(row['members'])}"
-    return "mostly " * bool(row["is_trimmed"]) + span(row["low"], row["high"])
+    return "mostly " * bool(row["is_trimmed"]) + span(row["low"], row["high"], row["origin"])
 
 
 def sentence(row: Any, name: Any, category: str) -> str:
     """A contrast in words."""
     own, others = members_value(row, category), row["others"]
     if row["form"] in (LEVEL, SPREAD):
-        rest = span(row["others_low"], row["others_high"])
+        rest = span(row["others_low"], row["others_high"], row["origin"])
         if row["form"] == LEVEL and rest:
-            rest = number(others, 3)
+            rest = number(others, 3, row["origin"])
             if row["low"] <= others <= row["high"]:  # The range alone would not show the way.
-                own = f"typically {number(row['members'], 3)} ({own})"
+                own = f"typically {number(row['members'], 3, row['origin'])} ({own})"
         text, rest = f"{name} {_with_commas(own)}", _with_commas(rest)
     else:
         text = {

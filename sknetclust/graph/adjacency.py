@@ -1,16 +1,19 @@
 """Reading a graph from any accepted form."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from .exact import LOSSY, largest
 from .foreign import read_foreign
 from .kinds import is_frame, is_graph_object, is_igraph, is_layer_collection, is_networkx
+from .labels import read_labels
 from .layers import packed
-from .matrices import canonical, detached, entry_rows, rounding_of, union
+from .matrices import canonical, detached, entry_rows, union
 from .messages import SLICED_GRAPH, some_of, warn
 from .names import as_index, as_names, informative, match, unique_index
 from .structure import Structure, from_edge_list
@@ -60,10 +63,8 @@ def as_sparse(matrix: Any) -> Any:
         return matrix
     dense = np.asarray(matrix)
     if dense.dtype.kind == "O" and dense.ndim == 2:
-        try:
-            dense = dense.astype(np.float64)
-        except (TypeError, ValueError):
-            pass
+        with suppress(TypeError, ValueError, OverflowError):
+            dense = _from_objects(dense)
     if dense.ndim != 2 or dense.dtype.kind not in "biuf":
         raise TypeError(
             "adjacency must be a matrix of real numbers, a networkx or igraph graph, a Graph, or "
@@ -77,6 +78,14 @@ def as_sparse(matrix: Any) -> Any:
         )
     # SciPy has no half-precision type.
     return sparse.csr_array(dense.astype(np.float32) if dense.dtype == np.float16 else dense)
+
+
+def _from_objects(cells: np.ndarray) -> np.ndarray:
+    """Long integers stay integers, so that a model of the labels learns of their lost digits."""
+    values = cells.astype(np.float64)
+    if LOSSY <= largest(values) < 2**63 and not (values % 1 != 0).any():
+        return cells.astype(np.int64)
+    return values
 
 
 def _frame_values(frame: Any) -> Any:
@@ -109,9 +118,9 @@ def _read_matrix(given: Any) -> Structure:
     elif matrix.format not in ("csr", "coo"):
         matrix = matrix.tocsr() if matrix.format in ("lil", "dok") else _without_padding(matrix)
     if matrix.format == "csr" and _is_canonical(matrix):
-        return Structure(
-            {0: detached(canonical(matrix), given)}, label_rounding=rounding_of(matrix.dtype)
-        )
+        _, rounding, steps = read_labels(matrix.data, "adjacency")
+        layer = detached(canonical(matrix), given)
+        return Structure({0: layer}, label_rounding=rounding, steps=steps)
 
     # Entry by entry, because SciPy's conversions would add up the labels of a repeated edge.
     if matrix.format == "csr":
@@ -122,8 +131,8 @@ def _read_matrix(given: Any) -> Structure:
     n_stored_zeros = int(np.count_nonzero(~is_edge & (rows != columns)))
     is_edge &= rows != columns
     rows, columns, labels = rows[is_edge], columns[is_edge], matrix.data[is_edge]
-    unlabelled = (labels == 1).all()
-    structure = from_edge_list(rows, columns, matrix.shape[0], None if unlabelled else labels)
+    labelled = None if (labels == 1).all() else read_labels(labels, "adjacency")
+    structure = from_edge_list(rows, columns, matrix.shape[0], labelled)
     arcs = sparse.coo_array((np.ones(len(rows), dtype=bool), (rows, columns)), matrix.shape)
     one_way = arcs.tocsr().nnz < structure.layers[0].nnz
     uneven = structure.conflict is not None and _sums_differ(matrix)
@@ -146,8 +155,6 @@ def _is_canonical(matrix: Any) -> bool:
     """Whether a CSR matrix can be used as it is, which is the common case."""
     data = matrix.data
     if not matrix.has_canonical_format or not data.all() or matrix.diagonal().any():
-        return False
-    if data.dtype.kind == "f" and np.isinf(data).any():
         return False
     if (data == data[:1]).all():  # bytes are transposed much faster than doubles
         data = np.ones(len(data), bool)
@@ -178,6 +185,7 @@ def _read_layers(collection: Any) -> Structure:
         {key: part.layers[0] for key, part in parts.items()},
         names,
         label_rounding=max(part.label_rounding for part in parts.values()),
+        steps=max(part.steps for part in parts.values()),
         was_directed=any(part.was_directed for part in parts.values()),
         n_stored_zeros=sum(part.n_stored_zeros for part in parts.values()),
         conflict=next((part.conflict for part in parts.values() if part.conflict), None),

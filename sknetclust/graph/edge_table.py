@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from .exact import LOSSY, largest
 from .foreign import LABEL_KEYS, LAYER_KEY
 from .kinds import is_frame
+from .labels import Labels, read_labels
 from .messages import plain, some_of
 from .names import are_row_numbers, as_names, locate, type_hint
+from .numbers import as_column, as_numbers
 from .ragged import positions_by_code
 from .structure import Structure, from_edge_list
 
@@ -45,7 +48,11 @@ def _as_frame(table: Any) -> Any:
     if is_frame(table):
         frame = table
     else:
-        frame = pd.DataFrame(table if isinstance(table, (np.ndarray, dict)) else list(table))
+        cells = table if isinstance(table, (np.ndarray, dict)) else list(table)
+        frame = pd.DataFrame(cells)
+        for name, column in list(frame.items()):
+            if column.dtype.kind == "f" and largest(column.to_numpy()) >= LOSSY:
+                frame[name] = as_column(pd.DataFrame(cells, dtype=object)[name].tolist())
     if frame.shape == (0, 0):
         return pd.DataFrame(columns=[0, 1])
     if frame.shape[1] < 2:
@@ -75,7 +82,7 @@ def _choose_columns(frame: Any, source: Any, target: Any, layer: Any, label: Any
         options = [column for key in LABEL_KEYS for column in called(key)]
         if columns == [0, 1, 2] and 2 in free():
             options = [2]
-        numeric = (column for column in options if frame[column].dtype.kind in "iuf")
+        numeric = (column for column in options if _is_numeric(frame[column]))
         chosen["label"] = next(numeric, None)
     for role in ("source", "target"):
         if chosen[role] is None:
@@ -83,6 +90,13 @@ def _choose_columns(frame: Any, source: Any, target: Any, layer: Any, label: Any
                 raise ValueError(f"No column of {columns} is left for the {role}. Pass {role}=.")
             chosen[role] = free()[0]
     return list(chosen.values())
+
+
+def _is_numeric(column: Any) -> bool:
+    """Long integers may be held as objects."""
+    if column.dtype.kind == "O":
+        return any(type(cell) is int and abs(cell) >= LOSSY for cell in column.to_numpy())
+    return column.dtype.kind in "iuf"
 
 
 def _number_ends(sources: Any, targets: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -100,16 +114,17 @@ def _number_ends(sources: Any, targets: Any) -> tuple[np.ndarray, np.ndarray]:
     return ends, as_names(mentioned)
 
 
-def _labels(column: Any) -> np.ndarray:
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
-        return column.to_numpy()
+def _labels(column: Any) -> Labels:
     try:
-        return column.to_numpy(dtype=np.float64, na_value=np.nan)
+        numbers = as_numbers(column, column.name)
+        if numbers is None:  # such as numbers in text
+            numbers = column.to_numpy(dtype=np.float64, na_value=np.nan)
     except (TypeError, ValueError) as error:
         raise ValueError(
             f"The label column {column.name!r} must hold numbers ({error}). To split the edges by "
             f"a text column, pass layer={column.name!r}."
         ) from None
+    return read_labels(numbers, f"column {column.name!r}", len(column))
 
 
 def _layers(column: Any) -> dict[Any, np.ndarray]:

@@ -1,18 +1,29 @@
 """Reading features from an array, a sparse matrix or a DataFrame."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from numbers import Number
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from .exact import (
+    LONG,
+    LOSSY,
+    Exact,
+    are_long_and_whole,
+    has_long_integers,
+    largest,
+    with_all_digits,
+)
 from .features import Features
 from .kinds import is_frame, is_series
-from .matrices import canonical, rounding_of
+from .matrices import canonical, detached, rounding_of
 from .messages import some_of, warn
 from .names import as_index
-
-_NUMERIC_KINDS = {"integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"}
+from .numbers import as_numbers
+from .ragged import positions_by_code, unstacked
 
 
 def as_table(X: Any) -> Any:
@@ -22,12 +33,14 @@ def as_table(X: Any) -> Any:
     if is_frame(X):
         return X
     if isinstance(X, np.ma.MaskedArray):
-        X = np.where(np.ma.getmaskarray(X), np.nan, X.data)
+        cells = X.data.astype(object) if has_long_integers(X.data) else X.data
+        gap = np.array("NaT", X.dtype) if X.dtype.kind in "mM" else np.nan
+        X = np.where(np.ma.getmaskarray(X), gap, cells)
     elif hasattr(X, "to_pandas") and hasattr(X, "columns"):
         import pandas as pd
 
-        return pd.DataFrame({str(name): np.asarray(X[name]) for name in _column_names(X)})
-    table = X if sparse.issparse(X) else np.asarray(X)
+        return pd.DataFrame({str(name): _foreign_column(X[name]) for name in _column_names(X)})
+    table = X if sparse.issparse(X) else with_all_digits(X)
     if table.dtype.kind in "US" and isinstance(X, (list, tuple)):
         table = np.array(X, dtype=object)  # keeps the numbers of rows that also hold text
     if table.ndim != 2:
@@ -38,37 +51,57 @@ def as_table(X: Any) -> Any:
     return table
 
 
+def _foreign_column(column: Any) -> np.ndarray:
+    """Of a Polars or Arrow table, which hand over integers with gaps as doubles."""
+    array = np.asarray(column)
+    if array.dtype.kind == "f" and largest(array) >= LOSSY:
+        return np.array(
+            column.to_pylist() if hasattr(column, "to_pylist") else list(column), object
+        )
+    return array
+
+
 def _column_names(table: Any) -> list[str]:
     """Of a Polars or Arrow table."""
     return getattr(table, "column_names", table.columns)
 
 
 def read_features(
-    X: Any, missing_values: Any = np.nan, categories: dict[int, np.ndarray] | None = None
+    X: Any, missing_values: Any = np.nan, fitted: Features | None = None, *, copy: bool = False
 ) -> Features:
     """Validate a feature matrix.
 
-    ``categories`` are those of a fitted matrix, whose codes new rows must share.
+    New rows take the codes and origins of a ``fitted`` matrix. With ``copy``, the result shares no
+    memory with ``X``.
     """
     table = as_table(X)
-    names = None
+    names, labels = None, range(table.shape[1])
+    if fitted and fitted.n_dims != table.shape[1]:
+        fitted = None  # which the caller reports
+    by_column = bool(fitted and (fitted.categories or fitted.origins))
     if is_frame(table):
-        if list(table.columns) != list(range(table.shape[1])):
+        if list(table.columns) != list(labels):
             names = tuple(table.columns)
-        table = table if categories else _unwrapped(table)
+        table = table if by_column else _unwrapped(table)
     if not is_frame(table) and table.dtype.kind == "c":
         raise ValueError("Complex data not supported: X must hold real numbers or text.")
     marker = missing_values if isinstance(missing_values, Number) else np.nan
     absent = np.nan if marker == 0 else 0.0
 
-    if is_frame(table) or table.dtype.kind not in "biuf" or categories:
-        values, rounding, categories = _read_columns(table, missing_values, categories)
+    by_column = by_column or is_frame(table) or table.dtype.kind not in "biuf"
+    if by_column or (isinstance(table, np.ndarray) and has_long_integers(table)):
+        features = _read_columns(table, names or labels, missing_values, fitted)
     else:
-        read = _read_sparse if sparse.issparse(table) else _read_dense
-        values = read(table, marker)
-        rounding, categories = np.full(table.shape[1], rounding_of(table.dtype)), {}
-    features = Features(values, absent, rounding, names, categories)
-    _check_finite(features)
+        if sparse.issparse(table):
+            values = _read_sparse(table, marker, names or labels, fitted)
+            values = detached(values, table) if copy else values
+        else:
+            values = _read_dense(table, marker, copy)
+        features = Features(values, absent, np.full(table.shape[1], rounding_of(table.dtype)))
+    features = replace(features, absent=absent, given_names=names)
+    if largest(features.values.data if features.is_sparse else features.values) >= LONG:
+        _check_finite(features)
+        _spare_whole_numbers(features)
     return features
 
 
@@ -76,90 +109,130 @@ def _unwrapped(frame: Any) -> Any:
     """The one matrix behind a frame whose columns are all alike, or else the frame."""
     dtypes = set(frame.dtypes)
     if dtypes and all(getattr(dtype, "fill_value", None) == 0 for dtype in dtypes):
-        return frame.sparse.to_coo()
+        matrix = frame.sparse.to_coo()
+        has_lost_digits = len(dtypes) > 1 and largest(matrix.data) >= LOSSY
+        return frame if has_lost_digits else matrix
     if len(dtypes) == 1 and isinstance(dtype := dtypes.pop(), np.dtype) and dtype.kind in "biufc":
         return frame.to_numpy()
     return frame
 
 
-def _read_dense(array: np.ndarray, marker: Any) -> np.ndarray:
-    if marker != marker:
+def _read_dense(array: np.ndarray, marker: Any, copy: bool) -> np.ndarray:
+    if marker != marker and not copy:
         return np.require(array, np.float64, ["C", "ALIGNED", "ENSUREARRAY"])
     values = np.array(array, dtype=np.float64, order="C")
-    values[array == marker] = np.nan
+    if marker == marker:
+        values[array == marker] = np.nan
     return values
 
 
-def _read_sparse(matrix: Any, marker: Any) -> sparse.csr_array:
+def _read_sparse(
+    matrix: Any, marker: Any, names: Sequence[Any], fitted: Features | None
+) -> sparse.csr_array:
     rows = matrix.tocsr()
     if marker == marker or not rows.has_canonical_format or not rows.data.all():
         rows = rows.copy()
         rows.sum_duplicates()
         rows.eliminate_zeros()
+    if has_long_integers(rows.data):  # They get no origin, which would have to move the zeros too.
+        for dim, entries in enumerate(positions_by_code(rows.indices)):
+            numbers = Exact(rows.data[entries], entries).without(marker)
+            _warn_if_blurred(numbers, 0, names[dim], dim, fitted)
     values = canonical(rows)
     if marker == marker:
         values.data[rows.data == marker] = np.nan
     return values
 
 
+def _columns(table: Any) -> Iterator[Any]:
+    """Each column as a Series, or as an array if pandas may not hold its unit of time."""
+    import pandas as pd
+
+    if is_frame(table):
+        yield from (column for _, column in table.items())
+        return
+    for column in (table.toarray() if sparse.issparse(table) else table).T:
+        kind = column.dtype.kind
+        yield column if kind in "mM" else pd.Series(column, dtype=object if kind == "O" else None)
+
+
 def _read_columns(
-    table: Any, missing_values: Any, known: dict[int, np.ndarray] | None
-) -> tuple[np.ndarray, np.ndarray, dict[int, np.ndarray]]:
-    import pandas as pd
-
-    frame = pd.DataFrame(table.toarray() if sparse.issparse(table) else table)
-    values, rounding = np.empty(frame.shape), np.zeros(frame.shape[1])
-    categories = dict(known or {})
-    for dim, (name, column) in enumerate(frame.items()):
-        if isinstance(missing_values, str):
+    table: Any, names: Sequence[Any], missing_values: Any, fitted: Features | None
+) -> Features:
+    n_rows, n_dims = table.shape
+    values, rounding, origins = np.empty(table.shape), np.zeros(n_dims), [0] * n_dims
+    categories = dict(fitted.categories) if fitted else {}
+    marker = missing_values if isinstance(missing_values, Number) else np.nan
+    for dim, (name, column) in enumerate(zip(names, _columns(table), strict=True)):
+        if isinstance(missing_values, str) and column.dtype.kind not in "mM":
             column = column.mask(column.isin([missing_values]))
-        numbers = None if dim in categories else _as_numbers(column)
-        if numbers is not None:
-            values[:, dim] = numbers
-            rounding[dim] = rounding_of(numbers.dtype)
-            if isinstance(missing_values, Number):
-                values[numbers == missing_values, dim] = np.nan
-            continue
-        if known is not None and dim not in known:
+        numbers = None if dim in categories else as_numbers(column, name)
+        origins[dim] = origin = fitted.origin(dim) if fitted else 0
+        if isinstance(numbers, Exact):
+            numbers = numbers.without(marker)
+            origins[dim] = origin = origin if fitted else numbers.origin()
+            values[:, dim], rounding[dim] = numbers.column(n_rows, origin), numbers.rounding
+            _warn_if_blurred(numbers, origin, name, dim, fitted)
+        elif numbers is not None:
+            values[:, dim], rounding[dim] = numbers, rounding_of(numbers.dtype)
+            values[numbers == marker, dim] = np.nan
+            if origin:  # in two steps, since a double may not hold it
+                values[:, dim] = values[:, dim] - float(origin) - (origin - int(float(origin)))
+        elif fitted and dim not in categories:
             raise ValueError(f"Column {name!r} of X held numbers in fit, but now holds text.")
-        cells = column.mask(column.isin([missing_values])).to_numpy(dtype=object)
-        try:
-            if dim not in categories:
-                categories[dim] = pd.factorize(cells)[1]
-            codes = as_index(categories[dim]).get_indexer(as_index(cells))
-        except TypeError as error:
-            raise TypeError(
-                f"Each cell of the X argument must be a string or a number, but column {name!r} "
-                f"holds something else ({error}). Drop or convert that column."
-            ) from None
-        values[:, dim] = np.where(codes < 0, np.nan, codes)
-    return values, rounding, categories
+        else:
+            values[:, dim], categories[dim] = _codes(
+                column, name, missing_values, categories.get(dim)
+            )
+    return Features(values, 0.0, rounding, None, categories, origins=tuple(origins) * any(origins))
 
 
-def _as_numbers(column: Any) -> np.ndarray | None:
-    """The column as numbers, in the precision it came in, or None if it holds categories."""
+def _codes(
+    column: Any, name: Any, missing_values: Any, categories: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each cell's position among the categories or NaN, and those."""
     import pandas as pd
 
-    dtype = column.dtype
-    if isinstance(dtype, pd.CategoricalDtype):
-        return None
-    if dtype.kind == "c":
-        raise ValueError(f"Complex data not supported: see column {column.name!r} of X.")
-    if dtype.kind in "mM":
-        elapsed = column - pd.Timestamp(0, tz=column.dt.tz) if dtype.kind == "M" else column
-        return elapsed.dt.total_seconds().to_numpy(dtype=np.float64, na_value=np.nan)
-    if dtype.kind in "biuf":
-        if isinstance(dtype, np.dtype):
-            return column.to_numpy()
-        single = getattr(dtype, "numpy_dtype", None) == np.float32
-        return column.to_numpy(dtype=np.float32 if single else np.float64, na_value=np.nan)
-    present = column.notna().to_numpy()
-    cells = column.to_numpy(dtype=object)[present]
-    if pd.api.types.infer_dtype(cells) not in _NUMERIC_KINDS:
-        return None
-    numbers = np.full(len(column), np.nan)
-    numbers[present] = cells
-    return numbers
+    column = pd.Series(column) if isinstance(column, np.ndarray) else column
+    cells: Any = np.where(column.isin([missing_values]), None, column.astype(object))
+    try:
+        if categories is None:
+            categories = pd.factorize(cells)[1]
+        codes = as_index(categories).get_indexer(as_index(cells))
+    except TypeError as error:
+        raise TypeError(
+            f"Each cell of the X argument must be a string or a number, but column {name!r} "
+            f"holds something else ({error}). Drop or convert that column."
+        ) from None
+    return np.where(codes < 0, np.nan, codes), categories
+
+
+def _warn_if_blurred(
+    numbers: Exact, origin: int, name: Any, dim: int, fitted: Features | None
+) -> None:
+    is_blurred = numbers.is_blurred(origin)
+    if fitted and not is_blurred and numbers.size(origin) >= LONG:
+        old = fitted.dense(np.arange(fitted.values.shape[0]), [dim])[:, 0]
+        is_blurred = numbers.is_blurred_with(old, origin)
+    if is_blurred:
+        warn(
+            f"Column {name!r} of X has too many digits to be compared exactly, so distinct values "
+            "may agree. If they are ids or codes, make them text or categories in a DataFrame, as "
+            "with astype('category') or categorical= (--categorical). Otherwise round them."
+        )
+
+
+def _spare_whole_numbers(features: Features) -> None:
+    """Integers have no rounding error, even where a gap among them has made them doubles."""
+    values = features.values
+    if isinstance(values, np.ndarray):
+        columns = list(values.T)
+    else:
+        by_column = values.tocsc()
+        columns = unstacked(by_column.indptr, by_column.data)
+    for dim, column in enumerate(columns):
+        if features.rounding[dim] == rounding_of(values.dtype) and are_long_and_whole(column):
+            features.rounding[dim] = 0.0
 
 
 def _check_finite(features: Features) -> None:

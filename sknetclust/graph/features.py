@@ -17,7 +17,7 @@ class Features:
     ----------
     values : ndarray or csr_array of shape (n_vertices, n_dims)
         float64, with NaN for a missing value. Dense values are C-ordered; sparse ones are
-        canonical and may store NaN. They may be the caller's own memory: never write to them.
+        canonical and may store NaN. A ``Graph`` may share them: never write to them.
     absent : float
         What an unstored entry of sparse values means: 0.0, or NaN under ``missing_values=0``.
     rounding : ndarray of shape (n_dims,)
@@ -29,6 +29,9 @@ class Features:
         positions, and its width is always 0.
     blocks : dict
         If the input had one matrix a vertex type, each type's slice of the columns.
+    origins : tuple of int
+        For each column, what was subtracted from its values, or empty if nothing was. It is 0
+        unless the column holds integers or times with more digits than float64 has.
     """
 
     values: np.ndarray | sparse.csr_array
@@ -37,6 +40,7 @@ class Features:
     given_names: tuple[Any, ...] | None = None
     categories: dict[int, np.ndarray] = field(default_factory=dict)
     blocks: dict[Any, slice] = field(default_factory=dict)
+    origins: tuple[int, ...] = ()
 
     @property
     def n_dims(self) -> int:
@@ -50,6 +54,21 @@ class Features:
     @property
     def is_sparse(self) -> bool:
         return not isinstance(self.values, np.ndarray)
+
+    def origin(self, dim: int) -> int:
+        """What to add to a column's values to get the caller's."""
+        return self.origins[dim] if self.origins else 0
+
+    def block(self, dims: slice) -> "Features":
+        """These adjacent columns alone."""
+        inside = range(self.n_dims)[dims]
+        return Features(
+            self.values[:, dims],
+            self.absent,
+            self.rounding[dims],
+            categories={d - inside.start: own for d, own in self.categories.items() if d in inside},
+            origins=self.origins[dims],
+        )
 
     def take(self, rows: np.ndarray) -> "Features":
         """The features of these vertices alone."""

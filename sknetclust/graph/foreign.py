@@ -7,9 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from .exact import with_all_digits
 from .kinds import is_networkx
+from .labels import Labels, read_labels
 from .names import as_index, as_names, unique_index
+from .numbers import as_column, as_numbers
 from .structure import Structure, from_edge_list
+from .times import DATES, DURATIONS
 
 LABEL_KEYS = ("weight", "label")
 LAYER_KEY = "layer"
@@ -45,13 +49,19 @@ def _vertex_names(graph: Any) -> np.ndarray | None:
     return names
 
 
-def _labels(columns: dict[str, list[Any]]) -> np.ndarray | None:
+def _labels(columns: dict[str, list[Any]]) -> Labels | None:
     for key in LABEL_KEYS:
         given = [value for value in columns[key] if value is not None]
         if given and all(isinstance(value, Real) for value in given):
             # An edge without a weight has weight 1 in both libraries.
-            labels = np.array([1 if value is None else value for value in columns[key]])
-            return labels.astype(np.float64) if labels.dtype.kind == "O" else labels
+            cells = with_all_digits([1 if value is None else value for value in columns[key]])
+        elif given and all(isinstance(value, DATES + DURATIONS) for value in given):
+            cells = np.array(columns[key], object)
+        else:
+            continue
+        numbers = cells if cells.dtype.kind in "biuf" else as_numbers(cells, key)
+        numbers = cells.astype(np.float64) if numbers is None else numbers
+        return read_labels(numbers, f"the attribute {key!r}", len(cells))
     return None
 
 
@@ -81,7 +91,9 @@ def vertex_attributes(graph: Any) -> Any:
     for key, values in columns.items():
         flat.update(_split_vectors(key, values))
     names = _vertex_names(graph)
-    return pd.DataFrame(flat, index=None if names is None else as_index(names))
+    table = pd.DataFrame(dict(enumerate(map(as_column, flat.values()))), range(len(values)))
+    table.columns = as_index(as_names(iter(flat)))
+    return table if names is None else table.set_axis(as_index(names))
 
 
 def _split_vectors(key: Any, values: list[Any]) -> dict[Any, Any]:

@@ -5,13 +5,13 @@ Those are stored as ``coo_array``s, and become CSR one at a time, when they are 
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from scipy import sparse
 
 _FREE_POINTERS = 2**22  # in all layers together
 
-Stored = sparse.csr_array | sparse.coo_array
+Stored: TypeAlias = sparse.csr_array | sparse.coo_array
 
 
 def is_thin(n_entries: int, n_vertices: int, n_layers: int) -> bool:

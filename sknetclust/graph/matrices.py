@@ -186,7 +186,8 @@ def from_pairs(
     if labels is not None and len(low) < len(keys):
         starts = np.flatnonzero(is_first)
         least, labels = np.fmin.reduceat(labels, starts), np.fmax.reduceat(labels, starts)
-        differing = np.flatnonzero(labels - least > max(4 * rounding, 1e-12) * np.abs(labels))
+        tolerance = max(4 * rounding, 1e-12) if rounding else 0.0
+        differing = np.flatnonzero(labels - least > tolerance * np.abs(labels))
         if len(differing):
             at = differing[0]
             ends = (int(low[at]), int(high[at]))

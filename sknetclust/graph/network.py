@@ -134,6 +134,7 @@ def build_network(
             held_types = split_type_column(held_features(adjacency), vertex_types)[1]
             vertex_types = None
 
+    is_shared = X is not None  # with a caller who may change it; a Graph never changes
     if X is None:
         X = held_features(adjacency)
     elif not is_by_type(X):
@@ -160,7 +161,7 @@ def build_network(
     if codes is not None and is_by_type(X):
         features = stack_by_type(X, codes, type_names, names, missing_values)
     elif X is not None:
-        features = read_features(X, missing_values)
+        features = read_features(X, missing_values, copy=is_shared)
 
     # joblib maps a large Graph read-only.
     layers = [

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from .labels import Labels, Steps
 from .layers import Stored
-from .matrices import Conflict, from_pairs, moved, rounding_of, without_pairs
+from .matrices import Conflict, from_pairs, moved, without_pairs
 from .messages import plain, warn
 
 
@@ -14,8 +15,8 @@ from .messages import plain, warn
 class Structure:
     """Layers over one set of vertices.
 
-    ``n_stored_zeros`` and ``conflict`` matter only to a model that reads the edge labels, so they
-    are kept until one asks.
+    ``n_stored_zeros``, ``conflict`` and ``steps`` matter only to a model that reads the edge
+    labels, so they are kept until one asks.
     """
 
     layers: dict[Any, Stored]
@@ -24,6 +25,7 @@ class Structure:
     was_directed: bool = False
     n_stored_zeros: int = 0
     conflict: Conflict | None = None
+    steps: Steps = Steps()
 
     @property
     def n_vertices(self) -> int:
@@ -55,8 +57,8 @@ class Structure:
         u, v = (plain(end if self.names is None else self.names[end]) for end in self.conflict.ends)
         low, high = self.conflict.labels
         return (
-            f"The edge between {u!r} and {v!r} has differing {what} in one layer, {low:g} and "
-            f"{high:g}."
+            f"The edge between {u!r} and {v!r} has differing {what} in one layer, {low:.16g} and "
+            f"{high:.16g}."
         )
 
     def check_weights(self) -> None:
@@ -73,6 +75,7 @@ class Structure:
                 f"{self._conflict_in_words('labels')} Give each edge one label, for instance with "
                 "A.maximum(A.T), or put the two in separate layers."
             )
+        self.steps.check(self.label_rounding)
         if self.n_stored_zeros:
             warn(
                 f"The layers store {self.n_stored_zeros:,} zeros, and a zero in a matrix is not an "
@@ -85,22 +88,18 @@ def from_edge_list(
     sources: np.ndarray,
     targets: np.ndarray,
     n_vertices: int,
-    labels: np.ndarray | None = None,
+    labels: Labels | None = None,
     layers: dict[Any, np.ndarray] | None = None,
 ) -> Structure:
     """The structure with these edges. ``layers`` selects each layer's part of the list."""
-    rounding = 0.0
-    if labels is not None:
-        if np.isinf(labels).any():
-            raise ValueError("An edge label is infinite. Use a finite number, or NaN for missing.")
-        rounding = rounding_of(labels.dtype)
+    values, rounding, steps = labels or (None, 0.0, Steps())
     matrices, conflict = {}, None
     whole: dict[Any, Any] = {0: slice(None)}
     parts = layers or whole
     for name, part in parts.items():
-        part_labels = None if labels is None else labels[part]
+        part_labels = None if values is None else values[part]
         matrices[name], found = from_pairs(
             sources[part], targets[part], part_labels, n_vertices, rounding, len(parts)
         )
         conflict = conflict or found
-    return Structure(matrices, label_rounding=rounding, conflict=conflict)
+    return Structure(matrices, label_rounding=rounding, conflict=conflict, steps=steps)

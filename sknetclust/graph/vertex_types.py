@@ -114,28 +114,28 @@ def stack_by_type(
     for key, table in tables.items():
         if table is None:
             continue
-        known = None
-        if fitted:
-            block = blocks.get(key, slice(0, 0))
-            inside = range(block.start, block.stop)
-            known = {d - block.start: c for d, c in fitted.categories.items() if d in inside}
+        known = fitted and fitted.block(blocks.get(key, slice(0, 0)))
         part = read_features(table, missing_values, known)
-        if not fitted:
+        if known is None:
             blocks[key] = slice(n_dims, n_dims := n_dims + part.n_dims)
-        elif part.n_dims != len(inside):
-            raise ValueError(f"X[{key!r}] has {part.n_dims} features, but {len(inside)} in fit.")
+        elif part.n_dims != known.n_dims:
+            raise ValueError(f"X[{key!r}] has {part.n_dims} features, but {known.n_dims} in fit.")
         rows = np.flatnonzero(codes == type_names.index(key))
         parts[key] = (_rows_of(table, key, rows, part.values.shape[0], names), part)
 
     rounding, categories = np.zeros(n_dims), dict(fitted.categories) if fitted else {}
+    origins = list(fitted.origins if fitted else ()) or [0] * n_dims
     for key, (_, part) in parts.items():
+        origins[blocks[key]] = map(part.origin, range(part.n_dims))
         rounding[blocks[key]] = part.rounding
         categories.update({blocks[key].start + d: c for d, c in part.categories.items()})
     absent = next((part.absent for _, part in parts.values()), 0.0)
     placed = [(rows, blocks[key], part) for key, (rows, part) in parts.items()]
     column_names = fitted.given_names if fitted else _column_names(parts)
     values = _stacked_values(placed, (len(codes), n_dims), absent)
-    return Features(values, absent, rounding, column_names, categories, blocks)
+    return Features(
+        values, absent, rounding, column_names, categories, blocks, tuple(origins) * any(origins)
+    )
 
 
 def _rows_of(

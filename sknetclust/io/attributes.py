@@ -84,6 +84,7 @@ class AttributedGraph:
             parts.layer_names = names.tolist()
         if label is not None and (options.label or any(map(is_number, map(str, table[label])))):
             cells = table[label].where(table[label].notna(), "1")  # The formats' default weight.
+            parts.label_name = label
             parts.labels = np.asarray(to_values(cells, label, fail, options.decimal, numeric=True))
 
     def _edge_attribute(self, known: list[str], asked: Any, usual: Sequence[str]) -> str | None:

@@ -79,7 +79,15 @@ def read_edge_table(source: Source, known: Callable[[], Iterable[str]] = tuple) 
             "pass format='matrix' (--format matrix)."
         )
     is_large = len(table.data) > SCANNED_FROM and not table.has_decimal_commas()
-    return (_scanned(table, columns) if is_large else None) or _parsed(table, columns)
+    parts = (_scanned(table, columns) if is_large else None) or _parsed(table, columns)
+    parts.label_name = _label_name(table, columns)
+    return parts
+
+
+def _label_name(table: Table, columns: _Columns) -> str:
+    if columns.label is None:
+        return ""
+    return table.header[columns.label] if table.header else str(columns.label + 1)
 
 
 def _without_networkx_data(source: Source) -> Source:
@@ -238,7 +246,7 @@ def _parsed(table: Table, columns: _Columns) -> GraphParts:
         parts.layers, names = table.names(frame[columns.layer].to_numpy(), "a layer's name")
         parts.layer_names = names.tolist()
     if columns.label is not None:
-        name = table.header[columns.label] if table.header else str(columns.label + 1)
+        name = _label_name(table, columns)
         labels = to_values(frame[columns.label], name, table.error, table.decimal(), numeric=True)
         parts.labels = np.asarray(labels, dtype=np.float64)
     return parts

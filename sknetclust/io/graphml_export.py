@@ -68,6 +68,8 @@ def _add_features(graph: nx.Graph, names: list[str], features: Any) -> None:
         values = features.values[rows, dims]
     for row, dim, value in zip(rows.tolist(), dims.tolist(), values.tolist(), strict=True):
         if not np.isnan(value):
+            if origin := features.origin(dim):
+                value = origin + (value if features.rounding[dim] else int(value))
             categories = features.categories.get(dim)
             text = None if categories is None else escape(str(categories[int(value)]))
             graph.nodes[names[row]][titles[dim]] = value if text is None else text

@@ -6,6 +6,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
+from ..graph.exact import has_long_integers
 from .errors import examples
 from .feature_table import FeatureFile, read_feature_file
 from .parts import UNKNOWN_TYPE, GraphParts, numbered
@@ -24,13 +25,20 @@ def add_features(parts: GraphParts, sources: Sequence[Source]) -> None:
     parts.all_columns = list(file.all_columns)
 
 
+def _ready_for_gaps(table: pd.DataFrame) -> pd.DataFrame:
+    """A gap would turn long integers into doubles, which lose digits."""
+    integers = table.select_dtypes("integer")
+    long = [name for name, column in integers.items() if has_long_integers(column.to_numpy())]
+    return table.astype(dict.fromkeys(long, object)) if long else table
+
+
 def _combined(files: list[FeatureFile]) -> FeatureFile:
     """Tables of different vertices are vertex types; tables of the same ones add columns."""
     tables = []
     for file in files:
         if file.names is None:
             raise file.source.error("with several feature files, each must name its vertices.")
-        tables.append(file.values.set_axis(file.names))
+        tables.append(_ready_for_gaps(file.values).set_axis(file.names))
     names = tables[0].index.append([table.index for table in tables[1:]])
     columns = tuple(dict.fromkeys(column for file in files for column in file.all_columns))
     if names.is_unique:
@@ -103,7 +111,8 @@ def _match_by_name(parts: GraphParts, file: FeatureFile, names: pd.Index) -> Non
         file.source.warn("; ".join(notes) + ".")
     parts.reorder(names.append(without_row).astype(object))
     if file.values.shape[1]:
-        parts.features = file.values.set_axis(names).reindex(parts.names)
+        values = _ready_for_gaps(file.values) if len(without_row) else file.values
+        parts.features = values.set_axis(names).reindex(parts.names)
     else:
         parts.features = None
     if file.vertex_types is not None:

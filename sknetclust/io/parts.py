@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ..graph import Graph
+from ..graph.exact import LOSSY, largest
+from ..graph.labels import Labels, Steps, read_labels
 from ..graph.ragged import positions_by_code
 from ..graph.structure import from_edge_list
 from .options import MAX_VERTICES
@@ -39,6 +41,7 @@ class GraphParts:
     vertex_types: np.ndarray | None = None
     aliases: pd.Index | None = None
     is_ordered: bool = True
+    label_name: str = ""
 
     def reorder(self, names: pd.Index) -> None:
         """Take on ``names``, which hold the present ones in any order, and perhaps more."""
@@ -51,13 +54,21 @@ class GraphParts:
                 self.vertex_types = types
             self.names, self.aliases, self.features = names, None, None
 
+    def _labels(self) -> Labels | None:
+        if self.labels is None:
+            return None
+        owner = f"column {self.label_name!r}" if self.label_name else "the file"
+        labels, size = read_labels(self.labels, owner), largest(self.labels)
+        # The readers make doubles of the text, so these may have been distinct integers.
+        return labels._replace(steps=Steps(size, owner)) if size >= LOSSY else labels
+
     def graph(self) -> Graph:
         layers = None
         if self.layers is not None:
             codes = self.layers.astype(np.min_scalar_type(len(self.layer_names)))
             rows = positions_by_code(codes, len(self.layer_names))
             layers = dict(zip(self.layer_names, rows, strict=False))
-        edges = from_edge_list(self.sources, self.targets, len(self.names), self.labels, layers)
+        edges = from_edge_list(self.sources, self.targets, len(self.names), self._labels(), layers)
         features = self.features
         if isinstance(features, pd.DataFrame):
             features = features.set_axis(self.names)
@@ -103,6 +114,7 @@ def as_two_mode(parts: GraphParts) -> GraphParts:
     properties, targets = np.unique(parts.targets, return_inverse=True)
     split = two_mode(parts.names[objects], parts.names[properties], sources, targets, parts.labels)
     split.layers, split.layer_names = parts.layers, parts.layer_names
+    split.label_name = parts.label_name
     return split
 
 
@@ -129,6 +141,7 @@ def stack_layers(files: Mapping[str, GraphParts]) -> GraphParts:
         columns,
         first.vertex_types,
         is_ordered=all(parts.is_ordered for parts in files.values()),
+        label_name=first.label_name,
     )
 
 

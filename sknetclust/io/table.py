@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..graph.exact import LOSSY, largest
 from .errors import FileFormatError, examples, quoted
 from .options import Column
 from .source import Source
@@ -110,6 +111,13 @@ def _find_separator(data: bytes) -> str:
         if all("," not in c or (i and is_number(c)) for row in rows for i, c in enumerate(row)):
             return " "  # The commas are decimal commas.
     return best
+
+
+def _is_parsed(column: pd.Series, exact: bool) -> bool:
+    """Whether pandas has made numbers of a column, and dropped no digits of an integer."""
+    if column.dtype.kind == "f" and exact:
+        return not LOSSY <= largest(column.to_numpy()) < np.inf
+    return column.dtype.kind in "iuf"
 
 
 class Table:
@@ -227,7 +235,7 @@ class Table:
         frame = self._parse(text, exact)
         if frame is None:
             return pd.DataFrame(list(self._checked_rows()), columns=range(self.width), dtype=object)
-        mixed = [c for c in frame if c not in text and frame[c].dtype.kind not in "iuf"]
+        mixed = [c for c in frame if c not in text and not _is_parsed(frame[c], exact)]
         if any(pd.api.types.infer_dtype(frame[column]) != "string" for column in mixed):
             return self.read({*text, *mixed}, exact)
         return frame

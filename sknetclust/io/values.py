@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
+from ..graph.exact import LOSSY, largest
 from .errors import quoted
 
 Fail = Callable[[str, int], Exception]
@@ -71,7 +72,8 @@ def to_values(
 ) -> np.ndarray | pd.Categorical:
     """A column as numbers or, if most of it is text and ``numeric`` is false, as categories.
 
-    ``decimal`` is the decimal mark to assume where the column itself does not show it.
+    ``decimal`` is the decimal mark to assume where the column itself does not show it. Unless
+    ``numeric``, integers that are too long for a double come as Python's.
     """
     if cells.dtype.kind in "iufb":
         values = cells.to_numpy()
@@ -103,11 +105,26 @@ def to_values(
                 raise fail_at(problem + ("" if numeric else cure), word)
             parsed = _spelled_numbers(texts, name, decimal, fail_at)
         numbers[given] = parsed
+        if not numeric and LOSSY <= largest(numbers) < np.inf:
+            exact = list(map(_with_all_digits, texts, parsed))
+            if any(isinstance(number, int) for number in exact):
+                numbers = numbers.astype(object)
+                numbers[given] = exact
         values = numbers[codes]
     if values.dtype.kind == "f" and np.isinf(values).any():
         problem = f"expected a finite number in column {quoted(name)}, found infinity."
         raise fail(problem, int(np.isinf(values).argmax()))
     return values
+
+
+def _with_all_digits(text: str, number: float) -> float | int:
+    """The integer that a cell spells, if the double made of it is too coarse."""
+    if abs(number) < LOSSY or "e" in text.lower():
+        return number
+    # The double tells which of the digits come before the decimal mark.
+    digits, length = re.sub(r"\D", "", text).lstrip("0"), len(str(int(abs(number))))
+    wholes = (int(digits[:end]) for end in (length - 1, length, length + 1))
+    return min((-whole if number < 0 else whole for whole in wholes), key=lambda n: abs(n - number))
 
 
 def _plain_numbers(texts: list[str], decimal: str | None) -> list[float] | None:

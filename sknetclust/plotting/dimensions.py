@@ -79,7 +79,7 @@ def _row(ax: Any, y: int, view: ResultView, trait: Trait, members: np.ndarray) -
         ax.hlines(y, 0, 1, color=GREY, linewidth=0.5)
         return ax.barh(y, whole, 0.5, color=GREY), [share], f"{100 * whole:.2g}% of all {unit}"
     low, high = values.min(), values.max()
-    note = f"all: {span(low, high)}"
+    note = f"all: {span(low, high, view.origin(trait.kind, trait.dim))}"
     if trait.kind == "feature" and trait.dim in view.network.features.categories:
         note = f"{high + 1:,.0f} categories"
     n_bins = _BINS

@@ -91,7 +91,8 @@ def _dimension(view: ResultView, trait: Trait) -> dict[str, Any]:
         count = len(values) // 2 if trait.kind == "layer" else len(values)
         return entry | {"note": f"{count:,} {whole} have this value"}
     is_category = trait.kind == "feature" and trait.dim in view.network.features.categories
-    ends = [f"{high + 1:,.0f} categories", ""] if is_category else [number(low), number(high)]
+    ends = [number(end, origin=view.origin(trait.kind, trait.dim)) for end in (low, high)]
+    ends = [f"{high + 1:,.0f} categories", ""] if is_category else ends
     n_bins = _BINS
     if high - low < _BINS and (values % 1 == 0).all():
         low, high, n_bins = low - 0.5, high + 0.5, int(high - low) + 1

@@ -1,0 +1,74 @@
+"""Reading one column of features or edge labels as numbers."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from . import times
+from .exact import LONG, LOSSY, Exact, largest
+from .matrices import rounding_of
+
+_NUMERIC_KINDS = {"integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"}
+
+
+def as_numbers(column: Any, name: Any) -> np.ndarray | Exact | None:
+    """A Series or an array as floats of its own precision, as exact values, or None for text."""
+    import pandas as pd
+
+    dtype = column.dtype
+    if isinstance(dtype, pd.CategoricalDtype):
+        return None
+    if dtype.kind == "c":
+        raise ValueError(f"Complex data not supported: see column {name!r}.")
+    if dtype.kind in "mM":
+        column = np.asarray(column.dt.tz_convert(None) if getattr(dtype, "tz", None) else column)
+        if column.dtype.kind in "mM":
+            return times.from_array(column)
+    if dtype.kind in "bf":
+        if isinstance(dtype, np.dtype):
+            return np.asarray(column)
+        single = getattr(dtype, "numpy_dtype", None) == np.float32
+        return column.to_numpy(dtype=np.float32 if single else np.float64, na_value=np.nan)
+    present = np.asarray(pd.notna(column))
+    rows = np.flatnonzero(present)
+    if dtype.kind in "iu":
+        return Exact(np.asarray(column[present], dtype=f"{dtype.kind}8"), rows)
+    cells = np.asarray(column, dtype=object)[rows]
+    kind = pd.api.types.infer_dtype(cells)
+    if kind not in _NUMERIC_KINDS:
+        return times.from_objects(cells, rows, name)
+    numbers = np.full(len(column), np.nan)
+    try:
+        numbers[rows] = cells
+    except OverflowError:
+        raise ValueError(
+            f"Column {name!r} holds an integer of over 308 digits, which is too large for a "
+            "number. If the values are codes, convert them to text."
+        ) from None
+    if kind == "floating" or not LONG <= largest(numbers) < np.inf:
+        return Exact(cells.astype(np.int64), rows) if kind == "integer" else numbers
+    return _exactly(cells, rows)
+
+
+def as_column(cells: list[Any]) -> Any:
+    """A Series that holds objects wherever pandas' own choice of type would change a value."""
+    import pandas as pd
+
+    def is_fragile(cell: Any) -> bool:
+        if isinstance(cell, np.datetime64 | np.timedelta64):
+            return True
+        return isinstance(cell, int | np.integer) and abs(int(cell)) >= LOSSY
+
+    if any(map(is_fragile, cells)):
+        return pd.Series(np.fromiter(cells, object), dtype=object)
+    return pd.Series(cells)
+
+
+def _exactly(cells: np.ndarray, rows: np.ndarray) -> Exact:
+    values = [cell.item() if isinstance(cell, np.generic) else cell for cell in cells]
+    whole = list(map(int, values))
+    if whole == values:
+        return Exact(np.array(whole, object), rows)
+    fractions = np.array([Fraction(*value.as_integer_ratio()) for value in values], object)
+    return Exact(fractions, rows, rounding=rounding_of(np.dtype(np.float64)))
