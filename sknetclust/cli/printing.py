@@ -8,6 +8,7 @@ from typing import Any
 
 from ..estimators.view import ResultView
 from ..estimators.wording import number
+from ..graph.messages import as_text
 
 _MOST_LINES = 4
 _MOST_FINDINGS = {"feature": 3, "layer": 2}
@@ -49,7 +50,7 @@ def _table(view: ResultView, shown: range) -> list[str]:
     shared = [["in common"]]
     for index in shown:
         own_type = view.type_of(index)
-        kind = [f"type {own_type}"] * (own_type is not None and view.kind != "property")
+        kind = [f"type {as_text(own_type)}"] * (own_type is not None and view.kind != "property")
         shared.append(
             _wrapped([*kind, *(view.traits(index) if view.members_agree else ())], room // 2)
         )
@@ -79,7 +80,7 @@ def _finding_lines(view: ResultView, index: int, indent: int) -> list[str]:
 
 def _printable(item: Any) -> str:
     """Control characters in a name must not reach the terminal."""
-    return "".join(c if c.isprintable() else " " for c in str(item))
+    return "".join(c if c.isprintable() else " " for c in as_text(item))
 
 
 def _width(text: str) -> int:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..graph.numbers import as_column
 from ..mining.found import Found
 from .checks import check_number
 from .cluster import Cluster
@@ -49,14 +50,12 @@ def membership_table(estimator: Any) -> Any:
     clusters = np.repeat(np.arange(estimator.n_clusters_), np.diff(by_cluster.indptr))
     columns = {"vertex": network.names[by_cluster.indices], "cluster": clusters}
     if network.vertex_types is not None:
-        names = np.array(network.type_names, object)
+        names = np.fromiter(network.type_names, object)
         columns["type"] = names[network.vertex_types[by_cluster.indices]]
-    return pd.DataFrame(columns)
+    return pd.DataFrame({title: as_column(cells) for title, cells in columns.items()})
 
 
 def cluster_table(estimator: Any) -> Any:
-    import pandas as pd
-
     view, rows = ResultView(estimator), []
     for index, cluster in enumerate(view.clusters):
         ranges = {trait.name: trait.value for trait in view.traits(index)}
@@ -68,13 +67,11 @@ def cluster_table(estimator: Any) -> Any:
         counts = len(vertices), len(dims), cluster.quality, cluster.density
         rows.append((view.type_of(index), *counts, vertices, dims, ranges, description))
     names = ["type", "size", "n_dims", "quality", "density", "vertices", "dims", "ranges"]
-    table = pd.DataFrame(rows, columns=[*names, "description"]).rename_axis("cluster")
+    table = _table(rows, [*names, "description"]).rename_axis("cluster")
     return table if view.network.vertex_types is not None else table.drop(columns="type")
 
 
 def finding_table(estimator: Any, cluster: int | None) -> Any:
-    import pandas as pd
-
     view = ResultView(estimator)
     indices = range(len(view.clusters))
     if cluster is not None:
@@ -83,6 +80,11 @@ def finding_table(estimator: Any, cluster: int | None) -> Any:
     rows = [(index, *finding) for index in indices for finding in view.findings(index)]
     rows.sort(key=lambda row: (row[-2], -abs(row[-3])))
     figures = dict.fromkeys(["members", "others", "effect", "p_value"], float)
-    return pd.DataFrame(rows, columns=["cluster", *Finding._fields]).astype(
-        {"cluster": int, **figures}
-    )
+    return _table(rows, ["cluster", *Finding._fields]).astype({"cluster": int, **figures})
+
+
+def _table(rows: list[Any], titles: list[str]) -> Any:
+    import pandas as pd
+
+    columns = ([row[place] for row in rows] for place in range(len(titles)))
+    return pd.DataFrame(dict(zip(titles, map(as_column, columns), strict=True)))

@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from ..graph.columns import columns_of
 from ..graph.layers import stored
 from ..graph.matrices import from_columns
-from ..graph.messages import plain
+from ..graph.messages import as_text, plain
 from ..graph.ragged import ranges
 from ..unwrapping import unwrap
 from .contrasts import (
@@ -43,7 +43,7 @@ class Trait(NamedTuple):
     value: str
 
     def __str__(self) -> str:
-        return f"{self.name}: {self.value}" if self.value else str(self.name)
+        return as_text(self.name) + f": {self.value}" * bool(self.value)
 
 
 class Finding(NamedTuple):
@@ -169,7 +169,7 @@ class ResultView:
                 value = (
                     number(row["low"], 6, row["origin"])
                     if categories is None
-                    else str(categories[int(row["low"])])
+                    else as_text(categories[int(row["low"])])
                 )
             yield row, self._feature_names[row["dim"]], value
 
@@ -235,7 +235,7 @@ class ResultView:
         for dim, low, high in zip(dims, lows, highs, strict=True):
             is_category = dim in features.categories and low == high
             value = (
-                str(features.categories[dim][int(low)])
+                as_text(features.categories[dim][int(low)])
                 if is_category
                 else span(low, high, features.origin(dim))
             )
@@ -266,7 +266,7 @@ class ResultView:
 
     def _layer_name(self, dim: int) -> str:
         name = plain(self.network.layer_names[dim])
-        return name if isinstance(name, str) and not name.isdecimal() else f"layer {name}"
+        return name if isinstance(name, str) and not name.isdecimal() else f"layer {as_text(name)}"
 
     def background(self, trait: Trait) -> np.ndarray:
         """The values that the whole data has in a trait's dimension."""

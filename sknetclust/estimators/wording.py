@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..graph.messages import as_text
 from .contrasts import DENSITY, EQUALS, HAS, LEVEL, SIGNIFICANCE, SPREAD
 
 _EXACT = Context(prec=400)
@@ -49,6 +50,7 @@ def members_value(row: Any, category: str) -> str:
 
 def sentence(row: Any, name: Any, category: str) -> str:
     """A contrast in words."""
+    name = as_text(name)
     own, others = members_value(row, category), row["others"]
     if row["form"] in (LEVEL, SPREAD):
         rest = span(row["others_low"], row["others_high"], row["origin"])

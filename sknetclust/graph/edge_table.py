@@ -10,7 +10,7 @@ from .foreign import LABEL_KEYS, LAYER_KEY
 from .kinds import is_frame
 from .labels import Labels, read_labels
 from .messages import plain, some_of
-from .names import are_row_numbers, as_names, locate, type_hint
+from .names import are_row_numbers, as_names, factorize, locate, type_hint
 from .numbers import as_column, as_numbers
 from .ragged import positions_by_code
 from .structure import Structure, from_edge_list
@@ -103,7 +103,7 @@ def _number_ends(sources: Any, targets: Any) -> tuple[np.ndarray, np.ndarray]:
     """The ends as a 2 x n_edges array of indices into the names that they mention."""
     import pandas as pd
 
-    codes, mentioned = pd.factorize(pd.concat([sources, targets], ignore_index=True))
+    codes, mentioned = factorize(pd.concat([sources, targets], ignore_index=True))
     ends = codes.reshape(2, -1)
     if (codes < 0).any():
         rows = sources.index[(ends < 0).any(axis=0)]
@@ -128,7 +128,7 @@ def _labels(column: Any) -> Labels:
 
 
 def _layers(column: Any) -> dict[Any, np.ndarray]:
-    codes, names = column.factorize()
+    codes, names = factorize(column)
     if (codes < 0).any():
         raise ValueError(
             f"These rows of the edge table lack a layer: {some_of(column.index[codes < 0])}."

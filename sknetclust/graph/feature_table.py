@@ -21,7 +21,7 @@ from .features import Features
 from .kinds import is_frame, is_series
 from .matrices import canonical, detached, rounding_of
 from .messages import some_of, warn
-from .names import as_index
+from .names import as_index, factorize
 from .numbers import as_numbers
 from .ragged import positions_by_code, unstacked
 
@@ -107,7 +107,8 @@ def read_features(
 
 def _unwrapped(frame: Any) -> Any:
     """The one matrix behind a frame whose columns are all alike, or else the frame."""
-    dtypes = set(frame.dtypes)
+    # Hashing a categorical type would encode its text, which fails on a lone surrogate.
+    dtypes = {object if dtype.kind == "O" else dtype for dtype in frame.dtypes}
     if dtypes and all(getattr(dtype, "fill_value", None) == 0 for dtype in dtypes):
         matrix = frame.sparse.to_coo()
         has_lost_digits = len(dtypes) > 1 and largest(matrix.data) >= LOSSY
@@ -194,10 +195,11 @@ def _codes(
     import pandas as pd
 
     column = pd.Series(column) if isinstance(column, np.ndarray) else column
-    cells: Any = np.where(column.isin([missing_values]), None, column.astype(object))
+    cells = column.to_numpy(dtype=object, copy=True)
+    cells[column.isin([missing_values]).to_numpy()] = None
     try:
         if categories is None:
-            categories = pd.factorize(cells)[1]
+            categories = factorize(cells)[1]
         codes = as_index(categories).get_indexer(as_index(cells))
     except TypeError as error:
         raise TypeError(

@@ -2,7 +2,8 @@
 
 import sys
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from decimal import Decimal
 from itertools import islice
 from types import FrameType
 from typing import Any
@@ -28,10 +29,24 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
 
 def plain(value: Any) -> Any:
     """A NumPy scalar as the Python one, which prints without its type."""
-    return value.item() if isinstance(value, np.generic) else value
+    if not isinstance(value, np.generic):
+        return value
+    item = value.item()
+    # A time that Python has no type for would become a bare count.
+    return value if value.dtype.kind in "mM" and isinstance(item, int) else item
+
+
+def as_text(name: Any, spell: Callable[[Any], str] = str) -> str:
+    """Any name as text, even if it holds an integer of more digits than Python prints."""
+    try:
+        return spell(name)
+    except ValueError:
+        if isinstance(name, tuple | frozenset):
+            return f"({', '.join(as_text(part, repr) for part in name)})"
+        return str(Decimal(name)) if isinstance(name, int) else object.__repr__(name)
 
 
 def some_of(values: Collection[Any], limit: int = 5) -> str:
     """The first few values, and how many more there are."""
-    shown = ", ".join(repr(plain(value)) for value in islice(values, limit))
+    shown = ", ".join(as_text(plain(value), repr) for value in islice(values, limit))
     return shown if len(values) <= limit else f"{shown} and {len(values) - limit:,} more"

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .kinds import is_frame, is_series
-from .messages import SLICED_GRAPH, some_of
+from .messages import SLICED_GRAPH, plain, some_of
 
 
 def as_names(values: Any) -> np.ndarray:
@@ -15,7 +15,8 @@ def as_names(values: Any) -> np.ndarray:
     if isinstance(values, np.ndarray) and values.ndim == 1:
         if values.dtype.kind in "iu" and values.max(initial=0) < 2**63:
             return values.astype(np.int64)
-        names = values.astype(object)
+        is_time = values.dtype.kind in "mM"
+        names = np.fromiter(map(plain, values), object) if is_time else values.astype(object)
     else:
         names = np.fromiter(values, dtype=object)
     if all(_is_small_integer(name) for name in names):
@@ -24,7 +25,7 @@ def as_names(values: Any) -> np.ndarray:
 
 
 def _is_small_integer(name: Any) -> bool:
-    is_integer = type(name) is int or isinstance(name, np.integer)
+    is_integer = type(name) is int or (isinstance(name, np.integer) and name.dtype.kind != "m")
     return is_integer and abs(int(name)) < 2**63
 
 
@@ -46,6 +47,17 @@ def as_index(names: np.ndarray) -> Any:
     import pandas as pd
 
     return pd.Index(names, dtype=names.dtype, tupleize_cols=False)
+
+
+def factorize(values: Any) -> tuple[np.ndarray, Any]:
+    """Each value's position among the distinct ones or -1 if it is missing, and those."""
+    import pandas as pd
+
+    if values.dtype != object and getattr(values.dtype, "storage", None) != "python":
+        return pd.factorize(values)
+    # Given only text, pandas would stop comparing at a NUL and merge lone surrogates.
+    codes, distinct = pd.factorize(np.append(np.asarray(values, object), np.array([None])))
+    return codes[:-1], distinct
 
 
 def unique_index(names: np.ndarray, owner: str) -> Any:

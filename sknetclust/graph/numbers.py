@@ -1,5 +1,6 @@
 """Reading one column of features or edge labels as numbers."""
 
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -51,7 +52,7 @@ def as_numbers(column: Any, name: Any) -> np.ndarray | Exact | None:
     return _exactly(cells, rows)
 
 
-def as_column(cells: list[Any]) -> Any:
+def as_column(cells: list[Any] | np.ndarray) -> Any:
     """A Series that holds objects wherever pandas' own choice of type would change a value."""
     import pandas as pd
 
@@ -60,9 +61,11 @@ def as_column(cells: list[Any]) -> Any:
             return True
         return isinstance(cell, int | np.integer) and abs(int(cell)) >= LOSSY
 
-    if any(map(is_fragile, cells)):
-        return pd.Series(np.fromiter(cells, object), dtype=object)
-    return pd.Series(cells)
+    is_typed = isinstance(cells, np.ndarray) and cells.dtype != object
+    if is_typed or not any(map(is_fragile, cells)):
+        with suppress(UnicodeEncodeError):  # Arrow's text cannot hold a lone surrogate.
+            return pd.Series(cells)
+    return pd.Series(np.fromiter(cells, object), dtype=object)
 
 
 def _exactly(cells: np.ndarray, rows: np.ndarray) -> Exact:

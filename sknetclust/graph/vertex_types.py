@@ -10,8 +10,8 @@ from .feature_table import as_table, read_features
 from .features import Features
 from .kinds import is_frame, is_series
 from .matrices import canonical
-from .messages import SLICED_GRAPH, plain, some_of
-from .names import as_names, informative, locate, match, row_names
+from .messages import SLICED_GRAPH, as_text, plain, some_of
+from .names import as_names, factorize, informative, locate, match, row_names
 
 
 def is_by_type(X: Any) -> bool:
@@ -60,15 +60,24 @@ def encode_types(types: np.ndarray) -> tuple[np.ndarray, tuple[Any, ...]]:
     if types.dtype.kind in "biuUS":
         distinct, codes = np.unique(types, return_inverse=True)
         return codes.astype(np.int32), tuple(distinct.tolist())
-    import pandas as pd
-
-    codes, distinct = pd.factorize(types, sort=True)
+    codes, distinct = factorize(types)
     if (codes < 0).any():
         raise ValueError(
             f"vertex_types is missing in rows {some_of(np.flatnonzero(codes < 0))}. "
             "Give every vertex a type."
         )
-    return codes.astype(np.int32), tuple(map(plain, distinct))
+    names = list(map(plain, distinct))
+    order = _sorted_order(names)
+    return np.argsort(order).astype(np.int32)[codes], tuple(names[place] for place in order)
+
+
+def _sorted_order(names: list[Any]) -> list[int]:
+    """Text comes last. Names that cannot be compared go by their spelling."""
+    places = range(len(names))
+    try:
+        return sorted(places, key=lambda place: (isinstance(names[place], str), names[place]))
+    except TypeError:
+        return sorted(places, key=lambda place: as_text(names[place], repr))
 
 
 def types_from_tables(
@@ -156,7 +165,9 @@ def _column_names(parts: dict[Any, tuple[np.ndarray, Features]]) -> tuple[Any, .
     own = [name for _, part in parts.values() for name in part.given_names or [None]]
     if None not in own and len(set(own)) == len(own):
         return tuple(own)
-    return tuple(f"{key}:{name}" for key, (_, part) in parts.items() for name in part.names)
+    return tuple(
+        f"{as_text(key)}:{as_text(name)}" for key, (_, part) in parts.items() for name in part.names
+    )
 
 
 def _stacked_values(

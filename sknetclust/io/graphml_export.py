@@ -1,6 +1,7 @@
 """The graph with its clusters as GraphML, for Gephi and Cytoscape."""
 
 import io
+from collections.abc import Sequence
 from itertools import count
 from typing import Any
 
@@ -10,6 +11,7 @@ from scipy import sparse
 
 from ..estimators.view import ResultView
 from ..graph.layers import stored
+from ..graph.messages import as_text
 from .graphml import escape
 
 _MOST_CLUSTER_COLUMNS = 50
@@ -18,9 +20,7 @@ _OWN_COLUMNS = ("label", "cluster", "clusters", "n_clusters", "vertex_type")
 
 def graphml(view: ResultView) -> bytes:
     network = view.network
-    names = [escape(str(name)) for name in view.names]
-    if len(set(names)) < len(names):  # The names 1 and "1" are one id.
-        names = [escape(repr(name)) for name in view.names]
+    names = _distinct(view.names)
     memberships: list[list[int]] = [[] for _ in names]
     for index, cluster in enumerate(view.clusters):
         for vertex in cluster.vertices:
@@ -36,27 +36,37 @@ def graphml(view: ResultView) -> bytes:
             name, label=name, cluster=best, clusters=listed, n_clusters=len(own), **flags
         )
     if network.vertex_types is not None:
+        types = _distinct(network.type_names)
         for name, code in zip(names, network.vertex_types, strict=True):
-            graph.nodes[name]["vertex_type"] = escape(str(network.type_names[code]))
+            graph.nodes[name]["vertex_type"] = types[code]
     if network.features is not None and view.kind != "property":
         _add_features(graph, names, network.features)
     edge_ids = count()
-    for layer, title in zip(stored(network.layers), network.layer_names, strict=True):
+    for layer, title in zip(stored(network.layers), _distinct(network.layer_names), strict=True):
         entries = sparse.coo_array(layer)
         for u, v, label in zip(entries.row, entries.col, entries.data.tolist(), strict=True):
             if u < v:
                 values: dict[str, Any] = {"weight": label}
                 if has_layers:  # networkx writes the key as the edge's id, which must be unique.
-                    values.update(layer=escape(str(title)), key=f"e{next(edge_ids)}")
+                    values.update(layer=title, key=f"e{next(edge_ids)}")
                 graph.add_edge(names[u], names[v], **values)
     content = io.BytesIO()
     nx.write_graphml_xml(graph, content)
     return content.getvalue()
 
 
+def _distinct(names: Sequence[Any]) -> list[str]:
+    """The names as text in which they all differ, as 1 and "1" would not."""
+    for spell in (str, repr):
+        texts = [escape(as_text(name, spell)) for name in names]
+        if len(set(texts)) == len(texts):
+            return texts
+    return [f"{text} ({place})" for place, text in enumerate(texts)]
+
+
 def _add_features(graph: nx.Graph, names: list[str], features: Any) -> None:
     """Sparse features give only what they store."""
-    titles = [escape(str(name)) for name in features.names]
+    titles = _distinct(features.names)
     for dim, title in enumerate(titles):
         if title in _OWN_COLUMNS or title.startswith("in_cluster_"):
             titles[dim] = f"feature {title}"
@@ -71,5 +81,5 @@ def _add_features(graph: nx.Graph, names: list[str], features: Any) -> None:
             if origin := features.origin(dim):
                 value = origin + (value if features.rounding[dim] else int(value))
             categories = features.categories.get(dim)
-            text = None if categories is None else escape(str(categories[int(value)]))
+            text = None if categories is None else escape(as_text(categories[int(value)]))
             graph.nodes[names[row]][titles[dim]] = value if text is None else text

@@ -13,11 +13,13 @@ import numpy as np
 
 from .. import __version__
 from ..estimators.view import Finding, ResultView
+from ..graph.messages import as_text, plain
 from .errors import PathLike
 from .options import ReadOptions
 from .source import Source
 
 FORMAT = 1
+_TOO_LONG = 10**4300  # for Python's JSON reader and writer
 
 
 @dataclass(frozen=True)
@@ -100,14 +102,12 @@ def _finite(value: float) -> float | None:
 
 def _name(value: Any) -> Any:
     """A name as JSON can hold it. Sequences are tuples, so that they read back as names."""
-    if isinstance(value, np.generic):
-        value = value.item()
+    value = plain(value)
     if isinstance(value, tuple | list):
         return tuple(map(_name, value))
-    is_plain = isinstance(value, str | int | None) or (
-        type(value) is float and math.isfinite(value)
-    )
-    return value if is_plain else str(value)
+    is_plain = isinstance(value, str | None) or (type(value) is float and math.isfinite(value))
+    is_plain |= isinstance(value, int) and abs(value) < _TOO_LONG
+    return value if is_plain else as_text(value)
 
 
 def parameters_of(estimator: Any) -> dict[str, Any]:
@@ -116,7 +116,7 @@ def parameters_of(estimator: Any) -> dict[str, Any]:
 
 def _setting(value: Any) -> Any:
     if isinstance(value, Mapping) or hasattr(value, "to_dict"):
-        return {str(key): _setting(item) for key, item in value.items()}
+        return {as_text(key): _setting(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray) and np.iterable(value):
         return [_setting(item) for item in value]
     if isinstance(value, str | int | float | np.generic | np.ndarray | None):

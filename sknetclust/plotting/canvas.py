@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..estimators.view import ResultView
+from ..graph.messages import as_text
 
 GREY, DARK = "#b4bcc8", "#1c2430"
 _COLOURS = (
@@ -57,7 +58,7 @@ def colour(position: int) -> str:
 
 def literal(name: Any, limit: int = 24) -> str:
     """A name on one short line, with its dollar signs kept from starting a formula."""
-    text = "".join(c if c.isprintable() else " " for c in str(name))
+    text = "".join(c if c.isprintable() else " " for c in as_text(name))
     return (text if len(text) <= limit else text[: limit - 1] + "…").replace("$", r"\$")
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from ..estimators.view import ResultView
+from ..graph.messages import as_text
 from .canvas import (
     DARK,
     GREY,
@@ -165,8 +166,8 @@ def plot_layers(
         artists["edges"].append(_edges(panel, points, *edges[layer], color=tint, linewidth=1))
         artists["vertices"].append(panel.scatter(*points.T, s=24, color=tint, zorder=3))
         artists["labels"].append(place_labels(panel, points, names, 3.5))
-        title = relevant.get(layer, titles[layer])
-        title = f"layer {title}" if str(title).isdecimal() else title
+        title = as_text(relevant.get(layer, titles[layer]))
+        title = f"layer {title}" if title.isdecimal() else title
         style = {"color": DARK, "weight": "bold"} if layer in relevant else {"color": "#6b7482"}
         n_edges = len(edges[layer][0])
         title = f"{literal(title, 36)}\n{n_edges} edge{'s' * (n_edges != 1)}"
@@ -226,7 +227,7 @@ def _best_linked(view: ResultView) -> list[int]:
 
 
 def _brief(view: ResultView, index: int) -> str:
-    dims = [str(trait.name) for trait in view.traits(index)]
+    dims = [as_text(trait.name) for trait in view.traits(index)]
     return f"{len(view.members(index))}: {dims[0] if len(dims) == 1 else f'{len(dims)} dims'}"
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...estimators.view import MOST_FINDINGS, ResultView, Trait
 from ...estimators.wording import number
+from ...graph.messages import as_text
 from ..result import parameters_of
 
 _MOST_DRAWN = 75
@@ -49,7 +50,7 @@ def _content(view: ResultView) -> dict[str, Any]:
             "members": list(map(int, cluster.vertices)),
             "quality": _rounded(cluster.quality),
             "density": _rounded(cluster.density),
-            "type": None if (own := view.type_of(index)) is None else str(own),
+            "type": None if (own := view.type_of(index)) is None else as_text(own),
             "traits": [trait_row(trait) for trait in view.traits(index)],
             "findings": [
                 [finding.text, round(finding.effect, 2), float(f"{finding.p_value:.2g}")]
@@ -65,7 +66,7 @@ def _content(view: ResultView) -> dict[str, Any]:
         "isExact": bool(view.estimator.is_exact_),
         "isExhaustive": view.is_exhaustive,
         "membersAgree": view.members_agree,
-        "names": list(map(str, view.names)),
+        "names": list(map(as_text, view.names)),
         "nEdges": view.network.adjacency.nnz // 2,
         "dims": described,
         "clusters": clusters,
@@ -79,7 +80,7 @@ def _rounded(value: float) -> float | None:
 
 def _dimension(view: ResultView, trait: Trait) -> dict[str, Any]:
     """A dimension's name and the whole data's histogram, or a note where that would say nothing."""
-    entry: dict[str, Any] = {"name": str(trait.name)}
+    entry: dict[str, Any] = {"name": as_text(trait.name)}
     if trait.kind == "property":
         return entry | {"note": f"{view.prevalence[trait.dim]:.0%} of all have it"}
     values = view.background(trait)
