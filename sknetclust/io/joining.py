@@ -12,6 +12,8 @@ from .feature_table import FeatureFile, read_feature_file
 from .parts import UNKNOWN_TYPE, GraphParts, numbered
 from .source import Source
 
+_CELLS_AN_ITEM = 32  # for each cell and edge that the files hold
+
 
 def add_features(parts: GraphParts, sources: Sequence[Source]) -> None:
     """Replace the graph's own features by those in the files."""
@@ -99,6 +101,10 @@ def _match_by_name(parts: GraphParts, file: FeatureFile, names: pd.Index) -> Non
             "id_column= (--id-column)."
         )
     without_row, without_edges = parts.names[~is_listed], names[~names.isin(parts.names)]
+    n_cells = (len(names) + len(without_row)) * file.values.shape[1]
+    room = _CELLS_AN_ITEM * (file.values.size + len(parts.sources))
+    cure = f"{len(without_row):,} vertices have no row: choose features with columns= (--columns)."
+    file.source.check_filled(n_cells, room, "cells", cure)
     notes = [
         f"{len(odd):,} {'vertex is' if len(odd) == 1 else 'vertices are'} {state} ({examples(odd)})"
         for odd, state in (
