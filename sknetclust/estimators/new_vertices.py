@@ -212,10 +212,9 @@ def _edges_to_fitted(
             is_named = informative(rows) is not None and informative(index) is not None
             if is_named or set(rows) == set(index):
                 given = given.iloc[match(rows, "X", index, "adjacency's index")]
-    layer = sparse.csr_array(as_sparse(given))
-    if has_labels and layer.dtype.kind in "iu":
+    layer = sparse.csr_array(as_sparse(given), dtype=np.float64, copy=True)
+    if has_labels:
         read_labels(layer.data, "adjacency").steps.check(fitted.label_rounding)
-    layer = layer.astype(np.float64)
     layer.sum_duplicates()
     layer.eliminate_zeros()
     return canonical(layer)

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .exact import LOSSY, largest
 from .foreign import read_foreign
 from .kinds import is_frame, is_graph_object, is_igraph, is_layer_collection, is_networkx
 from .labels import read_labels
@@ -64,7 +63,7 @@ def as_sparse(matrix: Any) -> Any:
     dense = np.asarray(matrix)
     if dense.dtype.kind == "O" and dense.ndim == 2:
         with suppress(TypeError, ValueError, OverflowError):
-            dense = _from_objects(dense)
+            dense = dense.astype(np.float64)
     if dense.ndim != 2 or dense.dtype.kind not in "biuf":
         raise TypeError(
             "adjacency must be a matrix of real numbers, a networkx or igraph graph, a Graph, or "
@@ -78,14 +77,6 @@ def as_sparse(matrix: Any) -> Any:
         )
     # SciPy has no half-precision type.
     return sparse.csr_array(dense.astype(np.float32) if dense.dtype == np.float16 else dense)
-
-
-def _from_objects(cells: np.ndarray) -> np.ndarray:
-    """Long integers stay integers, so that a model of the labels learns of their lost digits."""
-    values = cells.astype(np.float64)
-    if LOSSY <= largest(values) < 2**63 and not (values % 1 != 0).any():
-        return cells.astype(np.int64)
-    return values
 
 
 def _frame_values(frame: Any) -> Any:

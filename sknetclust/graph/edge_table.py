@@ -103,6 +103,9 @@ def _number_ends(sources: Any, targets: Any) -> tuple[np.ndarray, np.ndarray]:
     """The ends as a 2 x n_edges array of indices into the names that they mention."""
     import pandas as pd
 
+    if sources.dtype != targets.dtype and {sources.dtype.kind, targets.dtype.kind} <= {*"iuf"}:
+        if max(largest(ends.to_numpy(float)) for ends in (sources, targets)) >= LOSSY:
+            sources = sources.astype(object)  # Their common type would be a double.
     codes, mentioned = factorize(pd.concat([sources, targets], ignore_index=True))
     ends = codes.reshape(2, -1)
     if (codes < 0).any():

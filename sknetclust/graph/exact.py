@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .messages import plain
+
 LONG = 2**49  # From here on, a double's rounding tolerance spans whole numbers.
 LOSSY = 2**53  # From here on, a double skips whole numbers.
 _NEARLY_LOSSY = 2**52  # It holds no halves, so a value plus a width may round up to the next.
@@ -27,10 +29,11 @@ def are_long_and_whole(values: np.ndarray) -> bool:
 
 
 def with_all_digits(cells: Any) -> np.ndarray:
-    """An array from lists. It holds objects where NumPy would round integers to mix them in."""
+    """An array from lists. It holds objects where NumPy's common type would change a value."""
     array = np.asarray(cells)
-    if isinstance(cells, list | tuple) and array.dtype.kind == "f" and largest(array) >= LOSSY:
-        return np.array(cells, dtype=object)
+    kind = array.dtype.kind if isinstance(cells, list | tuple) else "O"
+    if kind in "mM" or (kind == "f" and largest(array) >= LOSSY):
+        return np.array(list(map(list, cells)) if array.ndim == 2 else cells, dtype=object)
     return array
 
 
@@ -50,7 +53,7 @@ class Exact:
     def without(self, value: Any) -> "Exact":
         if value != value:
             return self
-        kept = self.ticks != value * self.per_unit
+        kept = self.ticks != plain(value) * self.per_unit
         return replace(self, ticks=self.ticks[kept], rows=self.rows[kept])
 
     def size(self, origin: int = 0) -> Any:

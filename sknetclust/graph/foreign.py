@@ -52,11 +52,11 @@ def _vertex_names(graph: Any) -> np.ndarray | None:
 def _labels(columns: dict[str, list[Any]]) -> Labels | None:
     for key in LABEL_KEYS:
         given = [value for value in columns[key] if value is not None]
-        if given and all(isinstance(value, Real) for value in given):
+        if given and all(isinstance(value, DATES + DURATIONS) for value in given):
+            cells = np.array(columns[key], object)
+        elif given and all(isinstance(value, Real) for value in given):
             # An edge without a weight has weight 1 in both libraries.
             cells = with_all_digits([1 if value is None else value for value in columns[key]])
-        elif given and all(isinstance(value, DATES + DURATIONS) for value in given):
-            cells = np.array(columns[key], object)
         else:
             continue
         numbers = cells if cells.dtype.kind in "biuf" else as_numbers(cells, key)

@@ -1,6 +1,6 @@
 """Edge labels as doubles, and what is known of their precision."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,9 +35,11 @@ def read_labels(numbers: np.ndarray | Exact, owner: str, n_edges: int = 0) -> La
     """``owner`` names the labels in a warning. Exact ones fill some of ``n_edges`` rows."""
     if isinstance(numbers, Exact):
         return Labels(numbers.column(n_edges), numbers.rounding, Steps(numbers.size(), owner))
-    size: Any = largest(numbers)
+    size = largest(numbers)
     if size == np.inf:
         raise ValueError("An edge label is infinite. Use a finite number, or NaN for missing.")
     if numbers.dtype.kind in "iu" or (numbers.itemsize == 8 and are_long_and_whole(numbers)):
         return Labels(numbers, 0.0, Steps(size, owner))
-    return Labels(numbers, rounding_of(numbers.dtype), Steps())
+    # Doubles this large may have been distinct integers, in a file or in a list with fractions.
+    steps = Steps(size, owner) if numbers.itemsize >= 8 and size >= LOSSY else Steps()
+    return Labels(numbers, rounding_of(numbers.dtype), steps)

@@ -53,11 +53,19 @@ def factorize(values: Any) -> tuple[np.ndarray, Any]:
     """Each value's position among the distinct ones or -1 if it is missing, and those."""
     import pandas as pd
 
-    if values.dtype != object and getattr(values.dtype, "storage", None) != "python":
+    has_objects = values.dtype == object or getattr(values.dtype, "storage", None) == "python"
+    if not has_objects or _is_plain_text(np.asarray(values)):
         return pd.factorize(values)
     # Given only text, pandas would stop comparing at a NUL and merge lone surrogates.
     codes, distinct = pd.factorize(np.append(np.asarray(values, object), np.array([None])))
     return codes[:-1], distinct
+
+
+def _is_plain_text(cells: np.ndarray) -> bool:
+    try:
+        return b"\0" not in "".join(cells.tolist()).encode()
+    except (TypeError, UnicodeEncodeError):
+        return False
 
 
 def unique_index(names: np.ndarray, owner: str) -> Any:

@@ -34,7 +34,8 @@ def as_numbers(column: Any, name: Any) -> np.ndarray | Exact | None:
     present = np.asarray(pd.notna(column))
     rows = np.flatnonzero(present)
     if dtype.kind in "iu":
-        return Exact(np.asarray(column[present], dtype=f"{dtype.kind}8"), rows)
+        whole = column.astype(object) if isinstance(dtype, pd.SparseDtype) else column
+        return Exact(np.asarray(whole[present], dtype=f"{dtype.kind}8"), rows)
     cells = np.asarray(column, dtype=object)[rows]
     kind = pd.api.types.infer_dtype(cells)
     if kind not in _NUMERIC_KINDS:
@@ -56,16 +57,18 @@ def as_column(cells: list[Any] | np.ndarray) -> Any:
     """A Series that holds objects wherever pandas' own choice of type would change a value."""
     import pandas as pd
 
-    def is_fragile(cell: Any) -> bool:
-        if isinstance(cell, np.datetime64 | np.timedelta64):
-            return True
-        return isinstance(cell, int | np.integer) and abs(int(cell)) >= LOSSY
-
-    is_typed = isinstance(cells, np.ndarray) and cells.dtype != object
-    if is_typed or not any(map(is_fragile, cells)):
+    if (isinstance(cells, np.ndarray) and cells.dtype != object) or not _are_fragile(cells):
         with suppress(UnicodeEncodeError):  # Arrow's text cannot hold a lone surrogate.
             return pd.Series(cells)
     return pd.Series(np.fromiter(cells, object), dtype=object)
+
+
+def _are_fragile(cells: Any) -> bool:
+    kinds = set(map(type, cells))
+    if kinds & {np.datetime64, np.timedelta64}:
+        return True
+    whole = {kind for kind in kinds if issubclass(kind, int | np.integer)}
+    return bool(whole) and any(not -LOSSY < cell < LOSSY for cell in cells if type(cell) in whole)
 
 
 def _exactly(cells: np.ndarray, rows: np.ndarray) -> Exact:

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..graph import Graph
-from ..graph.exact import LOSSY, largest
-from ..graph.labels import Labels, Steps, read_labels
+from ..graph.labels import read_labels
 from ..graph.ragged import positions_by_code
 from ..graph.structure import from_edge_list
 from .options import MAX_VERTICES
@@ -54,21 +53,15 @@ class GraphParts:
                 self.vertex_types = types
             self.names, self.aliases, self.features = names, None, None
 
-    def _labels(self) -> Labels | None:
-        if self.labels is None:
-            return None
-        owner = f"column {self.label_name!r}" if self.label_name else "the file"
-        labels, size = read_labels(self.labels, owner), largest(self.labels)
-        # The readers make doubles of the text, so these may have been distinct integers.
-        return labels._replace(steps=Steps(size, owner)) if size >= LOSSY else labels
-
     def graph(self) -> Graph:
         layers = None
         if self.layers is not None:
             codes = self.layers.astype(np.min_scalar_type(len(self.layer_names)))
             rows = positions_by_code(codes, len(self.layer_names))
             layers = dict(zip(self.layer_names, rows, strict=False))
-        edges = from_edge_list(self.sources, self.targets, len(self.names), self._labels(), layers)
+        owner = f"column {self.label_name!r}" if self.label_name else "the file"
+        labels = None if self.labels is None else read_labels(self.labels, owner)
+        edges = from_edge_list(self.sources, self.targets, len(self.names), labels, layers)
         features = self.features
         if isinstance(features, pd.DataFrame):
             features = features.set_axis(self.names)
