@@ -1,12 +1,16 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint docs wheel
+.PHONY: demo test checked lint docs wheel
 
 demo: .venv-demo/ready
 	.venv-demo/bin/sknetclust demo
 
 test: .venv/ready
 	.venv/bin/python -m pytest -q -n 2 --dist loadfile
+
+# The tests against the definitions, with bounds checks in every kernel. Less optimisation compiles sooner.
+checked: .venv/ready
+	SKNETCLUST_CHECKED=1 NUMBA_OPT=0 .venv/bin/python -m pytest -q -m oracle
 
 lint: .venv/ready
 	.venv/bin/ruff check .

@@ -86,7 +86,7 @@ def test_overwriting_everything_changes_nothing(model):
         (lambda node: setattr(node, "changes", 0), AttributeError, "cannot set changes.*skip"),
         (lambda node: node.cuts.fill(0), ValueError, "read-only"),
         (lambda node: node._slots, AttributeError, "cannot use"),
-        (lambda node: node.members, ValueError, "truth value"),
+        (lambda node: np.ones(2), ValueError, "truth value"),
         (pickle.dumps, Exception, ""),
         (copy.deepcopy, Exception, ""),
     ],

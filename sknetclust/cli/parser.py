@@ -35,6 +35,10 @@ READING: dict[str, tuple[str, dict[str, Any]]] = {
     "separator": ("one character, tab or space", {"type": _separator, "metavar": "CHAR"}),
     "decimal": ("the decimal mark, . or ,", {"metavar": "CHAR"}),
     "encoding": ("such as cp1250", {"metavar": "NAME"}),
+    "max_empty": (
+        "the most unused vertices or cells to accept (default: 2,000,000)",
+        {"type": int, "metavar": "N"},
+    ),
     "max_bytes": ("the largest file to accept (default: 2 GiB)", {"type": int, "metavar": "N"}),
 }
 _CLUSTERS = "a result, a table of vertex and cluster, or a file with one cluster a line"

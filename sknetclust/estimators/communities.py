@@ -14,7 +14,8 @@ from sklearn.utils.validation import check_is_fitted
 from ..graph import Features, Network
 from ..graph.columns import columns_of
 from ..graph.kinds import is_graph_object, is_layer_collection
-from ..graph.matrices import canonical, entry_rows, pattern, strongest
+from ..graph.layers import on_demand, packed, stored
+from ..graph.matrices import canonical, pattern, strongest
 from ..graph.messages import plain, warn
 from ..graph.ragged import unstacked
 from ..mining.budget import Budget
@@ -195,7 +196,7 @@ class Communities(GraphClusterer):
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
 
         n_values = 0 if network.features is None else network.features.values.size
-        n_entries = sum(layer.nnz for layer in network.layers) + 2 * network.n_vertices
+        n_entries = sum(layer.nnz for layer in stored(network.layers)) + 2 * network.n_vertices
         seconds = math.inf if budget.max_time is None else (budget.seconds_left or 0) / 2 + 0.3
         is_rushed = _SECONDS_PER_ENTRY * n_entries > seconds
         reads_features = _SECONDS_PER_VALUE * n_values <= seconds and not is_rushed
@@ -287,7 +288,8 @@ class Communities(GraphClusterer):
         known, new = np.flatnonzero(twins >= 0), np.flatnonzero(twins < 0)
         rows = [self._grouping.strengths[twins[known]]]
         if len(new):
-            own = features and features.take(new), [layer[new] for layer in layers]
+            own_layers = on_demand([packed(layer[new], len(layers)) for layer in layers])
+            own = features and features.take(new), own_layers
             rows.append(self._grouping.place(*own, None if types is None else types[new]))
         return sparse.vstack(rows, format="csr")[np.argsort(np.r_[known, new])][:, self._order]
 
@@ -318,9 +320,10 @@ def _ranked(
 
 
 def _check_weights(layers: Any, network: Network | None = None) -> None:
+    layers = stored(layers)
     for layer in layers:
         if len(negative := np.flatnonzero(layer.data < 0)):
-            ends = entry_rows(layer)[negative[0]], layer.indices[negative[0]]
+            ends = [end[negative[0]] for end in layer.tocoo().coords]
             u, v = (plain(end if network is None else network.names[end]) for end in ends)
             raise ValueError(
                 f"The edge between {u!r} and {v!r} has the weight {layer.data[negative[0]]:g}, but "

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ..graph import Network
 from ..graph.columns import Columns, entries_at, normal_scores
+from ..graph.layers import stored
 from ..graph.matrices import entry_rows, pattern
 from . import tails
 
@@ -58,9 +59,15 @@ def layer_contrasts(
     sizes, parts = members.sum(axis=1), []
     pairs, all_pairs = sizes * (sizes - 1) / 2, network.n_vertices * (network.n_vertices - 1) / 2
     by_layer = None if wanted is None else wanted.tocsc()
-    for dim, layer in enumerate(network.layers):
-        own = np.arange(len(sizes)) if by_layer is None else _column(by_layer, dim)
-        inner = ((members[own] @ pattern(layer)) * members[own]).sum(axis=1) / 2
+    holders = members.T.tocsr()
+    for dim, layer in enumerate(stored(network.layers)):
+        if layer.format == "coo":  # one of thousands, so the time has to follow its own edges
+            shared = sparse.csr_array(holders[layer.row] * holders[layer.col]).indices
+            own = np.unique(shared) if by_layer is None else _column(by_layer, dim)
+            inner = np.bincount(shared, minlength=len(sizes))[own] / 2
+        else:
+            own = np.arange(len(sizes)) if by_layer is None else _column(by_layer, dim)
+            inner = ((members[own] @ pattern(layer)) * members[own]).sum(axis=1) / 2
         part = _share_contrasts(own, dim, DENSITY, inner, pairs[own], layer.nnz / 2, all_pairs)
         part["p_value"] = tails.at_least(inner, pairs[own], layer.nnz / 2, all_pairs)
         parts.append(part[2 * inner >= sizes] if wanted is None else part)

@@ -179,7 +179,7 @@ class GAMer(GraphClusterer):
     def empty_hint(self, network: Network) -> str:
         if not network.adjacency.nnz:
             return "The graph has no edges."
-        edges, table = edge_rows(network.adjacency)[0], feature_table(network.features, self.width_)
+        edges, table = edge_rows(network.adjacency), feature_table(network.features, self.width_)
         brief = Budget(max_time=self.max_time and self.max_time / 10)
         if agreement_of_edges(table, edges, brief).max() < self.min_dims:
             return (

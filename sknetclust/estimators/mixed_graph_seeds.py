@@ -209,6 +209,8 @@ class MixedGraphSeeds(GraphClusterer):
         found, self._profiles, degrees, _ = mine(problem, selection, budget)
         self.seeds_ = [profile.seed for profile in self._profiles]
         means = np.concatenate([np.empty(0), *(each.characteristic for each in self._profiles)])
+        if self.metric == "euclidean" and network.features and network.features.origins:
+            means = means + np.array(network.features.origins, float)[found.dims]
         shape = len(self._profiles), matrix.shape[1]
         self.characteristics_ = sparse.csr_array((means, found.dims, found.dim_indptr), shape)
         parts = degrees, found.vertices, found.vertex_indptr

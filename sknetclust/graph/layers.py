@@ -4,9 +4,10 @@ A CSR matrix takes a pointer for every vertex, so thousands of small layers woul
 Those are stored as ``coo_array``s, and become CSR one at a time, when they are asked for.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
 from scipy import sparse
 
 _FREE_POINTERS = 2**22  # in all layers together
@@ -50,3 +51,18 @@ def on_demand(layers: Sequence[Stored], plain: Any = tuple) -> Sequence[sparse.c
 def stored(layers: Sequence[Stored]) -> Sequence[Stored]:
     """The layers as they are stored, for code that needs only ``data``, ``nnz`` or ``tocoo``."""
     return layers.stored if isinstance(layers, Layers) else layers
+
+
+def entries_of(layers: Sequence[Stored]) -> Iterator[sparse.coo_array]:
+    """Each layer's entries, in time that follows their number. They share the layer's values."""
+    return (layer.tocoo(copy=False) for layer in stored(layers))
+
+
+def summed(layers: Sequence[Stored], values: Iterable[np.ndarray]) -> sparse.csr_array:
+    """The sum of the layers, with these values in each one's entries."""
+    layers = stored(layers)
+    if len(layers) == 1:
+        (own,), layer = values, layers[0].tocsr()
+        return sparse.csr_array((own, layer.indices, layer.indptr), layer.shape)
+    ends = np.hstack([layer.coords for layer in entries_of(layers)])
+    return sparse.csr_array((np.concatenate(list(values)), tuple(ends)), layers[0].shape)

@@ -80,7 +80,8 @@ class DiskCache(NullCache):
         return str(self._folder)
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        key = repr((str(signature), codegen.magic_tuple(), numba.__version__))
+        compiler = numba.__version__, int(numba.config.OPT)  # type: ignore[attr-defined]
+        key = repr((str(signature), codegen.magic_tuple(), compiler))
         return self._folder / f"{self._stem}.{self._fingerprint}.{digest(key.encode())}.nbc"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:

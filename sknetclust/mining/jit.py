@@ -38,7 +38,10 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Any:
     """Compile a function that only kernels call. Numba, not mypy, checks the calls."""
-    return _refusal(function) if _IS_DISABLED else njit(**_NO_WRAPPERS, **OPTIONS)(function)
+    if _IS_DISABLED:
+        return _refusal(function)
+    # Said outright, or it is inherited from an `inline` caller, which can triple the compile time.
+    return njit(forceinline=False, **_NO_WRAPPERS, **OPTIONS)(function)
 
 
 def inline(function: Function) -> Any:

@@ -18,6 +18,7 @@ field again.
 
 import ctypes
 import inspect
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import prod
@@ -176,7 +177,9 @@ class Record:
         cls.NumbaType = type("NumbaType", (cls.NumbaType,), {"fields": fields, **home})
         register_model(cls.NumbaType)(models.OpaqueModel)
         unbox(cls.NumbaType)(_unbox)
-        cls.numba_type = cls.NumbaType(f"{cls.__name__}_{fingerprint(inspect.getfile(cls))}")
+        cls.numba_type = cls.NumbaType(
+            f"{cls.__name__}_{fingerprint(getattr(sys.modules[cls.__module__], '__file__', ''))}"
+        )
         for name, member in list(vars(cls).items()):
             if hasattr(member, "record_overload"):
                 setattr(cls, name, _share(cls, name, member))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..graph.kinds import is_series
-from ..graph.matrices import entry_rows
+from ..graph.layers import entries_of
 from ..graph.messages import some_of
 from ..graph.names import informative, row_names
 from ..graph.ragged import starts_of
@@ -58,7 +58,7 @@ def _given_widths(value: Any, n_dims: int, name: str) -> np.ndarray:
 
 def label_widths(layers: Sequence[Any], budget: Budget) -> np.ndarray:
     """What "auto" stands for in each layer."""
-    labels = [layer.data[entry_rows(layer) < layer.indices] for layer in layers]
+    labels = [layer.data[layer.row < layer.col] for layer in entries_of(layers)]
     starts, no_zeros = starts_of(list(map(len, labels))), np.zeros(len(labels), np.int64)
     return auto_widths(np.concatenate(labels), starts, no_zeros, budget)
 

@@ -12,7 +12,8 @@ from sklearn.model_selection import ParameterGrid
 from ..estimators.base import GraphClusterer, IncompleteSearchWarning
 from ..graph import Graph
 from ..graph.kinds import is_graph_object, is_layer_collection
-from ..graph.matrices import canonical, pattern
+from ..graph.layers import stored, summed
+from ..graph.matrices import canonical
 from ..graph.messages import warn
 from ..graph.ragged import unstacked
 from ..mining.budget import Budget
@@ -35,8 +36,8 @@ def parameter_grid(estimator: Any) -> list[dict[str, list[Any]]]:
 
 def _edge_counts(clusterer: Any) -> sparse.csr_array:
     """The number of layers that hold each edge."""
-    layers = [pattern(layer) for layer in clusterer.network_.layers]
-    counts = sum(layers[1:], layers[0])
+    layers = stored(clusterer.network_.layers)
+    counts = summed(layers, (np.ones(layer.nnz) for layer in layers))
     return canonical(counts if counts.nnz else clusterer.scored_graph())
 
 

@@ -54,7 +54,8 @@ def twofold_quality(a: float, b: float, c: float) -> Callable[[int, int, float],
 def initial_filter(problem: Problem) -> None:
     """The ends of a cluster's edge agree in its dimensions, and its vertices have enough edges."""
     problem.drop_edges(problem.n_agreeing < problem.model.min_dims)
-    problem.keep_core(problem.min_degree)
+    if not problem.is_rushed:
+        problem.keep_core(problem.min_degree)
 
 
 @kernel

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+
 from ..mining import bitsets
-from ..mining.jit import inner, kernel
+from ..mining.jit import inline, inner, kernel
 from ..mining.quasi_cliques.bands import degree_to_reach
 from ..mining.quasi_cliques.layers import (
     LayerNode,
@@ -27,6 +29,8 @@ from ..mining.strategies import PruningRule, QualityFunction
 from .hookspecs import hookimpl
 from .quasi_clique_rules import diameter, require_dims
 
+_LAYERS_IN_A_NODES_CHARGE = 24
+
 
 @kernel
 def volume(size: int, n_dims: int, density: float) -> float:
@@ -37,7 +41,17 @@ def volume(size: int, n_dims: int, density: float) -> float:
 def initial_filter(problem: Problem) -> None:
     """A member agrees with its neighbours, and has enough of them in enough layers."""
     problem.drop_edges(problem.n_agreeing < problem.model.min_features)
-    problem.keep_core(problem.min_degree, problem.model.min_dims)
+    if not problem.is_rushed:
+        problem.keep_core(problem.min_degree, problem.model.min_dims)
+
+
+@inline
+def _charge_layers(node: LayerNode, n_passes: int) -> None:
+    """Count a rule's passes over each layer's set. A node's own charge covers a few small ones."""
+    if node.n_open > _LAYERS_IN_A_NODES_CHARGE or len(node.alive) > 2:
+        for slot in node.slots[: node.n_open]:
+            n_words = bitsets.count(node.sets[slot]) * (2 + len(node.alive))
+            node.work += 40 + node.max_size - node.min_size + n_passes * n_words // 2
 
 
 @kernel
@@ -69,6 +83,7 @@ def label_range(node: LayerNode) -> bool:
 @kernel
 def quality_bound(node: LayerNode) -> bool:
     """At each size, the best layers' degrees must give a mean density that reaches the band."""
+    _charge_layers(node, np.int64(0))
     degrees, sizes = node.slot_counts[0], node.slot_counts[1]
     for slot in node.slots[: node.n_open]:
         bitsets.intersect(node.sets[slot], node.alive)
@@ -99,6 +114,7 @@ def quality_bound(node: LayerNode) -> bool:
 @kernel
 def layer_degree(node: LayerNode) -> bool:
     """In each of its layers, each vertex of a cluster has at least the smallest degree."""
+    _charge_layers(node, np.int64(2))
     for place in range(node.n_open - 1, -1, -1):
         slot = node.slots[place]
         bitsets.intersect(node.sets[slot], node.alive)
@@ -110,6 +126,7 @@ def layer_degree(node: LayerNode) -> bool:
 @kernel
 def degree_sum(node: LayerNode) -> bool:
     """In each layer, the candidates that a size has room for must bring enough edges."""
+    _charge_layers(node, np.int64(1))
     for place in range(node.n_open - 1, -1, -1):
         slot = node.slots[place]
         for size in range(node.min_size, node.max_size + 1):
@@ -125,6 +142,7 @@ def degree_sum(node: LayerNode) -> bool:
 @kernel
 def common_neighbors(node: LayerNode) -> bool:
     """In each layer, two vertices that reach most of a cluster have neighbours in common."""
+    _charge_layers(node, min(len(node.member_list), 16) // 2)
     for place in range(node.n_open - 1, -1, -1):
         slot = node.slots[place]
         if check_common_neighbors(node, node.links[slot + 1], node.sets[slot]):

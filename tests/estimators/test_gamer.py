@@ -12,6 +12,7 @@ from sknetclust.datasets import make_attributed_graph
 from sknetclust.metrics import e4sc_score
 from tests.estimators.gamer_oracle import expected_clusters, random_case
 from tests.estimators.quasi_clique_plugin import PLUGIN_CASES, Plugin
+from tests.seeds import seeds
 from tests.shared_data import shared_path
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(found no clusters|missing_values=0)")
@@ -31,10 +32,11 @@ def found(X, adjacency, parameters, **more):
 
 
 @pytest.mark.parametrize("first_seed", range(0, 400, 50))
+@pytest.mark.oracle
 def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
     settings = ["default", [], ["default", "superset_collection"], GAMer.default_pruning[::-1]]
     settings += [["default", f"-{name}"] for name in GAMer.default_pruning]
-    for seed in range(first_seed, first_seed + 50):
+    for seed in seeds(first_seed, first_seed + 50):
         X, adjacency, parameters = random_case(seed)
         expected = expected_clusters(X, adjacency, parameters)
         for pruning in settings:
@@ -46,14 +48,16 @@ def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
 
 
 @pytest.mark.parametrize(("chosen", "oracle"), PLUGIN_CASES)
+@pytest.mark.oracle
 def test_plugins_equal_exhaustive_enumeration(chosen, oracle):
-    for seed in range(40):
+    for seed in seeds(40):
         X, adjacency, parameters = random_case(seed)
         expected = expected_clusters(X, adjacency, parameters, **oracle)
         assert found(X, adjacency, parameters, plugins=[Plugin()], **chosen) == expected, seed
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.oracle
 def test_neighbourhoods_of_many_words(seed):
     """A hub without values brings 40 small graphs within two hops of each other."""
     parameters = {**random_case(seed)[2], "min_dims": 1, "min_density": 0.5, "width": 2}
@@ -73,8 +77,9 @@ def test_neighbourhoods_of_many_words(seed):
     assert sorted(found(X, graph, parameters, pruning=rules)) == sorted(expected) != []
 
 
+@pytest.mark.oracle
 def test_hundreds_of_dimensions():
-    for seed in range(10):
+    for seed in seeds(10):
         _, adjacency, parameters = random_case(seed)
         X = np.random.default_rng(seed).integers(0, 4, (len(adjacency), 700))
         parameters.update(width=2, min_dims=150)
@@ -82,6 +87,7 @@ def test_hundreds_of_dimensions():
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.oracle
 def test_long_visits_that_are_split_lose_nothing(seed):
     rng, parameters = np.random.default_rng(seed), random_case(seed)[2]
     parameters.update(min_density=0.6, min_size=4, vertex_overlap=0.7, width=2)
@@ -98,6 +104,7 @@ def test_large_clusters_that_share_a_vertex_are_exact():
 
 
 @pytest.mark.parametrize("pruning", ["default", ["default", "odd_sizes"]])
+@pytest.mark.oracle
 def test_a_search_that_is_cut_short_still_meets_the_definition(pruning):
     rng = np.random.default_rng(0)
     upper, X = np.triu(rng.random((70, 70)) < 0.5, 1), rng.random((70, 30)) < 0.15

@@ -19,7 +19,7 @@ MODELS = [
     GAMer(width=1, min_size=5, min_dims=8, min_density=0.6),
     MiMAG(width=1, min_size=5, min_layers=8, min_density=0.6, edge_overlap=0.5),
     DBCSC(eps=1, min_samples=5, min_dims=3),
-    HSC(eps=1, min_samples=3, min_dims=3),
+    HSC(eps=1, min_samples=4, min_dims=3),
     MixedGraphSeeds(),
 ]
 
@@ -32,10 +32,12 @@ def planted_input(model, seed, n_vertices, n_dims):
     shape = n_dims if is_layered else 1, n_vertices, n_vertices
     layers = (random.random(shape) < 2 / n_vertices) * random.integers(1, 9, shape)
     layers[:, 0] = 1
+    if isinstance(model, Communities):  # for which so few groups in so much noise may be chance
+        layers[0, :, 20:] = 0
     properties = random.random(X.shape) < 0.02
     for _ in range(6):
         members = random.choice(n_vertices, random.integers(6, 12), replace=False)
-        dims = random.choice(n_dims, random.integers(8, 11), replace=False)
+        dims = random.choice(n_dims, random.integers(8, 10), replace=False)
         X[np.ix_(members, dims)] = random.integers(
             0, 2, (len(members), len(dims))
         ) + random.integers(1, 400)
@@ -75,7 +77,8 @@ def test_valid_and_the_same_in_threads_and_when_sparse(model, seed, n_vertices, 
     arguments = planted_input(model, seed, n_vertices, n_dims)
     fit = clone(model).fit(**arguments)
     assert_valid(fit)
-    assert fit.n_clusters_ and fit.is_exact_
+    assert fit.is_exact_
+    assert fit.n_clusters_
     assert in_threads(model).fit(**as_sparse(arguments)).clusters_ == fit.clusters_
 
 
@@ -105,7 +108,7 @@ def test_the_order_of_vertices_and_dimensions_changes_nothing(model, seed, n_ver
 @quickly
 @cases
 def test_valid_and_the_same_in_threads_when_cut_short(model, seed, n_vertices, n_dims):
-    loose = {"width": 80, "eps": 60, "min_layers": 2, "max_nodes": 1 + seed % 3000}
+    loose = {"width": 80, "eps": 60, "min_layers": 2, "min_dims": 1, "max_nodes": 1 + seed % 3000}
     model = clone(model).set_params(**{k: v for k, v in loose.items() if k in model.get_params()})
     arguments = planted_input(model, seed, n_vertices, n_dims)
     fit = clone(model).fit(**arguments)

@@ -11,6 +11,7 @@ from sknetclust import Graph, MiMAG
 from sknetclust.datasets import make_multilayer_graph
 from sknetclust.metrics import e4sc_score
 from tests.estimators.quasi_clique_plugin import PLUGIN_CASES, Plugin
+from tests.seeds import seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*found no clusters")
 
@@ -72,9 +73,10 @@ def expected_clusters(X, layers, p, score=None, allows=lambda vertices: True):
 
 
 @pytest.mark.parametrize("first_seed", range(0, 200, 50))
+@pytest.mark.oracle
 def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
     settings = [[], *(["default", f"-{name}"] for name in MiMAG.default_pruning), "default"]
-    for seed in range(first_seed, first_seed + 50):
+    for seed in seeds(first_seed, first_seed + 50):
         X, layers, parameters = random_case(seed)
         expected = expected_clusters(X, layers, parameters)
         for pruning in settings:
@@ -88,8 +90,9 @@ def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
 
 
 @pytest.mark.parametrize(("chosen", "oracle"), PLUGIN_CASES)
+@pytest.mark.oracle
 def test_plugins_equal_exhaustive_enumeration(chosen, oracle):
-    for seed in range(25):
+    for seed in seeds(25):
         X, layers, parameters = random_case(seed)
         model = MiMAG(**parameters, plugins=[Plugin()], **chosen).fit(X, adjacency=layers)
         expected = expected_clusters(X, layers, parameters, **oracle)

@@ -46,6 +46,7 @@ def plain_seeds(distances):
 
 @pytest.mark.parametrize("metric", ["shared", "hamming", "jaccard", "euclidean", "precomputed"])
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.oracle
 def test_seeds_equal_a_plain_transcription(metric, seed):
     M = (np.random.default_rng(seed).random((25, 9)) < 0.4).astype(float)
     M[:, 0] = 1
@@ -68,6 +69,7 @@ def test_seeds_equal_a_plain_transcription(metric, seed):
 
 
 @pytest.mark.parametrize("membership", ["overlap", "agreement"])
+@pytest.mark.oracle
 def test_membership_degrees_follow_their_formula(membership):
     M = (np.random.default_rng(0).random((40, 12)) < 0.3).astype(float)
     model = MixedGraphSeeds(membership=membership, seed_threshold=3, pruning=[]).fit(M)

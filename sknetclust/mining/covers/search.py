@@ -1,5 +1,6 @@
 """From a network to its groups, and from new vertices to theirs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy import sparse
 
 from ...graph import Features, Network
 from ...graph.columns import Columns
+from ...graph.layers import on_demand, stored
 from ...graph.matrices import moved
 from ..control import Control
 from .blocks import Division, divide
@@ -27,14 +29,17 @@ class Grouping:
     strengths: sparse.csr_array  # vertices x groups: above 0 for a member, most for its best group
 
     def place(
-        self, features: Features | None, layers: list[sparse.csr_array], types: np.ndarray | None
+        self,
+        features: Features | None,
+        layers: Sequence[sparse.csr_array],
+        types: np.ndarray | None,
     ) -> sparse.csr_array:
         """The ``strengths`` of new vertices, whose layers are new x fitted."""
         model, codes = self.model, _codes(types, layers[0].shape[0])
         terms = None
         if model.code is not None and features is not None and model.feature_weight:
             terms = model.code.terms_of(features, codes)
-        weights = model.weighting([layer[:, self.order].sorted_indices() for layer in layers])
+        weights = model.weighting(layers)[:, self.order].sorted_indices()
         return model.place(weights, terms, codes)
 
 
@@ -50,12 +55,15 @@ def find_groups(
     control: Control,
     is_rushed: bool = False,
 ) -> Grouping:
-    n_vertices, layers = network.n_vertices, list(network.layers)
+    n_vertices, layers = network.n_vertices, network.layers
     order = np.arange(n_vertices)
     if n_vertices > _FITS_THE_CACHE and not is_rushed:
         # With neighbours side by side, all runs twice as fast.
         order = np.argsort(by_density(network.adjacency, 0.002, seed, control), kind="stable")
-        layers = [moved(layer, np.argsort(order), n_vertices) for layer in layers]
+        places = np.argsort(order)
+        layers = on_demand(
+            [moved(each, places, n_vertices, len(layers)) for each in stored(layers)]
+        )
     task = Task(
         layers,
         _codes(network.vertex_types, n_vertices)[order],

@@ -1,13 +1,14 @@
 """One weight for each edge, from its values in all layers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ...graph.matrices import canonical, entry_rows, with_values
+from ...graph.layers import entries_of, stored, summed
+from ...graph.matrices import canonical
 
 # The standard deviation that a layer's log weights are brought to, by a power of at most 4. Counts
 # and confidences then matter alike, and nearly equal weights stay nearly equal.
@@ -50,16 +51,17 @@ class Weighting:
 
     @classmethod
     def of(cls, layers: Sequence[sparse.csr_array]) -> "Weighting":
-        return cls(tuple(_scale_of(layer.data) for layer in layers), np.ones(len(layers)))
+        return cls(tuple(_scale_of(layer.data) for layer in stored(layers)), np.ones(len(layers)))
 
-    def scaled(self, layers: Sequence[sparse.csr_array]) -> list[sparse.csr_array]:
-        pairs = zip(self.scales, layers, strict=True)
-        return [with_values(layer, scale(layer.data)) for scale, layer in pairs]
+    def scaled(self, layers: Sequence[sparse.csr_array]) -> Iterator[np.ndarray]:
+        return (scale(layer.data) for scale, layer in zip(self.scales, stored(layers), strict=True))
 
     def __call__(self, layers: Sequence[sparse.csr_array]) -> sparse.csr_array:
         scaled = zip(self.layer_weights, self.scaled(layers), strict=True)
-        total = _summed([weight * layer for weight, layer in scaled])
-        total.eliminate_zeros()
+        total = summed(layers, (weight * values for weight, values in scaled))
+        if not total.data.all():
+            total = total.copy()  # it may share the layer's indices
+            total.eliminate_zeros()
         return canonical(total)
 
     def fitted_to(self, layers: Sequence[sparse.csr_array], labels: np.ndarray) -> "Weighting":
@@ -68,15 +70,13 @@ class Weighting:
         This is the layer's weight in a block model's likelihood (Pamfil et al. 2019).
         """
         odds = np.zeros(len(layers))
-        for place, layer in enumerate(self.scaled(layers)):
-            if total := layer.sum():
-                inside = layer.data[labels[entry_rows(layer)] == labels[layer.indices]].sum()
-                expected = (np.bincount(labels, layer.sum(axis=1)) ** 2).sum() / total
+        for place, (layer, values) in enumerate(
+            zip(entries_of(layers), self.scaled(layers), strict=True)
+        ):
+            if total := values.sum():
+                parts = labels[layer.row]
+                inside = values[parts == labels[layer.col]].sum()
+                expected = (np.bincount(parts, values) ** 2).sum() / total
                 outside = (max(total - inside, 0) + 2) / (max(total - expected, 0) + 2)
                 odds[place] = max(np.log((inside + 2) / (expected + 2) / outside), 0)
         return replace(self, layer_weights=odds / odds.max()) if odds.any() else self
-
-
-def _summed(matrices: list[sparse.csr_array]) -> sparse.csr_array:
-    half = len(matrices) // 2
-    return _summed(matrices[:half]) + _summed(matrices[half:]) if half else matrices[0]

@@ -1,7 +1,7 @@
 """Which quasi-cliques admit a new vertex."""
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,8 @@ from scipy import sparse
 from ...graph import Features, Network
 from ...graph.matrices import from_columns
 from ..agreement import TOLERANCE, lower_end, upper_end
+
+_LAYERS_AT_HAND = 64
 
 
 def admit(
@@ -45,14 +47,15 @@ def admit_by_layers(
     clusters: Sequence[tuple[Sequence[int], Sequence[int]]],
 ) -> sparse.csr_array:
     """In each of the layers, a vertex needs a member's degree, by edges with fitting labels."""
-    by_column = [sparse.csc_array(layer) for layer in new_layers]
+    fitted_layer = lru_cache(_LAYERS_AT_HAND)(network.layers.__getitem__)
+    by_column = lru_cache(_LAYERS_AT_HAND)(lambda layer: sparse.csc_array(new_layers[layer]))
     rounding, rows = network.label_rounding, []
     for vertices, layers in clusters:
         members, fitting = list(vertices), []
         for layer in layers:
             labels, edges = (
-                network.layers[layer][members][:, members].data,
-                by_column[layer][:, members],
+                fitted_layer(layer)[members][:, members].data,
+                by_column(layer)[:, members],
             )
             ends, degrees = np.unique(edges.indices, return_counts=True)
             misfits = edges.indices[~_agree(edges.data, labels, rounding, width[layer])]

@@ -78,7 +78,7 @@ def _count_slice(table: FeatureTable, edges: np.ndarray, counts: np.ndarray, row
 def feature_problem(
     network: Network, model: Model, features: FeatureTable, budget: Budget
 ) -> Problem:
-    edges = edge_rows(network.adjacency)[0]
+    edges = edge_rows(network.adjacency)
     layers, labels = np.broadcast_to(np.int32(0), len(edges)), np.broadcast_to(0.0, len(edges))
     n_agreeing = agreement_of_edges(features, edges, budget)
     return Problem(network.n_vertices, model, features, edges, layers, labels, n_agreeing)

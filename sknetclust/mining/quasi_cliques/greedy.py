@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import bitsets
 from ..control import LATE, UNLIMITED, signal_of
-from ..jit import inline, inner
+from ..jit import inline, inner, kernel
 from ..records import append, resize
 from .bands import set_floor
 from .containers import Tasks, vertices_of
@@ -25,7 +25,7 @@ _FIRST_SHARE = 3  # the first search gets one part in so many
 _WORK_PER_DESCENT = 3  # a completion may cost this much more than getting to it
 
 
-@inner
+@kernel
 def search_greedily(node: QuasiCliqueNode, tasks: Tasks, task: int, work: int) -> bool:
     """Lower a task's ceiling to the best cluster found. Return whether none can be better."""
     root, last_work = tasks.root[task], node.work + work

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...graph import Network
+from ...graph.layers import entries_of
 from .. import bitsets
 from ..agreement import TOLERANCE, FeatureTable, lower_end, upper_end, value_at
 from ..bitsets import each, each_common
@@ -17,15 +18,20 @@ from .features import agreement_of_edges, comparison_work, count_agreeing
 from .neighborhood import add_slot
 from .node import QuasiCliqueNode, must_stop, weakest_degree
 from .ordering import later_edges
-from .problem import Model, Problem, degree_for, edge_rows
+from .problem import Model, Problem, degree_for
 from .shapes import is_connected
+
+_WORDS_IN_CACHE = 1 << 17
 
 
 def layer_problem(
     network: Network, model: Model, features: FeatureTable, budget: Budget
 ) -> Problem:
-    ends, entries = zip(*map(edge_rows, network.layers), strict=True)
-    labels = [layer.data[own] for layer, own in zip(network.layers, entries, strict=True)]
+    ends, labels = [], []
+    for layer in entries_of(network.layers):
+        is_upper = layer.row < layer.col
+        ends.append(np.column_stack([layer.row[is_upper], layer.col[is_upper]]).astype(np.int32))
+        labels.append(layer.data[is_upper])
     edges = np.concatenate(ends)
     layers = np.repeat(np.arange(len(ends), dtype=np.int32), list(map(len, ends)))
     columns = edges, layers, np.concatenate(labels), agreement_of_edges(features, edges, budget)
@@ -170,6 +176,7 @@ def _load_edges(node: LayerNode) -> None:
     graph, lows, highs, has_labels = node.graph, node.label_low, node.label_high, False
     for slot in range(len(lows)):
         lows[slot], highs[slot] = -math.inf, math.inf
+    work = 10 if node.links.size < _WORDS_IN_CACHE else 40  # for an edge
     for is_listing in False, True:
         for local, vertex in enumerate(node.vertices):
             if (is_listing and not has_labels) or must_stop(node):
@@ -185,7 +192,7 @@ def _load_edges(node: LayerNode) -> None:
                     low, high = _ends_of(node, label, slot)
                     lows[slot], highs[slot] = max(lows[slot], low), min(highs[slot], high)
                     has_labels |= lows[slot] > highs[slot]
-                    node.work += 10
+                    node.work += work
                 elif lows[slot] > highs[slot]:
                     _add_edge(node, local, other, slot, label)
                     _add_edge(node, other, local, slot, label)

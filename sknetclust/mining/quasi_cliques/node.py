@@ -51,6 +51,7 @@ class QuasiCliqueNode(Node):
     result: Result
     control: Control
     is_monotone: bool  # whether the quality's bound is the quality itself
+    is_bounded: bool  # whether there is a budget or a deadline
     may_stride: bool  # whether no plugin's rule has to see each set of members on the way down
 
     # A visit is called off at this signal, or when `work` has passed this.
@@ -75,6 +76,7 @@ class QuasiCliqueNode(Node):
     rival_number: Ints  # by cluster of the result; 0 outside, else 1 + its place in rival_ids
 
     # The band.
+    first_floor: float  # where the root's last visits stopped
     floor: float
     ceiling: float
 

@@ -83,6 +83,7 @@ class Problem:
     layers: np.ndarray
     labels: np.ndarray
     n_agreeing: np.ndarray
+    is_rushed: bool = field(default=False, init=False)  # then only what is quick should be done
     max_hops: int = field(default=NO_HOP_LIMIT, init=False)
 
     @property
@@ -128,11 +129,11 @@ class Problem:
         self.max_hops = min(self.max_hops, max_hops)
 
 
-def edge_rows(layer: Any) -> tuple[np.ndarray, np.ndarray]:
-    """A symmetric CSR matrix's edges as rows ``(u, v)`` with ``u < v``, and their entries."""
-    edges, is_upper = np.empty((layer.nnz // 2, 2), np.int32), np.empty(layer.nnz, bool)
-    _list_edges(Incidence(starts=layer.indptr, ends=layer.indices), edges, is_upper)
-    return edges, is_upper
+def edge_rows(layer: Any) -> np.ndarray:
+    """A symmetric CSR matrix's edges as rows ``(u, v)`` with ``u < v``."""
+    edges = np.empty((layer.nnz // 2, 2), np.int32)
+    _list_edges(Incidence(starts=layer.indptr, ends=layer.indices), edges)
+    return edges
 
 
 class Incidence(Record):
@@ -152,12 +153,11 @@ def incidence(n_vertices: int, edges: np.ndarray) -> Incidence:
 
 
 @kernel
-def _list_edges(lists: Incidence, edges: np.ndarray, is_upper: np.ndarray) -> None:
+def _list_edges(lists: Incidence, edges: np.ndarray) -> None:
     n_edges = 0
     for vertex in range(len(lists.starts) - 1):
         for entry in range(lists.starts[vertex], lists.starts[vertex + 1]):
-            is_upper[entry] = vertex < lists.ends[entry]
-            if is_upper[entry]:
+            if vertex < lists.ends[entry]:
                 edges[n_edges, 0], edges[n_edges, 1] = vertex, lists.ends[entry]
                 n_edges += 1
 

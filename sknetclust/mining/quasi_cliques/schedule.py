@@ -17,6 +17,7 @@ import numpy as np
 
 from .. import bitsets
 from ..control import ABORT, GO, HURRY, ITEMS_PER_CLUSTER, LATE, OVER, UNLIMITED, Control, signal_of
+from ..function_pointers import load
 from ..jit import inline, inner, kernel
 from ..node import bound_of
 from ..records import Flags, Floats, Ints, Longs, Record, append, fetch_add, peek, resize
@@ -36,12 +37,11 @@ from .containers import (
     push,
     top_key,
 )
-from .greedy import search_greedily
 from .neighborhood import prefetch_roots
 from .node import QuasiCliqueNode
 from .ordering import later_edges
 from .problem import degree_for, size_for
-from .visit import TICKS_PER_NODE, items_of, search_band
+from .visit import TICKS_PER_NODE, items_of
 
 _VISIT_WORK = 20_000 * TICKS_PER_NODE
 _GREEDY_WORK = 200_000 * TICKS_PER_NODE
@@ -61,7 +61,9 @@ class Schedule(Record):
     acceptance: Acceptance
     tasks: Tasks
     queue: Heap
-    is_bounded: bool
+    # `search_band` and `search_greedily`. Numba would optimise them anew within each caller.
+    band_pointer: Longs
+    greedy_pointer: Longs
     is_shared: bool  # whether there are other threads
     work: int
     max_work: int
@@ -184,11 +186,9 @@ def _visit(schedule: Schedule, node: QuasiCliqueNode, place: int) -> None:
     node.n_python_calls = 0  # or a task would pay for its thread's last one
     node.serial = (1 << 31) + ((schedule.n_visits + place) << 24)
     node.stop_work, node.is_called_off = node.work + schedule.allowance, False
-    if schedule.is_sweeping:
-        is_finished = search_greedily(node, tasks, task, work)
-    else:
-        floor = schedule.root_floor[tasks.root[task]]
-        is_finished = search_band(node, tasks, task, floor, work, schedule.is_bounded)
+    node.first_floor = schedule.root_floor[tasks.root[task]]
+    pointer = schedule.greedy_pointer if schedule.is_sweeping else schedule.band_pointer
+    is_finished = load(pointer, False, (node, tasks, task, work))(node, tasks, task, work)
     schedule.is_unfinished[place], schedule.costs[place] = not is_finished, node.work - first_work
     fetch_add(schedule, "spent", node.work - first_work)
 

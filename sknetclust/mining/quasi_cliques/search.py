@@ -4,10 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from numba import types
 
 from ..budget import Budget
 from ..control import UNLIMITED, Control
 from ..found import Found
+from ..function_pointers import compiled_pointer
 from ..guards import is_built_in
 from ..node import cuts_by_rule, plugged_in
 from ..parts import balanced_batches, merged, n_dask_workers, spread
@@ -16,11 +18,12 @@ from ..threads import thread_team
 from .acceptance import Acceptance
 from .bands import MEMO_SIZE
 from .containers import Clusters, Heap, Result, Tasks
+from .greedy import search_greedily
 from .node import QuasiCliqueNode
 from .ordering import OrderedGraph, ordered_graph
 from .problem import Model, Problem
 from .schedule import Schedule, advance, bound_roots, collect
-from .visit import TICKS_PER_NODE
+from .visit import TICKS_PER_NODE, search_band
 
 _MAX_COUNTED_DEGREE = 100
 
@@ -54,7 +57,7 @@ def mine(
 
     def shrink() -> None:
         for rule in selection.rules:
-            n_edges = len(problem.edges)
+            n_edges, problem.is_rushed = len(problem.edges), budget.is_preparation_late
             prepare([rule], problem)
             dropped[rule.name] = n_edges - len(problem.edges)
 
@@ -107,8 +110,10 @@ def search(
     nodes = [_new_node(node_class, model, graph, result) for _ in range(budget.n_threads)]
     for node in nodes:
         node.control = control
+        node.is_bounded = budget.max_nodes is not None or budget.max_time is not None
         node.is_monotone = selection.quality.bound is None and selection.quality.score is not None
         node.may_stride = all(is_built_in(rule.prune) for rule in selection.rules if rule.prune)
+    visit = types.boolean(node_class.numba_type, Tasks.numba_type, types.int64, types.int64)
     schedule = Schedule(
         control=control,
         acceptance=Acceptance(found=Clusters(), waiting=Heap()),
@@ -116,7 +121,8 @@ def search(
         queue=Heap(),
         root_ceiling=np.empty(len(graph.vertex_of)),
         root_floor=np.full(len(graph.vertex_of), -np.inf),
-        is_bounded=budget.max_nodes is not None or budget.max_time is not None,
+        band_pointer=compiled_pointer(search_band, visit),
+        greedy_pointer=compiled_pointer(search_greedily, visit),
         is_shared=len(nodes) > 1,
         max_work=min(control.max_nodes * TICKS_PER_NODE, UNLIMITED // 2),
         last_work=min(_last_node(control.max_nodes, graph) * TICKS_PER_NODE, UNLIMITED // 2),

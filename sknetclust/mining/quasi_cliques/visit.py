@@ -11,7 +11,7 @@ import numpy as np
 from .. import bitsets
 from ..bitsets import each, each_outside
 from ..control import ITEMS_PER_CLUSTER, LATE, UNLIMITED, signal_of
-from ..jit import inline, inner
+from ..jit import inline, inner, kernel
 from ..node import apply_rules, clear_verdict, python_nodes, quality_of
 from ..records import append, fetch_add, resize
 from .bands import just_above, next_floor, raise_floor, set_floor
@@ -49,17 +49,16 @@ _STRIDE_FROM, _STRIDE_SHARE = 32, 0.95  # members, and the share of the highest 
 _WORK_PER_SETUP = 10  # a visit may search this much longer than it took to get to its task
 
 
-@inner
-def search_band(
-    node: QuasiCliqueNode, tasks: Tasks, task: int, hint: float, work: int, is_bounded: bool
-) -> bool:
+@kernel
+def search_band(node: QuasiCliqueNode, tasks: Tasks, task: int, work: int) -> bool:
     """Search a task's next band exactly, and lower its ceiling to that band's floor.
 
-    The band ends early at ``hint``. Return False, with the ceiling as it was, if the task is too
-    large or the visit is called off.
+    The band ends early at ``first_floor``. Return False, with the ceiling as it was, if the task
+    is too large or the visit is called off.
     """
     ceiling, bottom, root = tasks.ceiling[task], tasks.bottom[task], tasks.root[task]
     path, first_work = path_of(tasks, task), node.work
+    hint, is_bounded = node.first_floor, node.is_bounded
     node.ceiling, node.first_found = ceiling, len(node.found.quality)
     if is_in_result(node, anchor_of(tasks, task)):
         tasks.ceiling[task] = -math.inf
@@ -83,7 +82,7 @@ def search_band(
         if is_open and bitsets.n_words(bitsets.count(node.alive)) < len(node.alive):
             keep_alive(node)
             is_open = len(node.vertices) >= node.model.min_size
-            is_open = is_open and load(node, UNLIMITED) and descend(node, path)
+            is_open = is_open and load(node, np.int64(UNLIMITED)) and descend(node, path)
         work = max(work, _WORK_PER_SETUP * (node.work - first_work - _PROBE_NODES * TICKS_PER_NODE))
         if is_open and not explore(node, node.work + work, np.bool_(False)):
             _hand_back(node)

@@ -23,6 +23,7 @@ from tests.mining.density.oracles import (
     all_clusters_by_refinement,
     select,
 )
+from tests.seeds import seeds
 
 RULE_SETS = [RULES, (), RULES[::-1], *(without(rule.name) for rule in RULES)]
 
@@ -52,9 +53,10 @@ def test_equals_exhaustive_enumeration_with_each_rule_off():
 @pytest.mark.parametrize(
     ("n_vertices", "n_dims", "n_seeds"), [(14, 7, 60), (64, 4, 9), (90, 4, 30)]
 )
+@pytest.mark.oracle
 def test_equals_the_papers_fixpoint_in_every_subspace(n_vertices, n_dims, n_seeds):
     acted = set()
-    for seed in range(n_seeds):
+    for seed in seeds(n_seeds):
         problem, redundancy = random_problem(seed, n_vertices, n_dims)
         expected = select(all_clusters_by_refinement(Definition(*problem)), **redundancy)[0]
         for rules in RULE_SETS:
@@ -65,6 +67,7 @@ def test_equals_the_papers_fixpoint_in_every_subspace(n_vertices, n_dims, n_seed
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.oracle
 def test_hubs_and_a_narrow_eps(seed):
     planted = make_density_graph(8, n_dims=3, cluster_dims=2, eps=0.012, random_state=seed)
     adjacency = planted.adjacency.toarray() > 0
@@ -77,6 +80,7 @@ def test_hubs_and_a_narrow_eps(seed):
     assert clusters_of(run(*problem, vertex_overlap=1)) == expected and len(expected) >= 8
 
 
+@pytest.mark.oracle
 def test_a_graph_large_enough_to_be_narrowed_by_value():
     planted = make_density_graph(60, n_dims=4, cluster_dims=1, eps=0.004, random_state=0)
     problem = planted.adjacency.toarray() > 0, planted.X, 0.004, 2, 4
@@ -85,8 +89,9 @@ def test_a_graph_large_enough_to_be_narrowed_by_value():
 
 
 @pytest.mark.parametrize("missing_values", [np.nan, 0])
+@pytest.mark.oracle
 def test_sparse_features(missing_values):
-    for seed in range(12):
+    for seed in seeds(12):
         (adjacency, X, *model), redundancy = random_problem(seed, 80 if seed % 2 else 12, 4)
         X -= 0.1
         meant = np.where(X == missing_values, np.nan, X)
@@ -230,6 +235,7 @@ def test_a_cut_short_search_covers_the_whole_graph(limit):
 
 @pytest.mark.parametrize("max_nodes", [1, 300, 3000])
 @pytest.mark.parametrize("is_binary", [False, True])
+@pytest.mark.oracle
 def test_a_cut_short_result_is_valid_and_the_same_on_any_threads(max_nodes, is_binary):
     random = np.random.default_rng(max_nodes)
     X = random.random((300, 80)) < 0.004 if is_binary else random.random((100, 12))

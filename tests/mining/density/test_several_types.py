@@ -16,6 +16,7 @@ from tests.mining.density.harness import (
     without,
 )
 from tests.mining.density.oracles import PlainHSC
+from tests.seeds import seeds
 
 
 def random_network(seed, n_types, per_type):
@@ -44,9 +45,10 @@ def links_of(found):
 
 
 @pytest.mark.parametrize(("n_types", "per_type", "n_seeds"), [(2, 10, 70), (3, 8, 50), (2, 45, 8)])
+@pytest.mark.oracle
 def test_equals_the_papers_stages(n_types, per_type, n_seeds):
     n_links = 0
-    for seed in range(n_seeds):
+    for seed in seeds(n_seeds):
         network, redundancy = random_network(seed, n_types, per_type)
         plain = PlainHSC(**network)
         expected, links = plain.result(**redundancy)
@@ -56,7 +58,7 @@ def test_equals_the_papers_stages(n_types, per_type, n_seeds):
             assert found.is_exact and clusters_of(found) == expected, seed
             assert links_of(found) == links, seed
             assert found.quality == pytest.approx([float(plain.quality(c)) for c in expected])
-    assert n_links > 2 * n_seeds
+    assert n_links > 2 * len(seeds(n_seeds))
 
 
 def test_skipped_clusters_still_carry_paths():

@@ -1,0 +1,8 @@
+"""The seeds of the tests against exhaustive enumeration."""
+
+from sknetclust.mining.jit import IS_CHECKED
+
+
+def seeds(*bounds):
+    """Like ``range``. The checked mode, which is slower, takes every third."""
+    return range(*bounds)[:: 3 if IS_CHECKED else 1]
