@@ -6,11 +6,12 @@ demo: .venv-demo/ready
 	.venv-demo/bin/sknetclust demo
 
 test: .venv/ready
+	.venv/bin/python -m sknetclust compile
 	.venv/bin/python -m pytest -q -n 2 --dist loadfile
 
-# The tests against the definitions, with bounds checks in every kernel. Less optimisation compiles sooner.
+# The tests against the definitions, with bounds checks in every kernel.
 checked: .venv/ready
-	SKNETCLUST_CHECKED=1 NUMBA_OPT=0 .venv/bin/python -m pytest -q -m oracle
+	SKNETCLUST_CHECKED=1 .venv/bin/python -m pytest -q -m oracle
 
 lint: .venv/ready
 	.venv/bin/ruff check .
@@ -25,6 +26,8 @@ wheel: .venv/ready
 	rm -rf dist build/wheel
 	.venv/bin/python -m build >/dev/null
 	.venv/bin/python -m pip install -q --no-deps --target build/wheel dist/*.whl
+	@# The cache goes by the sources' content, so this saves compiling them again.
+	-find sknetclust -name '*.nbc' | xargs cp --parents -t build/wheel
 	cd build/wheel && ../../.venv/bin/python -m sknetclust demo
 
 .venv-demo/ready: pyproject.toml

@@ -73,6 +73,7 @@ def make_parser() -> ArgumentParser:
     evaluate.add_argument("--json", action="store_true", help="print the scores as JSON")
     plugins = add("plugins", "list the quality functions and pruning rules", "plugins")
     plugins.add_argument("estimator", nargs="?", choices=list(COMMANDS))
+    add("compile", "compile all estimators now, so that no first fit has to wait", "compile")
     return parser
 
 

@@ -8,13 +8,19 @@ from typing import Any, TypeVar, cast
 from numba import config, extending, njit
 
 from .disk_cache import DiskCache, digest, unkept
+from .linking import FOR_LINKING
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 IS_CHECKED = os.environ.get("SKNETCLUST_CHECKED", "0") not in ("", "0")
 # Division by zero raises nowhere in the kernels, and checking for it costs a branch each time.
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "boundscheck": IS_CHECKED}
-_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+HELPER_OPTIONS = {
+    **OPTIONS,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": FOR_LINKING,
+}
 _MODE = "-checked" if IS_CHECKED or config.BOUNDSCHECK else ""  # type: ignore[attr-defined]
 _IS_DISABLED = config.DISABLE_JIT  # type: ignore[attr-defined]
 # Typed loosely: callers of an intrinsic do not pass its first argument.
@@ -41,14 +47,14 @@ def inner(function: Function) -> Any:
     if _IS_DISABLED:
         return _refusal(function)
     # Said outright, or it is inherited from an `inline` caller, which can triple the compile time.
-    return njit(forceinline=False, **_NO_WRAPPERS, **OPTIONS)(function)
+    return njit(forceinline=False, **HELPER_OPTIONS)(function)
 
 
 def inline(function: Function) -> Any:
     """Like `inner`, for a function so small that a call would cost more than its body."""
     if _IS_DISABLED:
         return _refusal(function)
-    return njit(forceinline=not IS_CHECKED, **_NO_WRAPPERS, **OPTIONS)(function)
+    return njit(forceinline=not IS_CHECKED, **HELPER_OPTIONS)(function)
 
 
 def _refusal(function: Function) -> Any:

@@ -43,7 +43,7 @@ from numba.extending import (
 )
 
 from .disk_cache import fingerprint
-from .jit import IS_CHECKED, OPTIONS, Function, intrinsic, kernel
+from .jit import HELPER_OPTIONS, IS_CHECKED, Function, intrinsic, kernel
 
 Flags = Annotated[np.ndarray, types.boolean[::1]]
 Ints = Annotated[np.ndarray, types.int32[::1]]
@@ -226,7 +226,10 @@ def _share(cls: type[Record], name: str, function: Any) -> Any:
         return function
 
     implementation.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
-    options = {**OPTIONS, "forceinline": function.__code__.co_nlocals <= 4 and not IS_CHECKED}
+    options = {
+        **HELPER_OPTIONS,
+        "forceinline": function.__code__.co_nlocals <= 4 and not IS_CHECKED,
+    }
     function.record_overload(cls.NumbaType, name, strict=False, jit_options=options)(implementation)
     compiled = kernel(function)
     if function.record_overload is overload_attribute:

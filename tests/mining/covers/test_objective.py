@@ -19,7 +19,10 @@ from sknetclust.mining.covers.profiles import FeatureCode
 from sknetclust.mining.covers.support import connected_parts, without_pockets
 from sknetclust.mining.covers.ties import ties_of
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(may be chance|no clusters)")
+pytestmark = [
+    pytest.mark.oracle,
+    pytest.mark.filterwarnings("ignore:.*(may be chance|no clusters)"),
+]
 
 
 def blocks(sizes, inside, outside, seed, weighted=False):
