@@ -113,4 +113,4 @@ def test_selection_refuses_what_it_cannot_do():
     with pytest.raises(ValueError, match="minsize"):
         select_parameters(GAMer(), graph, fixed=["minsize"])
     with pytest.raises(ValueError, match="need a graph"):
-        select_parameters(MixedGraphSeeds(), X)
+        consolidate(MixedGraphSeeds().fit(X))

@@ -18,7 +18,7 @@ from ..estimators.view import ResultView
 from ..graph import Graph
 from ..graph.messages import some_of, warn
 from ..io import read_features, read_graph, write_report, write_result
-from ..io.atomic import check_writable
+from ..io.atomic import check_writable, write_atomically
 from ..io.parts import MODES
 from ..io.writing import result_ending
 from .parameters import COMMANDS, flag_of
@@ -45,6 +45,7 @@ def run(options: Namespace) -> None:
         estimator = _fit_best(estimator, data, parameters, options)
     else:
         estimator.fit(data)
+    estimator = _tested(estimator, options)
     # Files first: a closed pipe must not cost the result.
     for path in options.out:
         write_result(estimator, path)
@@ -58,6 +59,19 @@ def run(options: Namespace) -> None:
             print("Some clusters are near-copies. For fewer, add --ties first or --auto.")
         for path in _outputs(options):
             print(f"Wrote {path}")
+
+
+def _tested(estimator: Any, options: Namespace) -> Any:
+    """With each cluster's significance, and filtered or sorted by it, as far as that was asked."""
+    if not (options.significance or options.max_p is not None or options.sort == "significance"):
+        return estimator
+    p_values = estimator.fit_significance().p_values_
+    order = np.argsort(p_values * (options.sort == "significance"), kind="stable")
+    if options.max_p is not None:
+        order = order[p_values[order] <= options.max_p]
+        if not options.quiet:
+            print(f"Kept the {len(order):,} significant clusters of {len(p_values):,}.\n")
+    return estimator.take(order)
 
 
 def _print_weights(estimator: Any) -> None:
@@ -98,11 +112,19 @@ def _warn_of_ids(features: Any) -> None:
 
 
 def _outputs(options: Namespace) -> list[str]:
-    return [*options.out, *filter(None, [options.report])]
+    return [*options.out, *filter(None, [options.report, options.candidates])]
 
 
 def _check_outputs(options: Namespace) -> None:
     """Fail before the search rather than after it."""
+    if not options.auto and (options.scoring or options.candidates):
+        raise ValueError("--scoring and --candidates belong to --auto. Add it.")
+    if options.max_p is not None and not 0 <= options.max_p <= 1:
+        raise ValueError(f"--max-p must be from 0 to 1, not {options.max_p:g}.")
+    if not options.graph and (options.min_weight, options.strongest) != (None, None):
+        raise ValueError(
+            "--min-weight and --strongest choose among a graph's edges. Name a graph file."
+        )
     taken = [*options.graph, *(options.features or []), getattr(options, "layer_names", "")]
     for path in options.out:
         result_ending(path)
@@ -131,6 +153,10 @@ def _read(options: Namespace, reading: dict[str, Any]) -> Any:
     graph = read_graph(options.graph, options.features, **reading)
     if not options.quiet:
         print(f"Read {repr(graph).removeprefix('Graph(').removesuffix(')')}.\n", flush=True)
+    if (options.min_weight, options.strongest) != (None, None):
+        graph = graph.keep_edges(options.min_weight, options.strongest)
+        if not options.quiet:
+            print(f"Kept {graph.n_edges:,} of the edges.\n", flush=True)
     features = graph.features  # a table is copied on each access
     _warn_of_ids(features)
     if command == "gamer" and features is None and getattr(options, "min_dims", 1) != 0:
@@ -168,14 +194,20 @@ def _fit_best(estimator: Any, data: Any, fixed: dict[str, Any], options: Namespa
     from ..model_selection import select_parameters
 
     before = estimator.get_params()
-    best = select_parameters(estimator, data, fixed)
+    best = select_parameters(estimator, data, fixed, scoring=options.scoring or "description")
+    if options.candidates:
+        write_atomically(
+            options.candidates, best.selection_.to_csv().encode("utf-8", "backslashreplace")
+        )
     chosen = [
         f"{flag_of(name)} {_spelled(value)}"
         for name, value in best.get_params().items()
         if repr(value) != repr(before[name]) and name != "verbose"
     ]
     if not options.quiet:
-        print(f"Chose {' '.join(chosen) or 'the defaults'}.\n")
+        print(
+            f"Chose {' '.join(chosen) or 'the defaults'}, of {len(best.selection_):,} candidates.\n"
+        )
     return best
 
 

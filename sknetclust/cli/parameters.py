@@ -15,7 +15,7 @@ class Command(NamedTuple):
     flags: dict[str, Flag]
 
 
-_WIDTH = "one number, one a feature (1,0.5), by name (age=5,income=1000), or auto"
+_WIDTH = "a number, one a feature (1,0.5), by name (age=5,pay=900), a share of pairs (5%%), or auto"
 _REDUNDANCY = {
     "vertex_overlap": Flag(
         0.5, "share of its vertices in a better cluster that makes one redundant"
@@ -93,6 +93,7 @@ COMMANDS = {
         "groups that are dense in several layers, with similar edge labels",
         {
             "width": Flag("auto", "largest range of the edge labels: one number, or one a layer"),
+            "edge_labels": Flag("auto", "categories for codes, or ignore for weights"),
             "min_density": _MIN_DENSITY,
             "min_size": Flag(8, "fewest members"),
             "min_layers": Flag(2, "fewest layers"),

@@ -84,6 +84,16 @@ def _add_fit_arguments(parser: ArgumentParser, command: Command) -> None:
     add("--out", metavar="FILE", action="append", default=[], help="write .json, .csv or .graphml")
     add("--report", metavar="FILE", help="write an HTML page to explore the result")
     add("--auto", action="store_true", help="choose the parameters not given, without labels")
+    scorings = ["description", "edges"]
+    add("--scoring", choices=scorings, help="what --auto goes by (default: description)")
+    add("--candidates", metavar="FILE", help="write the candidates that --auto tried, as CSV")
+    add("--significance", action="store_true", help="test each cluster against shuffled data")
+    add(
+        "--max-p", metavar="P", type=float, help="keep only clusters this significant, as with 0.05"
+    )
+    add("--sort", choices=["quality", "significance"], help="their order (default: quality)")
+    add("--min-weight", metavar="W", type=float, help="use only the edges of at least this weight")
+    add("--strongest", metavar="K", type=int, help="use only each vertex's K heaviest edges")
     add("--top", metavar="N", type=int, default=20, help="clusters to print (default: 20; -1: all)")
     add("--quiet", action="store_true", help="print only warnings and errors")
     group = parser.add_argument_group("parameters", argument_default=SUPPRESS)

@@ -38,12 +38,16 @@ def print_result(view: ResultView, top: int = -1) -> None:
 
 
 def _table(view: ResultView, shown: range) -> list[str]:
-    figures = [["#", "size", "quality", "density"]]
+    figures = [["#", "size", "quality", "density", *["p"] * (view.p_values is not None)]]
     for index in shown:
         cluster = view.clusters[index]
         sizes = [str(index), str(len(cluster.vertices))]
         density = format(cluster.density, ".1g" if 0 < cluster.density < 0.005 else ".2f")
         figures.append([*sizes, number(cluster.quality), density])
+        if view.p_values is not None:
+            figures[-1].append(
+                "<1e-9" if view.p_values[index] < 1e-9 else f"{view.p_values[index]:.2g}"
+            )
     widths = [max(map(len, column)) for column in zip(*figures, strict=True)]
     heads = ["  ".join(map(str.rjust, row, widths)) for row in figures]
     room = max(shutil.get_terminal_size((100, 24)).columns - len(heads[0]) - 5, 40)

@@ -1,9 +1,10 @@
 """What all estimators share: validate, mine and store, and scikit-learn's protocols."""
 
 import copy
+import warnings
 from collections.abc import Collection
 from dataclasses import replace
-from numbers import Number
+from numbers import Integral, Number
 from os import PathLike
 from typing import Any, ClassVar, Literal, Self
 
@@ -26,8 +27,8 @@ from ..graph.vertex_types import split_type_column
 from ..mining.budget import Budget
 from ..mining.found import Found
 from ..plugins import Selection, select
-from . import results
-from .checks import check_choice, checked_budget
+from . import hints, results, significance
+from .checks import check_choice, check_number, checked_budget, refuse_edge_table
 from .connectivity import check_connectivity, connect
 from .docstrings import with_shared_parts
 from .new_vertices import (
@@ -111,7 +112,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
     builtin_plugins: ClassVar[tuple[Any, ...]] = ("sknetclust.plugins.general",)
     default_quality: ClassVar[str] = "inner_edges"
     default_pruning: ClassVar[tuple[str, ...]] = ()
-    trial_nodes: ClassVar[int | None] = 500_000
+    trial_nodes: ClassVar[int | None] = 200_000
 
     # For a subclass that does not take these parameters.
     quality: str = "default"
@@ -121,6 +122,8 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
     connectivity: Any = None
 
     _output: str | None = None
+    # The further fitted attributes that go by cluster, each with the axes along which it does.
+    _cluster_axes: ClassVar[dict[str, tuple[int, ...]]] = {}
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         # scikit-learn's wrapper refuses sparse output, so `transform` does its own wrapping.
@@ -169,6 +172,10 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         """Advice for a fit that found no clusters, as a sentence."""
         return "Try looser parameters." if network.adjacency.nnz else "The graph has no edges."
 
+    def overlap_hint(self) -> str:
+        """Advice for a fit that found hundreds of near-copies, as a sentence. Empty for none."""
+        return ""
+
     def parameter_grid(
         self, graph: Any = None, fixed: Collection[str] = ()
     ) -> list[dict[str, list[Any]]]:
@@ -188,9 +195,18 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         """
         return [{}]
 
+    def read_quietly(self, graph: Any) -> Network:
+        """The input of `parameter_grid` as a `Network`, without the warnings that a fit gives."""
+        with warnings.catch_warnings(action="ignore"):
+            return graph if isinstance(graph, Network) else self.read_input(graph, None, None)
+
     @property
     def _uses_labels(self) -> bool:
         return self.dim_kind == "layer"
+
+    @property
+    def _checks_labels(self) -> bool:
+        return self._uses_labels
 
     @property
     def _reads_layers(self) -> bool:
@@ -229,7 +245,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
             raise ValueError("The graph was passed as y. Call fit(X, adjacency=graph).")
         if isinstance(X, str | PathLike) or isinstance(adjacency, str | PathLike):
             raise TypeError("To fit files, call fit(sknetclust.io.read_graph(edges, features)).")
-        network = self.read_input(X, adjacency, vertex_types)
+        network = X if isinstance(X, Network) else self.read_input(X, adjacency, vertex_types)
         return network, selection, replace(budget)  # a copy, whose time starts now
 
     def _store(self, network: Network, found: Found) -> None:
@@ -241,9 +257,10 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         self.subspaces_ = results.subspaces_of(found, n_dims)
         self.labels_ = strongest(self.memberships_)
         self.is_exact_, self.search_stats_ = bool(found.is_exact), found.stats
-        self.n_features_in_ = network.features.n_dims if network.features else 0
-        names = network.features.given_names if network.features else None
-        self.__dict__.pop("feature_names_in_", None)
+        given = network.features and (network.features.encoded_from or network.features)
+        self.n_features_in_, names = (given.n_dims, given.given_names) if given else (0, None)
+        for stale in "feature_names_in_", "p_values_", "selection_":
+            self.__dict__.pop(stale, None)
         if names and all(isinstance(name, str) for name in names):
             self.feature_names_in_ = np.array(names, object)
         if not self.is_exact_:
@@ -260,6 +277,8 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
             )
         if not self.clusters_:
             warn(f"{type(self).__name__} found no clusters. {self._why_empty(network)}")
+        elif hint := hints.near_copies(self):
+            warn(hint)
 
     def _why_empty(self, network: Network) -> str:
         if not self.is_exact_:
@@ -276,10 +295,10 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         """Validate the arguments of `fit`, and put them in one form."""
         connectivity = self.connectivity
         check_connectivity(connectivity)
+        if adjacency is None:
+            refuse_edge_table(X)
         if adjacency is None and (is_graph_object(X) or is_layer_collection(X)):
             X, adjacency = None, X
-        elif adjacency is None and is_frame(X) and {"source", "target"} <= set(X.columns):
-            raise ValueError("X is a table of edges. Call fit(Graph.from_edges(edges, features)).")
         elif adjacency is None and connectivity is not None:
             adjacency = connect(connectivity, read_features(X, self.missing_values))
         elif adjacency is None:
@@ -294,9 +313,12 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
             adjacency,
             vertex_types,
             missing_values=self.missing_values,
-            uses_labels=self._uses_labels,
+            uses_labels=self._checks_labels,
             uses_weights=self.uses_weights,
         )
+        if network.label_categories and self.uses_weights:
+            warn("The edges' labels are categories and no weights, so all edges count alike.")
+            network = network.without_labels()
         zeros_matter = self.members_agree and not _has_settled_zeros(self.missing_values)
         if network.features is not None and zeros_matter:
             warn_if_mostly_zero(network.features)
@@ -412,6 +434,43 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
             but not for the search having looked at the same data. ``text`` says it in words.
         """
         return results.finding_table(self, cluster)
+
+    def fit_significance(self, n_refits: int = 5, random_state: int | None = 0) -> Self:
+        """Test whether each cluster's members share more than chance and the search account for.
+
+        The same search is run on shuffled data. A cluster's value in ``p_values_`` is the share of
+        the clusters at least as strong as it that those runs lead one to expect: a false discovery
+        rate. From then on it is also in `summary`, the JSON result and the report.
+
+        Parameters
+        ----------
+        n_refits : int, default=5
+            Each takes about as long as the fit did.
+        random_state : int or None, default=0
+
+        Returns
+        -------
+        self
+        """
+        check_is_fitted(self, "clusters_")
+        check_number(n_refits, "n_refits", Integral, 1)
+        self.p_values_ = significance.p_values(self, n_refits, np.random.default_rng(random_state))
+        return self
+
+    def take(self, clusters: Any) -> Self:
+        """A copy that has only some of the clusters, or has them in another order.
+
+        Parameters
+        ----------
+        clusters : array of int or of bool
+            Positions in ``clusters_``, or one flag for each, as in ``model.p_values_ <= 0.05``.
+
+        Returns
+        -------
+        estimator
+        """
+        check_is_fitted(self, "clusters_")
+        return results.with_clusters(self, clusters, self._cluster_axes)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """The names of `transform`'s columns."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..graph.kinds import is_frame
 from ..mining.budget import Budget
 from ..mining.parts import default_n_jobs
 
@@ -38,10 +39,14 @@ def check_redundancy(estimator: Any) -> None:
     check_choice(estimator.ties, "ties", ("keep", "first"))
 
 
-def checked_budget(estimator: Any) -> Budget:
-    """The budget that an estimator's parameters describe. It need not have all of them."""
+def checked_budget(estimator: Any, n_jobs: int | None = None) -> Budget:
+    """The budget that an estimator's parameters describe. It need not have all of them.
+
+    ``n_jobs`` takes the place of its own.
+    """
     defaults: dict[str, Any] = {field.name: field.default for field in fields(Budget) if field.init}
     given = {name: getattr(estimator, name, default) for name, default in defaults.items()}
+    given["n_jobs"] = given["n_jobs"] if n_jobs is None else n_jobs
     if isinstance(given["max_nodes"], str):
         check_choice(given["max_nodes"], "max_nodes", ["auto"])
     elif given["max_nodes"] is not None:
@@ -60,3 +65,8 @@ def checked_budget(estimator: Any) -> Budget:
     if not isinstance(given["verbose"], bool):
         check_number(given["verbose"], "verbose", Integral, 0)
     return Budget(**given)
+
+
+def refuse_edge_table(X: Any) -> None:
+    if is_frame(X) and {"source", "target"} <= set(X.columns):
+        raise ValueError("X is a table of edges. Call fit(Graph.from_edges(edges, features)).")

@@ -104,6 +104,7 @@ class Communities(GraphClusterer):
     members_agree = False
     is_exhaustive = False
     uses_weights = True
+    _cluster_axes = {"layer_subspaces_": (0,), "_order": (0,)}
 
     def __init__(
         self,
@@ -273,6 +274,11 @@ class Communities(GraphClusterer):
         """
         check_is_fitted(self, "clusters_")
         return strongest(self._strengths(*self._read_new(X, adjacency, vertex_types)))
+
+    def take(self, clusters: Any) -> Self:
+        twin = super().take(clusters)
+        twin.labels_ = strongest(twin._grouping.strengths[:, twin._order])
+        return twin
 
     def admit(self, features: Features | None, edges: Any, types: np.ndarray | None) -> Any:
         return pattern(self._strengths(features, edges, types))

@@ -30,6 +30,7 @@ def feature_contrasts(
     wanted: sparse.csr_array | None = None,
     trims: bool = True,
     has_time: Callable[[], bool] = lambda: True,
+    adjusts: bool = True,
 ) -> np.ndarray:
     """A `CONTRAST` for each of the ``wanted`` clusters x features, or else for the significant.
 
@@ -45,12 +46,16 @@ def feature_contrasts(
     if wanted is None:
         parts = [part[part["p_value"] <= SIGNIFICANCE] for part in parts]
     rows = np.concatenate(parts)
-    rows["p_value"] = tails.adjusted(rows["p_value"], members.shape[0] * columns.n_dims)
+    if adjusts:
+        rows["p_value"] = tails.adjusted(rows["p_value"], members.shape[0] * columns.n_dims)
     return rows[rows["p_value"] <= SIGNIFICANCE] if wanted is None else rows
 
 
 def layer_contrasts(
-    network: Network, members: sparse.csr_array, wanted: sparse.csr_array | None = None
+    network: Network,
+    members: sparse.csr_array,
+    wanted: sparse.csr_array | None = None,
+    adjusts: bool = True,
 ) -> np.ndarray:
     """A `CONTRAST` for each of the ``wanted`` clusters x layers, or else for the dense.
 
@@ -72,7 +77,8 @@ def layer_contrasts(
         part["p_value"] = tails.at_least(inner, pairs[own], layer.nnz / 2, all_pairs)
         parts.append(part[2 * inner >= sizes] if wanted is None else part)
     rows = np.concatenate(parts)
-    rows["p_value"] = tails.adjusted(rows["p_value"], len(sizes) * len(network.layers))
+    if adjusts:
+        rows["p_value"] = tails.adjusted(rows["p_value"], len(sizes) * len(network.layers))
     return rows[rows["p_value"] <= SIGNIFICANCE] if wanted is None else rows
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from numbers import Integral
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -18,6 +18,7 @@ from ..mining.found import Found
 from ..mining.thresholds import as_floor
 from ..plugins import Selection
 from ..plugins import density as builtin
+from . import grids, hints
 from .base import GraphClusterer
 from .checks import check_number, check_redundancy
 
@@ -33,6 +34,9 @@ class DensityClusterer(GraphClusterer):
         "all_dims_at_once",
     )
 
+    _has_types: ClassVar[bool] = False
+
+    eps: Any
     min_dims: int
     vertex_overlap: float
     dim_overlap: float
@@ -48,9 +52,22 @@ class DensityClusterer(GraphClusterer):
     def parameter_grid(
         self, graph: Any = None, fixed: Collection[str] = ()
     ) -> list[dict[str, list[Any]]]:
-        return [
-            {"n_hops": [1, 2], "min_samples": [3, 5, 8], "min_dims": [1, 2, 4], "ties": ["first"]}
-        ]
+        grid: dict[str, list[Any]] = {"n_hops": [1, 2], "ties": ["first"]}
+        if graph is None:
+            return [grid | {"min_samples": [3, 5, 8], "min_dims": [1, 2, 4]}]
+        network = self.read_quietly(graph)
+        is_typed = self._has_types and len(network.type_names) > 1
+        codes = range(len(network.type_names)) if is_typed else [None]
+        for name, values_of in ("min_samples", grids.neighborhood_sizes), ("eps", grids.widths):
+            values = [values_of(network, code) for code in codes]
+            grid[name] = grids.by_type(network, values) if is_typed else values[0]
+        if not grids.is_auto(self.eps):
+            del grid["eps"]
+        n_dims = network.type_dims.sum(axis=1).max() if is_typed else network.type_dims.shape[1]
+        grid["min_dims"] = grids.dim_counts(n_dims)
+        if (self.vertex_overlap, self.dim_overlap) == (0.5, 0.5):
+            grid.update(vertex_overlap=[0, 0.25, 0.5], dim_overlap=[0, 0.25, 0.5])
+        return [grid | grids.zero_meanings(self, network)]
 
     def _search(
         self,
@@ -88,21 +105,36 @@ class DensityClusterer(GraphClusterer):
         """Warn if a cluster with dimensions holds most of a sizeable type."""
         sizes, totals = np.diff(found.vertex_indptr), np.bincount(self._types)
         types = self._types[found.vertices[found.vertex_indptr[:-1]]]
-        is_giant = (2 * sizes > totals[types]) & (sizes >= 50) & (np.diff(found.dim_indptr) > 0)
-        if is_giant.any():
-            giant = np.flatnonzero(is_giant)[sizes[is_giant].argmax()]
-            own = types[giant]
-            of_type = f" of type {network.type_names[own]!r}" if len(totals) > 1 else ""
-            warn(
-                f"One giant cluster holds {sizes[giant]:,} of the {totals[own]:,} vertices"
-                f"{of_type}. For smaller ones, raise min_samples or min_dims, or lower eps or "
-                "n_hops. If zeros in the features mean 'absent', pass missing_values=0.",
-            )
+        giant = hints.giant(sizes * (np.diff(found.dim_indptr) > 0), totals[types])
+        if giant is None:
+            return
+        own, members = types[giant], found.vertex_lists()[giant]
+        n_hops, min_samples = int(self._model.n_hops[own]), int(self._model.min_samples[own])
+        near = hints.typical_neighborhood(network.adjacency, members, n_hops)
+        options = hints.either(
+            "n_hops=1" * (n_hops > 1 and len(totals) == 1),
+            f"min_samples={max(near // 3, 2 * min_samples)}",
+            "eps='2%'" if grids.is_auto(self.eps) else "a smaller eps",
+        )
+        of_type = f" of type {network.type_names[own]!r}" if len(totals) > 1 else ""
+        warn(
+            f"One giant cluster holds {sizes[giant]:,} of the {totals[own]:,} vertices{of_type}. "
+            f"For smaller ones, try {options}.{hints.zeros(self, network)}"
+        )
 
     def empty_hint(self, network: Network) -> str:
-        """Which parameter to move when there is no cluster."""
         if not network.adjacency.nnz:
             return "The graph has no edges."
-        if self.min_dims > 1:
-            return f"Lower min_dims from {self.min_dims}, or else lower min_samples or raise eps."
-        return "No vertices have enough neighbours: lower min_samples, or raise eps or n_hops."
+        n_hops, min_samples = int(self._model.n_hops.min()), int(self._model.min_samples.max())
+        linked = np.flatnonzero(np.diff(network.adjacency.indptr))
+        near = hints.typical_neighborhood(network.adjacency, linked, n_hops)
+        options = hints.either(
+            f"min_dims={self.min_dims // 2}" * (self.min_dims > 1),
+            f"min_samples={max(min(near // 2, min_samples - 1), 2)}" * (min_samples > 2),
+            "n_hops=2" * (n_hops == 1),
+            "eps='45%'" if grids.is_auto(self.eps) else "a larger eps, such as '20%'",
+        )
+        return f"No vertices have enough neighbours that are alike. Try {options}."
+
+    def overlap_hint(self) -> str:
+        return hints.by_redundancy(self)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..graph import Features, Graph, Network
+from ..graph import Features, Network
 from ..mining.agreement import feature_table
 from ..mining.budget import Budget
 from ..mining.found import Found
@@ -18,6 +18,7 @@ from ..mining.quasi_cliques.search import mine
 from ..mining.thresholds import as_floor
 from ..mining.widths import resolve_widths
 from ..plugins import Selection
+from . import grids, hints
 from .base import GraphClusterer
 from .checks import check_number, check_positive, check_redundancy
 
@@ -136,11 +137,18 @@ class GAMer(GraphClusterer):
     ) -> list[dict[str, list[Any]]]:
         shapes: dict[str, list[Any]] = {"min_size": [3, 5, 8], "min_density": [0.5, 1.0]}
         shapes.update(vertex_overlap=[0, 0.5], dim_overlap=[0], ties=["first"])
-        # Features that have nothing to do with the groups only break them up, so try without too.
-        grids = [{**shapes, "min_dims": [1]}, {**shapes, "min_dims": [0], "dims_exponent": [0]}]
-        if isinstance(graph, Graph) and graph.features is None:
-            return grids[1:]
-        return grids[:1] if {"min_dims", "dims_exponent"} & set(fixed) else grids
+        without_features = {"min_dims": [0], "dims_exponent": [0]}
+        if graph is None:
+            return [{**shapes, "min_dims": [1]}, {**shapes, **without_features}]
+        network = self.read_quietly(graph)
+        shapes.update(min_size=grids.sizes(network.adjacency), min_density=[0.5, 0.6, 0.8, 1.0])
+        shapes.update(vertex_overlap=[0, 0.25, 0.5])
+        shapes.update({"density_exponent": [0, 1]} if self.density_exponent == 1 else {})
+        if network.features is None:
+            return [shapes | without_features]
+        shapes.update(min_dims=grids.dim_counts(network.features.n_dims), dims_exponent=[0, 1])
+        shapes.update({"width": grids.widths(network)} if grids.is_auto(self.width) else {})
+        return [shapes | grids.zero_meanings(self, network)]
 
     def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
         features = network.features
@@ -181,12 +189,22 @@ class GAMer(GraphClusterer):
             return "The graph has no edges."
         edges, table = edge_rows(network.adjacency), feature_table(network.features, self.width_)
         brief = Budget(max_time=self.max_time and self.max_time / 10)
-        if agreement_of_edges(table, edges, brief).max() < self.min_dims:
+        n_agreeing = agreement_of_edges(table, edges, brief)
+        usual = int(np.quantile(n_agreeing, 0.9))
+        fewer = f"min_dims={max(usual, 1)}" * (max(usual, 1) < self.min_dims)
+        wider = "width='45%'" if grids.is_auto(self.width) else "a larger width, such as '20%'"
+        if n_agreeing.max() < self.min_dims:
             return (
-                f"No edge's ends agree in min_dims={self.min_dims} features: lower min_dims, or "
-                "raise width."
+                f"No edge's ends agree in min_dims={self.min_dims} features. Try "
+                f"{hints.either(fewer, wider)}."
             )
+        smaller = hints.smaller_size(self, edges[n_agreeing >= self.min_dims])
+        looser = "min_density=0.5" * (self.min_density > 0.5)
+        options = hints.either(smaller, looser, fewer, wider * bool(self.min_dims))
         return (
             f"No set of min_size={self.min_size} agreeing vertices reaches min_density="
-            f"{self.min_density}: lower one of them or min_dims, or raise width."
+            f"{self.min_density}. Try {options}."
         )
+
+    def overlap_hint(self) -> str:
+        return hints.by_redundancy(self)

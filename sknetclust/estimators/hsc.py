@@ -63,6 +63,9 @@ class HSC(DensityClusterer):
     (4, 2)
     """
 
+    _has_types = True
+    _cluster_axes = {"links_": (0, 1)}
+
     def __init__(
         self,
         *,

@@ -1,6 +1,7 @@
 """MiMAG: dense subgraphs with similar edge labels in a subset of the layers."""
 
 from collections.abc import Collection
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..graph import Features, Network
+from ..graph.layers import stored
 from ..mining.agreement import feature_table
 from ..mining.budget import Budget
 from ..mining.found import Found
@@ -18,8 +20,9 @@ from ..mining.quasi_cliques.search import mine
 from ..mining.thresholds import as_floor
 from ..mining.widths import expand_widths, label_widths, resolve_widths
 from ..plugins import Selection
+from . import grids, hints
 from .base import GraphClusterer
-from .checks import check_number, check_positive
+from .checks import check_choice, check_number, check_positive
 
 
 class MiMAG(GraphClusterer):
@@ -32,6 +35,9 @@ class MiMAG(GraphClusterer):
     ----------
     width : float, array of shape (n_layers,) or "auto", default="auto"
         "auto" takes for each layer the distance within which a fifth of the pairs of labels lie.
+    edge_labels : {"auto", "categories", "ignore"}, default="auto"
+        "auto" compares numbers by ``width``, and text as categories, which agree when equal.
+        "categories" also takes numbers for codes. "ignore" suits values that are weights.
     min_density : float in (0, 1], default=0.5
     min_size : int, default=8
     min_layers : int, default=2
@@ -65,6 +71,8 @@ class MiMAG(GraphClusterer):
     """
 
     dim_kind = "layer"
+    _cluster_axes = {"feature_subspaces_": (0,)}
+    edge_labels = "auto"  # for an estimator that was pickled before it took this
     builtin_plugins = ("sknetclust.plugins.mimag",)
     default_quality = "volume"
     default_pruning = (
@@ -84,6 +92,7 @@ class MiMAG(GraphClusterer):
         self,
         *,
         width: Any = "auto",
+        edge_labels: str = "auto",
         min_density: float = 0.5,
         min_size: int = 8,
         min_layers: int = 2,
@@ -102,6 +111,7 @@ class MiMAG(GraphClusterer):
         verbose: int = 0,
     ) -> None:
         self.width = width
+        self.edge_labels = edge_labels
         self.min_density = min_density
         self.min_size = min_size
         self.min_layers = min_layers
@@ -120,6 +130,7 @@ class MiMAG(GraphClusterer):
         self.verbose = verbose
 
     def check_parameters(self) -> None:
+        check_choice(self.edge_labels, "edge_labels", ("auto", "categories", "ignore"))
         check_positive(self.min_density, "min_density", 1)
         check_positive(self.edge_overlap, "edge_overlap", 1)
         for name, low in ("min_size", 2), ("min_layers", 1), ("min_features", 0):
@@ -128,15 +139,34 @@ class MiMAG(GraphClusterer):
     def parameter_grid(
         self, graph: Any = None, fixed: Collection[str] = ()
     ) -> list[dict[str, list[Any]]]:
-        return [{"min_size": [3, 5, 8], "min_density": [0.5, 1.0], "min_layers": [1, 2]}]
+        if graph is None:
+            return [{"min_size": [3, 5, 8], "min_density": [0.5, 1.0], "min_layers": [1, 2]}]
+        network = self.read_quietly(graph)
+        grid: dict[str, list[Any]] = {
+            "min_size": grids.sizes(network.adjacency),
+            "min_density": [0.5, 0.6, 0.8, 1.0],
+            "min_layers": grids.ladder(1, min(len(network.layers), 4)),
+        }
+        grid.update({"edge_overlap": [0.05, 0.25]} if self.edge_overlap == 0.25 else {})
+        if not _has_labels(network) or self.edge_labels != "auto" or not grids.is_auto(self.width):
+            return [grid]
+        widths = ["auto"] if network.label_categories else grids.label_widths(network)
+        return [grid | {"width": widths}, grid | {"edge_labels": ["ignore"]}]
+
+    @property
+    def _checks_labels(self) -> bool:
+        return self.edge_labels != "ignore"
 
     def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
         features, layers = network.features, network.layers
         if features is None and self.min_features:
             raise ValueError("min_features needs features: call fit(X, adjacency=layers).")
-        self.width_ = expand_widths(
-            self.width, network.layer_names, "width", lambda: label_widths(layers, budget)
-        )
+        self.width_ = np.full(len(layers), np.inf if self.edge_labels == "ignore" else 0.0)
+        if self.edge_labels == "ignore":
+            network = network.without_labels()
+        elif self.edge_labels == "auto" and not network.label_categories:
+            of_share = partial(label_widths, layers, budget)
+            self.width_ = expand_widths(self.width, network.layer_names, "width", of_share)
         self.feature_width_ = np.zeros(0)
         if features is not None:
             self.feature_width_ = resolve_widths(
@@ -173,6 +203,26 @@ class MiMAG(GraphClusterer):
         return admit(self.network_.features, features, self.feature_width_, 0, agreed, admitted)
 
     def empty_hint(self, network: Network) -> str:
-        if len(network.layers) < self.min_layers:
-            return f"The graph has {len(network.layers)} layer(s): lower min_layers, or pass more."
-        return "Lower min_size, min_layers, min_density or min_features, or raise width."
+        if (n_layers := len(network.layers)) < self.min_layers:
+            return f"The graph has {n_layers} layer(s): set min_layers={n_layers}, or pass more."
+        if not network.adjacency.nnz:
+            return "The graph has no edges."
+        has_values = self.edge_labels != "ignore" and _has_labels(network)
+        options = hints.either(
+            "edge_labels='ignore' if the edges' values are weights" * has_values,
+            hints.smaller_size(self, network.edges),
+            f"min_layers={self.min_layers - 1}" * (self.min_layers > 1),
+            "min_density=0.5" * (self.min_density > 0.5),
+            f"min_features={self.min_features - 1}" * bool(self.min_features),
+        )
+        return f"Try {options or 'a larger width'}."
+
+    def overlap_hint(self) -> str:
+        if self.edge_overlap == 1:
+            return ""
+        lower, larger = self.edge_overlap / 5, self.min_size + 2
+        return f"For fewer, try edge_overlap={lower:g} or min_size={larger}."
+
+
+def _has_labels(network: Network) -> bool:
+    return any(len(np.unique(layer.data)) > 1 for layer in stored(network.layers))

@@ -9,9 +9,12 @@ import numpy as np
 from scipy import sparse
 
 from ..graph import Features, Network, build_network
+from ..graph.container import held_features
 from ..graph.feature_table import as_table, read_features
-from ..graph.kinds import is_graph_object
+from ..graph.kinds import is_graph_object, is_layer_collection
 from ..graph.matrices import canonical, from_columns
+from ..graph.messages import warn
+from ..graph.one_hot import one_hot
 from ..mining.agreement import TOLERANCE
 from ..mining.budget import Budget
 from ..mining.found import Found
@@ -20,8 +23,9 @@ from ..mining.seeds.problem import SeedProblem
 from ..mining.seeds.search import make_matcher, mine
 from ..mining.thresholds import as_ceiling, as_floor
 from ..plugins import Selection
+from . import grids, hints
 from .base import GraphClusterer
-from .checks import check_choice, check_number, check_positive
+from .checks import check_choice, check_number, check_positive, refuse_edge_table
 from .connectivity import connect
 from .new_vertices import NewVertices, check_columns, check_same_vertices, read_rows
 
@@ -32,7 +36,8 @@ class MixedGraphSeeds(GraphClusterer):
     """Find tight seeds among objects that share properties, and grow each into a cluster.
 
     ``X`` is objects x properties (nonzero means present), an adjacency, points or distances. A
-    graph stands for its features, or for its adjacency if it has none.
+    graph stands for its features, or for its adjacency if it has none. A column of text stands for
+    one property for each of its values.
 
     Parameters
     ----------
@@ -54,6 +59,8 @@ class MixedGraphSeeds(GraphClusterer):
         The most comparisons of two objects. Beyond it, seeds come from a sample of the objects.
     max_time : float or None, default=None
         A limit in seconds.
+    n_jobs : int or None, default=None
+        The number of threads that refine and grow the seeds, which changes no result.
     verbose : int, default=0
         Whether to show progress.
 
@@ -80,7 +87,14 @@ class MixedGraphSeeds(GraphClusterer):
     """
 
     dim_kind = "property"
-    trial_nodes = None
+    trial_nodes = 200_000_000
+    n_jobs: int | None = None  # for an estimator that was pickled before it took this
+    _cluster_axes = {
+        "seeds_": (0,),
+        "_profiles": (0,),
+        "characteristics_": (0,),
+        "membership_degrees_": (1,),
+    }
     builtin_plugins = ("sknetclust.plugins.seeds",)
     default_quality = "links"
     default_pruning = ("locally_dense", "peel")
@@ -101,6 +115,7 @@ class MixedGraphSeeds(GraphClusterer):
         max_clusters: int | None = None,
         max_nodes: Any = "auto",
         max_time: float | None = None,
+        n_jobs: int | None = None,
         verbose: int = 0,
     ) -> None:
         self.metric = metric
@@ -116,6 +131,7 @@ class MixedGraphSeeds(GraphClusterer):
         self.max_clusters = max_clusters
         self.max_nodes = max_nodes
         self.max_time = max_time
+        self.n_jobs = n_jobs
         self.verbose = verbose
 
     def check_parameters(self) -> None:
@@ -135,7 +151,20 @@ class MixedGraphSeeds(GraphClusterer):
     def parameter_grid(
         self, graph: Any = None, fixed: Collection[str] = ()
     ) -> list[dict[str, list[Any]]]:
-        return [{"seed_threshold": ["mean", "mean_std"], "keep_fraction": [0.5, 0.75, 1.0]}]
+        grid: dict[str, list[Any]] = {
+            "seed_threshold": ["mean", "mean_std"],
+            "keep_fraction": [0.5, 0.75, 1.0],
+        }
+        if graph is None:
+            return [grid]
+        if self.min_membership == "auto":
+            grid["min_membership"] = [0.3, 0.5, 0.7, "auto"]
+        if not self.has_properties:
+            del grid["keep_fraction"]  # points are not refined
+        if self.metric != "shared":
+            return [grid]
+        counts = grids.shared_counts(self._matrix(self.read_quietly(graph).features))
+        return [grid, grid | {"seed_threshold": counts}]
 
     @property
     def has_properties(self) -> bool:
@@ -143,25 +172,37 @@ class MixedGraphSeeds(GraphClusterer):
         return self.metric in PROPERTY_METRICS
 
     def read_input(self, X: Any, adjacency: Any, vertex_types: Any) -> Network:
-        if adjacency is None and is_graph_object(X):
+        if adjacency is None and (is_graph_object(X) or is_layer_collection(X)):
             X, adjacency = None, X
         elif adjacency is None:
+            refuse_edge_table(X)
             adjacency = sparse.csr_array((as_table(X).shape[0],) * 2)
         network = build_network(X, adjacency, vertex_types, missing_values=self.missing_values)
         if network.features is None:
             names = None if network.given_names is None else tuple(network.given_names.tolist())
             features = Features(network.adjacency, 0.0, np.zeros(network.n_vertices), names)
-            network = replace(network, features=features)
-        return network
+            return replace(network, features=features)
+        return replace(network, features=self._encoded(network.features))
+
+    def _encoded(self, features: Any) -> Features:
+        if features.categories and self.metric == "precomputed":
+            columns = [features.names[dim] for dim in features.categories]
+            raise ValueError(f"The columns {columns} hold text, and so no distances.")
+        return one_hot(features, is_sparse=self.has_properties)
 
     def _read_new(self, X: Any, adjacency: Any, vertex_types: Any) -> NewVertices:
-        if X is not None and not is_graph_object(X):
-            return NewVertices(read_rows(self, X, None)[0], [], None)
-        new: Any = self.read_input(X, adjacency, vertex_types)
-        if new.features.values is new.adjacency:  # then the columns are the fitted vertices
-            check_same_vertices(new, self.network_)
-        check_columns(self, new.features)
-        return NewVertices(new.features, [], None)
+        graph = X if adjacency is None else adjacency
+        if X is None or is_graph_object(X) or is_layer_collection(X):
+            if (X := held_features(graph)) is None:  # then the columns are the fitted vertices
+                new: Any = self.read_input(None, graph, vertex_types)
+                check_same_vertices(new, self.network_)
+                check_columns(self, new.features)
+                return NewVertices(new.features, [], None)
+        features: Any = read_rows(self, X, None)[0]
+        fitted: Any = self.network_.features
+        if fitted.encoded_from is not None:  # without the values that are new
+            features = replace(features, categories=fitted.encoded_from.categories)
+        return NewVertices(self._encoded(features), [], None)
 
     def _matrix(self, features: Any) -> Any:
         values = features.values
@@ -169,9 +210,6 @@ class MixedGraphSeeds(GraphClusterer):
             raise ValueError(
                 f"X has 0 feature(s) (shape={values.shape}) while a minimum of 1 is required."
             )
-        if features.categories:
-            columns = [features.names[dim] for dim in features.categories]
-            raise ValueError(f"The columns {columns} hold text. Encode them, as by get_dummies.")
         if self.has_properties:
             matrix = sparse.csr_array(values, copy=True)
             matrix.data = np.where(np.isnan(matrix.data), 0.0, 1.0)
@@ -215,7 +253,22 @@ class MixedGraphSeeds(GraphClusterer):
         self.characteristics_ = sparse.csr_array((means, found.dims, found.dim_indptr), shape)
         parts = degrees, found.vertices, found.vertex_indptr
         self.membership_degrees_ = sparse.csc_array(parts, (matrix.shape[0], shape[0])).tocsr()
+        self._warn_if_giant(found, matrix)
         return found
+
+    def _warn_if_giant(self, found: Found, matrix: Any) -> None:
+        sizes = np.diff(found.vertex_indptr)
+        if (giant := hints.giant(sizes, matrix.shape[0])) is None:
+            return
+        cure = "a lower seed_threshold"
+        if 2 * len(self.seeds_[giant]) < sizes[giant]:
+            cure = f"min_membership={(1 + self._profiles[giant].min_degree) / 2:.2g}"
+        elif self.metric == "shared":
+            cure = f"seed_threshold={grids.shared_counts(matrix)[-1]}, or metric='jaccard'"
+        warn(
+            f"One giant cluster holds {sizes[giant]:,} of the {matrix.shape[0]:,} objects. For "
+            f"smaller ones, try {cure}."
+        )
 
     def _as_distance(self, threshold: Any, features: Any) -> float | str:
         """A given threshold, widened by the rounding error of its own type and of the data's."""
@@ -245,11 +298,18 @@ class MixedGraphSeeds(GraphClusterer):
             return network.adjacency
         if network.features.n_dims != network.n_vertices or not self.has_properties:
             raise ValueError(
-                "Scoring, selecting parameters and consolidating without labels need a graph, and "
-                "X is objects x properties. Set the thresholds yourself, or score with labels."
+                "Scoring and consolidating without labels need a graph, and X is objects x "
+                "properties. Score with labels, or use select_parameters."
             )
         return connect(lambda matrix: matrix, read_features(self._matrix(network.features)))
 
     def empty_hint(self, network: Network) -> str:
-        direction = "Lower" if self.metric == "shared" else "Raise"
-        return f"No two objects are close enough for a seed. {direction} seed_threshold."
+        cure = "seed_threshold='mean_std', or a larger number"
+        if self.metric == "shared":
+            counts = grids.shared_counts(self._matrix(network.features))
+            cure = f"threshold=1 and seed_threshold={counts[len(counts) // 4]}"
+        return f"No three objects are close enough for a seed. Try {cure}."
+
+    def overlap_hint(self) -> str:
+        least = np.median([profile.min_degree for profile in self._profiles])
+        return f"For less overlap, try min_membership={(1 + least) / 2:.2g}."

@@ -10,7 +10,7 @@ from ..graph import Features, Network
 from ..graph.adjacency import as_sparse
 from ..graph.feature_table import read_features
 from ..graph.kinds import is_frame, is_graph_object, is_layer_collection
-from ..graph.labels import read_labels
+from ..graph.labels import read_labels, recoded
 from ..graph.layers import on_demand, packed, stored
 from ..graph.matrices import canonical, entry_rows, union
 from ..graph.messages import some_of
@@ -47,6 +47,7 @@ def from_network(estimator: Any, new: Network, table: Any, by_layer: bool) -> Ne
     if new.vertex_types is not None and fitted.type_names:
         types = _type_codes(fitted, list(new.type_names))[new.vertex_types]
     if by_layer:
+        layers = [recoded(each, new.label_categories, fitted.label_categories) for each in layers]
         by_name = dict(zip(new.layer_names, layers, strict=True))
         layers = [by_name[key] for key in _in_fitted_order(by_name, fitted)]
     features = _features(estimator, table, types, new.given_names)
@@ -103,16 +104,17 @@ def _features(estimator: Any, X: Any, codes: Any, names: np.ndarray | None) -> F
     network, missing, features = estimator.network_, estimator.missing_values, None
     if network.features is None:
         return None
+    fitted = network.features.encoded_from or network.features
     if is_by_type(X) and codes is not None:
-        features = stack_by_type(X, codes, network.type_names, names, missing, network.features)
+        features = stack_by_type(X, codes, network.type_names, names, missing, fitted)
     elif X is not None:
-        features = read_features(X, missing, network.features)
+        features = read_features(X, missing, fitted)
     check_columns(estimator, features)
     return features
 
 
 def check_columns(estimator: Any, features: Features | None) -> None:
-    fitted = estimator.network_.features
+    fitted = estimator.network_.features.encoded_from or estimator.network_.features
     if features is None or features.n_dims != fitted.n_dims:
         raise ValueError(
             f"X has {features.n_dims if features else 0} features, but {type(estimator).__name__} "

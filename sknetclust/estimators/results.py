@@ -1,5 +1,6 @@
 """A search's arrays as fitted attributes, and those as tables."""
 
+import copy
 from itertools import pairwise
 from numbers import Integral
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..graph.matrices import strongest
 from ..graph.numbers import as_column
 from ..mining.found import Found
 from .checks import check_number
@@ -43,6 +45,33 @@ def subspaces_of(found: Found, n_dims: int) -> np.ndarray:
     return subspaces
 
 
+def with_clusters(estimator: Any, chosen: Any, further: dict[str, tuple[int, ...]]) -> Any:
+    """A copy with the chosen clusters, in every attribute that goes by cluster."""
+    chosen, count = np.asarray(chosen), estimator.n_clusters_
+    is_mask = chosen.dtype == bool and chosen.shape == (count,)
+    is_list = chosen.ndim == 1 and (chosen.dtype.kind in "iu" or not chosen.size)
+    if not is_mask and not (
+        is_list
+        and set(chosen.tolist()) <= set(range(count))
+        and len(set(chosen.tolist())) == len(chosen)
+    ):
+        raise ValueError(
+            f"clusters must be {count} booleans, or distinct positions from 0 to {count - 1}."
+        )
+    places, twin = np.flatnonzero(chosen) if is_mask else chosen.astype(int), copy.copy(estimator)
+    axes = {"clusters_": (0,), "subspaces_": (0,), "memberships_": (1,), "p_values_": (0,)}
+    for name, own in (axes | further).items():
+        for axis in own if hasattr(twin, name) else ():
+            value = getattr(twin, name)
+            if isinstance(value, list):
+                value = [value[place] for place in places]
+            else:
+                value = value[:, places] if axis else value[places]
+            setattr(twin, name, value.sorted_indices() if sparse.issparse(value) else value)
+    twin.n_clusters_, twin.labels_ = len(places), strongest(twin.memberships_)
+    return twin
+
+
 def membership_table(estimator: Any) -> Any:
     import pandas as pd
 
@@ -68,6 +97,8 @@ def cluster_table(estimator: Any) -> Any:
         rows.append((view.type_of(index), *counts, vertices, dims, ranges, description))
     names = ["type", "size", "n_dims", "quality", "density", "vertices", "dims", "ranges"]
     table = _table(rows, [*names, "description"]).rename_axis("cluster")
+    if view.p_values is not None:
+        table.insert(5, "p_value", view.p_values)
     return table if view.network.vertex_types is not None else table.drop(columns="type")
 
 

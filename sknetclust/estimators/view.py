@@ -75,6 +75,8 @@ class ResultView:
         self.kind = getattr(estimator, "dim_kind", "feature")
         self.members_agree = getattr(estimator, "members_agree", True)
         self.is_exhaustive = getattr(estimator, "is_exhaustive", True)
+        self.reads_labels = getattr(estimator, "edge_labels", "") != "ignore"
+        self.p_values = getattr(estimator, "p_values_", None)
 
     @cached_property
     def dim_names(self) -> list[Any]:
@@ -99,9 +101,13 @@ class ResultView:
         codes = [] if types is None else np.unique(types[self.members(index)]).tolist()
         return self.network.type_names[codes[0]] if len(codes) == 1 else None
 
-    def edges_among(self, vertices: np.ndarray, layer: int | None = None) -> tuple[np.ndarray, ...]:
-        """Each edge's two positions in the ascending ``vertices``, and its label."""
-        matrix = self.network.adjacency if layer is None else self.network.layers[layer]
+    def edges_among(self, vertices: np.ndarray, layer: Any = None) -> tuple[np.ndarray, ...]:
+        """Each edge's two positions in the ascending ``vertices``, and its label.
+
+        ``layer`` is a layer's number or its matrix. The default is all edges.
+        """
+        matrix = self.network.adjacency if layer is None else layer
+        matrix = matrix if sparse.issparse(matrix) else self.network.layers[layer]
         rows, entries = _row_entries(matrix, vertices)
         others = matrix.indices[entries]
         columns = np.minimum(np.searchsorted(vertices, others), len(vertices) - 1)
@@ -126,23 +132,40 @@ class ResultView:
         return shown, np.isin(shown, members)
 
     @cached_property
+    def member_rows(self) -> sparse.csr_array:
+        """Clusters x vertices."""
+        members = list(map(self.members, range(len(self.clusters))))
+        return from_columns(members, self.network.n_vertices).T.tocsr()
+
+    @cached_property
+    def relevant_features(self) -> sparse.csr_array:
+        """Clusters x features."""
+        features = self.network.features
+        if self.kind == "layer":
+            return self._marked("feature_subspaces_")
+        return self._dim_rows(features.n_dims if features else 0)
+
+    @cached_property
+    def relevant_layers(self) -> sparse.csr_array:
+        """Clusters x layers."""
+        if self.kind == "layer":
+            return self._dim_rows(len(self.network.layers))
+        return self._marked("layer_subspaces_")
+
+    def _dim_rows(self, n_dims: int) -> sparse.csr_array:
+        dims = [np.array(cluster.dims, np.int32) for cluster in self.clusters]
+        return sparse.csr_array(from_columns(dims, n_dims).T, dtype=float)
+
+    def _marked(self, attribute: str) -> sparse.csr_array:
+        return sparse.csr_array(getattr(self.estimator, attribute, np.zeros((0, 0))), dtype=float)
+
+    @cached_property
     def contrasts(self) -> np.ndarray:
         """A `CONTRAST` for each cluster's features and then its layers, the strongest first."""
-        network, features = self.network, self.network.features
-        dims = [np.array(cluster.dims, np.int32) for cluster in self.clusters]
-        members = from_columns(
-            list(map(self.members, range(len(dims)))), network.n_vertices
-        ).T.tocsr()
-        if self.kind == "layer":
-            layers = from_columns(dims, len(network.layers)).T
-            chosen = getattr(self.estimator, "feature_subspaces_", np.zeros((0, 0)))
-        else:
-            layers = getattr(self.estimator, "layer_subspaces_", np.zeros((0, 0)))
-            chosen = from_columns(dims, features.n_dims if features else 0).T
-        rows = np.zeros(0, CONTRAST)
-        if (chosen := sparse.csr_array(chosen, dtype=float)).nnz:
+        network, members, rows = self.network, self.member_rows, np.zeros(0, CONTRAST)
+        if (chosen := self.relevant_features).nnz:
             rows = feature_contrasts(columns_of(network), members, chosen, not self.members_agree)
-        if (layers := sparse.csr_array(layers, dtype=float)).nnz:
+        if (layers := self.relevant_layers).nnz:
             rows = np.concatenate([rows, layer_contrasts(network, members, layers)])
         keys = -abs(rows["effect"]), rows["p_value"], rows["form"] == DENSITY, rows["cluster"]
         return rows[np.lexsort(keys)]
@@ -262,6 +285,8 @@ class ResultView:
         labels = self.edges_among(members, dim)[2]
         low, high = (float(f.reduce(labels, initial=np.nan)) for f in (np.fmin, np.fmax))
         value = span(low, high) * self.is_labelled[dim]
+        if (categories := self.network.label_categories) and low == high:
+            value = as_text(categories[int(low) - 1])
         return Trait("layer", dim, self._layer_name(dim), low, high, value)
 
     def _layer_name(self, dim: int) -> str:

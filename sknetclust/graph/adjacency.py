@@ -10,7 +10,7 @@ from scipy import sparse
 
 from .foreign import read_foreign
 from .kinds import is_frame, is_graph_object, is_igraph, is_layer_collection, is_networkx
-from .labels import read_labels
+from .labels import joint_categories, read_labels, recoded
 from .layers import packed
 from .matrices import canonical, detached, entry_rows, union
 from .messages import SLICED_GRAPH, some_of, warn
@@ -172,9 +172,14 @@ def _read_layers(collection: Any) -> Structure:
             "Layers without vertex names must all have one size, with a row for every vertex, "
             f"but the sizes are {some_of(sorted(sizes))}."
         )
+    categories = joint_categories([part.label_categories for part in parts.values()])
     return Structure(
-        {key: part.layers[0] for key, part in parts.items()},
+        {
+            key: recoded(part.layers[0], part.label_categories, categories)
+            for key, part in parts.items()
+        },
         names,
+        label_categories=categories,
         label_rounding=max(part.label_rounding for part in parts.values()),
         steps=max(part.steps for part in parts.values()),
         was_directed=any(part.was_directed for part in parts.values()),

@@ -124,7 +124,8 @@ class Graph:
             The column that splits the edges into layers. The default is ``layer``, if present.
         label : column name, optional
             The column of edge labels, in which 0 is a label like any other. The default is a
-            numeric ``weight`` or ``label``, or the third of three unnamed columns.
+            numeric ``weight`` or ``label``, or the third of three unnamed columns. A column of text
+            that is named here holds categories, which MiMAG compares.
         names : sequence, optional
             All vertices, in order. With neither this nor ``features``, the vertices are those in
             the table: ascending if they are integers, else as met in the sources, then the targets.
@@ -181,6 +182,11 @@ class Graph:
         layers = _LayersByName(self._structure.layers)
         return layers if has_thin(self._structure.layers.values()) else dict(layers)
 
+    @property
+    def label_categories(self) -> tuple[str, ...]:
+        """The values of text labels, for which ``layers`` holds 1, 2, ... Empty for numbers."""
+        return self._structure.label_categories
+
     @cached_property
     def _union(self) -> sparse.csr_array:
         return union(list(self._structure.layers.values()))
@@ -219,8 +225,33 @@ class Graph:
         -------
         Graph
         """
+        return self._with(self._structure.without(np.asarray(edges, dtype=np.int64).reshape(-1, 2)))
+
+    def keep_edges(self, min_weight: float | None = None, strongest: int | None = None) -> "Graph":
+        """The same graph with only its heavy edges, which each layer decides for itself.
+
+        Parameters
+        ----------
+        min_weight : float, optional
+            Keep the edges of at least this weight.
+        strongest : int, optional
+            Keep each vertex's so many heaviest edges, and those that tie with the last of them. An
+            edge stays if either of its ends keeps it.
+
+        Returns
+        -------
+        Graph
+
+        Examples
+        --------
+        >>> graph = Graph.from_edges([("a", "b", 5), ("b", "c", 1), ("a", "c", 3)])
+        >>> graph.keep_edges(min_weight=4).n_edges, graph.keep_edges(strongest=1).n_edges
+        (1, 2)
+        """
+        return self._with(self._structure.heavy(min_weight, strongest))
+
+    def _with(self, structure: Structure) -> "Graph":
         graph = type(self).__new__(type(self))
-        structure = self._structure.without(np.asarray(edges, dtype=np.int64).reshape(-1, 2))
         vars(graph).update(_structure=structure, _features=self._features, _types=self._types)
         return graph
 

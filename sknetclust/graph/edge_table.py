@@ -8,7 +8,7 @@ import numpy as np
 from .exact import LOSSY, largest
 from .foreign import LABEL_KEYS, LAYER_KEY
 from .kinds import is_frame
-from .labels import Labels, read_labels
+from .labels import Labels, Steps, read_labels
 from .messages import plain, some_of
 from .names import are_row_numbers, as_names, factorize, locate, type_hint
 from .numbers import as_column, as_numbers
@@ -36,10 +36,10 @@ def read_edge_table(
                 "add a row of NaN for a vertex without any (reindex)."
             )
         ends = positions[ends]
-    labels = None if label is None else _labels(frame[label])
+    labels, categories = (None, ()) if label is None else _labels(frame[label])
     layers = None if layer is None else _layers(frame[layer])
     structure = from_edge_list(ends[0], ends[1], len(names), labels, layers)
-    return replace(structure, names=names)
+    return replace(structure, names=names, label_categories=categories)
 
 
 def _as_frame(table: Any) -> Any:
@@ -117,17 +117,22 @@ def _number_ends(sources: Any, targets: Any) -> tuple[np.ndarray, np.ndarray]:
     return ends, as_names(mentioned)
 
 
-def _labels(column: Any) -> Labels:
+def _labels(column: Any) -> tuple[Labels, tuple[Any, ...]]:
+    """The labels, and their categories if they are text."""
+    owner = f"column {column.name!r}"
     try:
         numbers = as_numbers(column, column.name)
         if numbers is None:  # such as numbers in text
             numbers = column.to_numpy(dtype=np.float64, na_value=np.nan)
     except (TypeError, ValueError) as error:
-        raise ValueError(
-            f"The label column {column.name!r} must hold numbers ({error}). To split the edges by "
-            f"a text column, pass layer={column.name!r}."
-        ) from None
-    return read_labels(numbers, f"column {column.name!r}", len(column))
+        codes, categories = factorize(column)
+        if not all(isinstance(each, str) for each in categories):
+            raise ValueError(
+                f"The label column {column.name!r} must hold numbers or text, not both ({error})."
+            ) from None
+        labels = Labels(np.where(codes < 0, np.nan, codes + 1), 0.0, Steps())
+        return labels, tuple(map(str, categories))
+    return read_labels(numbers, owner, len(column)), ()
 
 
 def _layers(column: Any) -> dict[Any, np.ndarray]:

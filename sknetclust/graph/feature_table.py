@@ -249,8 +249,7 @@ def _check_finite(features: Features) -> None:
         )
 
 
-def warn_if_mostly_zero(features: Features) -> None:
-    """Zeros that stand for "does not have it" would make nearly all vertices agree."""
+def is_mostly_zero(features: Features) -> bool:
     values = features.values
     if isinstance(values, np.ndarray):
         # The share is only advice, so evenly spaced rows tell it well enough.
@@ -258,10 +257,13 @@ def warn_if_mostly_zero(features: Features) -> None:
         if features.categories:
             sample = np.delete(sample, list(features.categories), axis=1)
         n_zeros = np.count_nonzero(sample == 0)
-        suspect = n_zeros > 0 and 2 * n_zeros > np.count_nonzero(sample == sample)
-    else:
-        suspect = values.nnz < values.shape[0] * values.shape[1]
-    if suspect:
+        return bool(n_zeros > 0 and 2 * n_zeros > np.count_nonzero(sample == sample))
+    return bool(values.nnz < values.shape[0] * values.shape[1])
+
+
+def warn_if_mostly_zero(features: Features) -> None:
+    """Zeros that stand for "does not have it" would make nearly all vertices agree."""
+    if is_mostly_zero(features):
         warn(
             "X is sparse or mostly zero, and vertices that are both 0 in a feature agree in it. "
             "If 0 means absent, as with keywords or one-hot columns, pass missing_values=0. "

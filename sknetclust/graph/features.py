@@ -32,6 +32,8 @@ class Features:
     origins : tuple of int
         For each column, what was subtracted from its values, or empty if nothing was. It is 0
         unless the column holds integers or times with more digits than float64 has.
+    encoded_from : Features or None
+        The caller's columns, if their categories were turned into one column for each value.
     """
 
     values: np.ndarray | sparse.csr_array
@@ -41,6 +43,7 @@ class Features:
     categories: dict[int, np.ndarray] = field(default_factory=dict)
     blocks: dict[Any, slice] = field(default_factory=dict)
     origins: tuple[int, ...] = ()
+    encoded_from: "Features | None" = None
 
     @property
     def n_dims(self) -> int:

@@ -1,10 +1,11 @@
 """Edge labels as doubles, and what is known of their precision."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .exact import LOSSY, Exact, are_long_and_whole, largest
+from .layers import Stored
 from .matrices import rounding_of
 from .messages import warn
 
@@ -43,3 +44,25 @@ def read_labels(numbers: np.ndarray | Exact, owner: str, n_edges: int = 0) -> La
     # Doubles this large may have been distinct integers, in a file or in a list with fractions.
     steps = Steps(size, owner) if numbers.itemsize >= 8 and size >= LOSSY else Steps()
     return Labels(numbers, rounding_of(numbers.dtype), steps)
+
+
+def recoded(layer: Stored, old: tuple[Any, ...], new: tuple[Any, ...]) -> Stored:
+    """A layer whose labels count the ``old`` categories, for the ``new``. Others become missing."""
+    if not old or not new or old == new:
+        return layer
+    place_of, layer = {name: place for place, name in enumerate(new, 1)}, layer.copy()
+    layer.data = with_codes(layer.data, [place_of.get(name, np.nan) for name in old])
+    return layer
+
+
+def with_codes(labels: np.ndarray, codes: Any) -> np.ndarray:
+    """Each label 1, 2, ... as that one of the codes. A missing one stays missing."""
+    return np.r_[np.nan, codes][np.nan_to_num(labels).astype(int)]
+
+
+def joint_categories(by_layer: list[tuple[Any, ...]]) -> tuple[Any, ...]:
+    if any(by_layer) and not all(by_layer):
+        raise ValueError(
+            "Some layers have text labels and others do not. Give them all text, or all numbers."
+        )
+    return tuple(dict.fromkeys(name for own in by_layer for name in own))

@@ -14,8 +14,8 @@ from .container import Graph, held_features
 from .feature_table import as_table, read_features
 from .features import Features
 from .kinds import is_graph_object
-from .layers import on_demand
-from .matrices import canonical, edge_array, union
+from .layers import Stored, on_demand, packed, stored
+from .matrices import canonical, edge_array, union, without_pairs
 from .names import informative, row_names
 from .structure import Structure
 from .vertex_types import (
@@ -43,6 +43,8 @@ class Network:
         Each layer's edge labels. A stored entry is an edge, even if it is 0 or NaN (missing).
         It is a tuple, unless there are many small layers: those are built as they are asked for.
     layer_names : tuple
+    label_categories : tuple
+        If the labels came as text, its distinct values. An edge holds its value's position, from 1.
     label_rounding : float
         The relative rounding error of the type that the labels came in.
     given_names : ndarray or None
@@ -62,6 +64,7 @@ class Network:
     features: Features | None = None
     vertex_types: np.ndarray | None = None
     type_names: tuple[Any, ...] = ()
+    label_categories: tuple[Any, ...] = ()
 
     @property
     def n_vertices(self) -> int:
@@ -76,6 +79,33 @@ class Network:
     def edges(self) -> np.ndarray:
         """Each edge of ``adjacency`` once, as a row ``(u, v)`` with ``u < v``."""
         return edge_array(self.adjacency)
+
+    def take(self, vertices: np.ndarray) -> "Network":
+        """The part among some ascending vertices."""
+        layers = [
+            packed(canonical(layer[vertices][:, vertices]), len(self.layers))
+            for layer in self.layers
+        ]
+        return replace(
+            self._with_layers(layers),
+            given_names=None if self.given_names is None else self.given_names[vertices],
+            features=self.features and self.features.take(vertices),
+            vertex_types=None if self.vertex_types is None else self.vertex_types[vertices],
+        )
+
+    def without_edges(self, edges: np.ndarray) -> "Network":
+        """With these pairs of vertices removed from every layer."""
+        return self._with_layers(without_pairs(stored(self.layers), edges))
+
+    def without_labels(self) -> "Network":
+        """With a 1 on every edge."""
+        layers = [layer.copy() for layer in stored(self.layers)]
+        for layer in layers:
+            layer.data[:] = 1
+        return replace(self, layers=on_demand(layers), label_rounding=0.0, label_categories=())
+
+    def _with_layers(self, layers: Sequence[Stored]) -> "Network":
+        return replace(self, adjacency=union(layers), layers=on_demand(layers))
 
     @cached_property
     def type_dims(self) -> np.ndarray:
@@ -176,6 +206,7 @@ def build_network(
         features,
         codes,
         type_names,
+        structure.label_categories,
     )
 
 

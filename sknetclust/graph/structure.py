@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .labels import Labels, Steps
-from .layers import Stored
-from .matrices import Conflict, from_pairs, moved, without_pairs
+from .layers import Stored, packed
+from .matrices import Conflict, canonical, from_pairs, moved, without_pairs
 from .messages import plain, warn
+from .thinning import check_limits, heavy_entries
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Structure:
     n_stored_zeros: int = 0
     conflict: Conflict | None = None
     steps: Steps = Steps()
+    label_categories: tuple[Any, ...] = ()  # for text labels, which the layers hold as 1, 2, ...
 
     @property
     def n_vertices(self) -> int:
@@ -52,13 +55,36 @@ class Structure:
         layers = without_pairs(list(self.layers.values()), edges)
         return replace(self, layers=dict(zip(self.layers, layers, strict=True)))
 
+    def heavy(self, min_weight: float | None, strongest: int | None) -> "Structure":
+        """With only the edges that `Graph.keep_edges` describes."""
+        check_limits(min_weight, strongest)
+        if self.label_categories or all((each.data == 1).all() for each in self.layers.values()):
+            raise ValueError(
+                "The edges have no weights to keep them by. Name the column that holds them with "
+                "label= (--label)."
+            )
+        self.check_weights()
+        if n_missing := sum(np.isnan(each.data).sum() for each in self.layers.values()) // 2:
+            warn(f"{n_missing:,} edges have no weight, and are left out.")
+        layers = {}
+        for name, layer in self.layers.items():
+            entries = layer.tocoo(copy=False)
+            kept = heavy_entries(layer, min_weight, strongest, self.label_rounding)
+            cells = entries.data[kept], (entries.row[kept], entries.col[kept])
+            layers[name] = packed(canonical(sparse.csr_array(cells, layer.shape)), len(self.layers))
+        return replace(self, layers=layers)
+
     def _conflict_in_words(self, what: str) -> str:
         assert self.conflict is not None
         u, v = (plain(end if self.names is None else self.names[end]) for end in self.conflict.ends)
-        low, high = self.conflict.labels
+        low, high = (
+            repr(self.label_categories[int(label) - 1])
+            if self.label_categories and label == label
+            else f"{label:.16g}"
+            for label in self.conflict.labels
+        )
         return (
-            f"The edge between {u!r} and {v!r} has differing {what} in one layer, {low:.16g} and "
-            f"{high:.16g}."
+            f"The edge between {u!r} and {v!r} has differing {what} in one layer, {low} and {high}."
         )
 
     def check_weights(self) -> None:

@@ -247,7 +247,11 @@ def _parsed(table: Table, columns: _Columns) -> GraphParts:
         parts.layer_names = names.tolist()
     if columns.label is not None:
         name = _label_name(table, columns)
-        labels = to_values(frame[columns.label], name, table.error, table.decimal(), numeric=True)
+        cells, is_named = frame[columns.label], table.source.options.label is not None
+        labels = to_values(cells, name, table.error, table.decimal(), numeric=not is_named)
+        if isinstance(labels, pd.Categorical):
+            parts.label_categories = tuple(labels.categories)
+            labels = np.where(labels.codes < 0, np.nan, labels.codes + 1.0)
         parts.labels = np.asarray(labels, dtype=np.float64)
     return parts
 

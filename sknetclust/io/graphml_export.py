@@ -47,6 +47,12 @@ def graphml(view: ResultView) -> bytes:
         for u, v, label in zip(entries.row, entries.col, entries.data.tolist(), strict=True):
             if u < v:
                 values: dict[str, Any] = {"weight": label}
+                if network.label_categories:
+                    values = (
+                        {"label": network.label_categories[int(label) - 1]}
+                        if label == label
+                        else {}
+                    )
                 if has_layers:  # networkx writes the key as the edge's id, which must be unique.
                     values.update(layer=title, key=f"e{next(edge_ids)}")
                 graph.add_edge(names[u], names[v], **values)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..graph import Graph
-from ..graph.labels import read_labels
+from ..graph.labels import joint_categories, read_labels, with_codes
 from ..graph.ragged import positions_by_code
 from ..graph.structure import from_edge_list
 from .options import MAX_VERTICES
@@ -41,6 +41,7 @@ class GraphParts:
     aliases: pd.Index | None = None
     is_ordered: bool = True
     label_name: str = ""
+    label_categories: tuple[str, ...] = ()
 
     def reorder(self, names: pd.Index) -> None:
         """Take on ``names``, which hold the present ones in any order, and perhaps more."""
@@ -66,7 +67,7 @@ class GraphParts:
         if isinstance(features, pd.DataFrame):
             features = features.set_axis(self.names)
         # The names are known to be unique and the edges numbered; from_edges would redo both.
-        named = replace(edges, names=self.names.to_numpy())
+        named = replace(edges, names=self.names.to_numpy(), label_categories=self.label_categories)
         return Graph(named, features=features, vertex_types=self.vertex_types)
 
 
@@ -107,7 +108,7 @@ def as_two_mode(parts: GraphParts) -> GraphParts:
     properties, targets = np.unique(parts.targets, return_inverse=True)
     split = two_mode(parts.names[objects], parts.names[properties], sources, targets, parts.labels)
     split.layers, split.layer_names = parts.layers, parts.layer_names
-    split.label_name = parts.label_name
+    split.label_name, split.label_categories = parts.label_name, parts.label_categories
     return split
 
 
@@ -123,6 +124,9 @@ def stack_layers(files: Mapping[str, GraphParts]) -> GraphParts:
         layers.append(own + len(layer_names))
         layer_names += [f"{title}:{name}" for name in parts.layer_names] or [title]
     labels = [np.ones(len(p.sources)) if p.labels is None else p.labels for p in files.values()]
+    if categories := joint_categories([parts.label_categories for parts in files.values()]):
+        codes = ([1 + categories.index(own) for own in p.label_categories] for p in files.values())
+        labels = list(map(with_codes, labels, codes))
     return GraphParts(
         names,
         np.concatenate([parts.sources for parts in files.values()]),
@@ -135,6 +139,7 @@ def stack_layers(files: Mapping[str, GraphParts]) -> GraphParts:
         first.vertex_types,
         is_ordered=all(parts.is_ordered for parts in files.values()),
         label_name=first.label_name,
+        label_categories=categories,
     )
 
 

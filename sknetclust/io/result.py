@@ -28,6 +28,7 @@ class NamedCluster:
 
     ``shared`` says in words what the members have in common, and ``type`` is their vertex type.
     ``findings`` are the cluster's rows of ``explain()``, with None for a figure that is unknown.
+    ``p_value`` is from ``fit_significance()``, if that was run.
     """
 
     vertices: tuple[Any, ...]
@@ -37,6 +38,7 @@ class NamedCluster:
     shared: tuple[str, ...] = ()
     type: Any = None
     findings: tuple[Finding, ...] = ()
+    p_value: float | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ class Result:
                 tuple(map(str, view.traits(index))),
                 _name(view.type_of(index)),
                 tuple(map(_plain_finding, view.findings(index))),
+                None if view.p_values is None else float(view.p_values[index]),
             )
             for index, cluster in enumerate(view.clusters)
         )
@@ -168,6 +171,7 @@ def result_from(source: Source, document: Any) -> Result:
             _name(field(entry, where, "shared", list, [])),
             _name(entry.get("type")),
             tuple(finding(each, where) for each in field(entry, where, "findings", list, [])),
+            field(entry, where, "p_value", int | float | None, None),
         )
 
     def finding(entry: Any, where: str) -> Finding:

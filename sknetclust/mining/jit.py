@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 from numba import config, extending, njit
 
 from .disk_cache import DiskCache, digest, unkept
-from .linking import FOR_LINKING
+from .linking import FOR_LINKING, WithoutCollecting
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,7 +34,7 @@ def kernel(function: Function) -> Function:
     # Machine code is found by the function's name, so closures that differ need different names.
     if cells := function.__closure__:
         function.__qualname__ += "_" + digest(repr([cell.cell_contents for cell in cells]).encode())
-    compiled: Any = njit(**OPTIONS)(function)
+    compiled: Any = njit(pipeline_class=WithoutCollecting, **OPTIONS)(function)
     try:
         compiled._cache = DiskCache(function, _MODE)
     except RuntimeError:

@@ -1,10 +1,10 @@
-"""Compiling a function that only kernels call, without making machine code of it.
+"""Compilers that skip work, which saves a third of the time of a first fit.
 
 Numba optimises every function together with all that it calls, and turns the whole into machine
 code. For a helper, that work is lost: its callers take its intermediate code and start again.
-Skipping it saves a quarter of the time of a first fit.
 """
 
+import gc
 from typing import Any
 
 from numba.core import codegen
@@ -51,3 +51,16 @@ class _LinkingCompiler(Compiler):
 
 
 FOR_LINKING = _LinkingCompiler if all(hasattr(_Library, step) for step in _STEPS) else Compiler
+
+
+class WithoutCollecting(Compiler):
+    """Compiling makes millions of objects, and searching them for cycles takes a tenth of it."""
+
+    def compile_extra(self, func: Any) -> Any:
+        was_enabled = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(func)
+        finally:
+            if was_enabled:
+                gc.enable()

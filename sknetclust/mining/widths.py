@@ -1,6 +1,9 @@
 """Resolving ``width`` and ``eps`` to one number a dimension."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,43 +14,57 @@ from ..graph.messages import some_of
 from ..graph.names import informative, row_names
 from ..graph.ragged import starts_of
 from .budget import Budget
-from .fifths import estimated_fifths, fifth_distances
+from .pair_distances import distances_within, estimated_distances
 from .thresholds import as_ceilings
 
 if TYPE_CHECKING:
     from ..graph import Features
 
+_AUTO = Fraction(1, 5)
 _VALUES_PER_BLOCK = 1 << 17  # between two looks at the clock
 
 
 def resolve_widths(value: Any, features: "Features", name: str, budget: Budget) -> np.ndarray:
     """One width a feature. Categories always get 0."""
-    widths = expand_widths(value, features.names, name, lambda: _of_features(features, budget))
+    widths = expand_widths(value, features.names, name, partial(_of_features, features, budget))
     widths[list(features.categories)] = 0.0
     return widths
 
 
 def expand_widths(
-    value: Any, dims: Sequence[Any], name: str, auto: Callable[[], np.ndarray]
+    value: Any, dims: Sequence[Any], name: str, of_share: Callable[[Fraction], np.ndarray]
 ) -> np.ndarray:
-    """Expand a number, one number a dimension, "auto", or some numbers by name and "auto" else."""
-    if isinstance(value, str) and value == "auto":
-        return auto()
+    """Expand a number or a share, one number a dimension, or some by name and "auto" else."""
+    if (share := _share_in(value)) is not None:
+        return of_share(share)
     if is_series(value) and informative(row_names(value)) is not None:
         value = value.to_dict()
     if not isinstance(value, Mapping):
         return _given_widths(value, len(dims), name)
-    place_of, widths = {str(dim): place for place, dim in enumerate(dims)}, auto()
+    place_of, of_share = {str(dim): place for place, dim in enumerate(dims)}, cache(of_share)
+    widths = of_share(_AUTO).copy()
     for dim, own in value.items():
         if str(dim) not in place_of:
             raise ValueError(f"{name} names {dim!r}, which is none of {some_of(dims, 20)}.")
-        if not (isinstance(own, str) and own == "auto"):
+        if (share := _share_in(own)) is not None:
+            widths[place_of[str(dim)]] = of_share(share)[place_of[str(dim)]]
+        else:
             widths[place_of[str(dim)]] = _given_widths(own, 1, f"{name} of {dim!r}")[0]
     return widths
 
 
+def _share_in(value: Any) -> Fraction | None:
+    """The share of the pairs that "auto" or a text such as "5%" stands for."""
+    if isinstance(value, str) and re.fullmatch(r"\d{1,3}(\.\d{1,6})?%", value):
+        return share if 0 < (share := Fraction(value[:-1]) / 100) <= 1 else None
+    return _AUTO if isinstance(value, str) and value == "auto" else None
+
+
 def _given_widths(value: Any, n_dims: int, name: str) -> np.ndarray:
-    message = f"{name} must be 'auto', a number of at least 0, or {n_dims} of them, not {value!r}."
+    message = (
+        f"{name} must be 'auto', a share of the pairs such as '5%', a number of at least 0, or "
+        f"{n_dims} numbers, not {value!r}."
+    )
     widths = np.asarray(value)
     if widths.dtype.kind not in "iuf":
         raise (ValueError if isinstance(value, str) else TypeError)(message)
@@ -56,25 +73,29 @@ def _given_widths(value: Any, n_dims: int, name: str) -> np.ndarray:
     return np.full(n_dims, as_ceilings(value))
 
 
-def label_widths(layers: Sequence[Any], budget: Budget) -> np.ndarray:
-    """What "auto" stands for in each layer."""
+def label_widths(layers: Sequence[Any], budget: Budget, share: Fraction) -> np.ndarray:
+    """What a share of the pairs stands for in each layer."""
     labels = [layer.data[layer.row < layer.col] for layer in entries_of(layers)]
     starts, no_zeros = starts_of(list(map(len, labels))), np.zeros(len(labels), np.int64)
-    return auto_widths(np.concatenate(labels), starts, no_zeros, budget)
+    return auto_widths(np.concatenate(labels), starts, no_zeros, budget, share)
 
 
-def _of_features(features: "Features", budget: Budget) -> np.ndarray:
+def _of_features(features: "Features", budget: Budget, share: Fraction) -> np.ndarray:
     n_rows, n_dims = features.values.shape
     if isinstance(features.values, np.ndarray):
         starts, no_zeros = n_rows * np.arange(n_dims + 1), np.zeros(n_dims, np.int64)
-        return auto_widths(features.values.T.ravel(), starts, no_zeros, budget)
+        return auto_widths(features.values.T.ravel(), starts, no_zeros, budget, share)
     columns = features.values.tocsc()
     n_zeros = (n_rows - np.diff(columns.indptr).astype(np.int64)) * (features.absent == 0)
-    return auto_widths(columns.data, columns.indptr.astype(np.int64), n_zeros, budget)
+    return auto_widths(columns.data, columns.indptr.astype(np.int64), n_zeros, budget, share)
 
 
 def auto_widths(
-    values: np.ndarray, starts: np.ndarray, n_zeros: np.ndarray, budget: Budget
+    values: np.ndarray,
+    starts: np.ndarray,
+    n_zeros: np.ndarray,
+    budget: Budget,
+    share: Fraction = _AUTO,
 ) -> np.ndarray:
     """The automatic width of each stretch of values, which has so many further zeros.
 
@@ -84,9 +105,11 @@ def auto_widths(
     while first < len(widths):
         if budget.is_preparation_late:
             budget.stopwatch.has_forced_shortcut = True
-            widths[first:] = estimated_fifths(values, starts[first:], n_zeros[first:])
+            widths[first:] = estimated_distances(share, values, starts[first:], n_zeros[first:])
             break
         end = min(int(np.searchsorted(starts, starts[first] + _VALUES_PER_BLOCK)), len(widths))
-        widths[first:end] = fifth_distances(values, starts[first : end + 1], n_zeros[first:end])
+        widths[first:end] = distances_within(
+            share, values, starts[first : end + 1], n_zeros[first:end]
+        )
         first = end
     return widths

@@ -1,8 +1,9 @@
 """What scikit-learn's searches need in order to choose parameters on a graph."""
 
 from .edge_predictor import EdgePredictor
-from .recipe import consolidate, description_score, parameter_grid, select_parameters
+from .recipe import consolidate, description_score
 from .scoring import WholeGraph, make_cluster_scorer
+from .selection import parameter_grid, select_parameters
 
 __all__ = [
     "EdgePredictor",

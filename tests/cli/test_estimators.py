@@ -6,9 +6,11 @@ import tempfile
 from itertools import combinations
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import sknetclust
+import sknetclust.datasets
 from sknetclust.cli import main
 from sknetclust.cli.parameters import COMMANDS
 from sknetclust.io import read_result
@@ -96,3 +98,23 @@ def test_communities_says_what_sets_each_apart_and_is_scored(capsys):
     assert "ONMI          1.000\nOmega         1.000" in capsys.readouterr().out
     assert main("communities e.csv --estimator leiden".split()) == 2
     assert "one of gamer, dbcsc" in capsys.readouterr().err
+
+
+def test_selection_significance_and_weights(capsys):
+    graph = sknetclust.datasets.make_attributed_graph(5, random_state=0).graph
+    rows = [f"{u},{v},{2 + (u + v) % 2}\n" for u, v in graph.edges] + ["0,1,0.5\n"]
+    Path("e.csv").write_text("source,target,weight\n" + "".join(rows))
+    pd.DataFrame(graph.features).add_prefix("f").rename_axis("id").to_csv("n.csv")
+    common = "gamer e.csv --features n.csv --min-weight 1 --out r.json "
+    assert (
+        main((common + "--min-size 3 --min-dims 1 --max-p 0.05 --sort significance").split()) == 0
+    )
+    printed, p_values = (
+        capsys.readouterr().out,
+        [each.p_value for each in read_result("r.json").clusters],
+    )
+    assert p_values == sorted(p_values) and 5 <= len(p_values) and p_values[-1] <= 0.05
+    assert f"Kept {graph.n_edges} of the edges" in printed and "significant clusters of" in printed
+    assert main((common + "--auto --candidates c.csv --min-density 0.6 --min-size 8").split()) == 0
+    assert "--width " in capsys.readouterr().out and len(pd.read_csv("c.csv")) > 10
+    assert main((common + "--scoring edges").split()) == 2

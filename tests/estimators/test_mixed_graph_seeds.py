@@ -1,4 +1,9 @@
+import math
+from fractions import Fraction
+
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -6,9 +11,10 @@ from scipy.spatial.distance import cdist
 
 from benchmarks.data import load
 from sknetclust import MixedGraphSeeds
+from sknetclust.plugins import PruningRule, QualityFunction, hookimpl
 from tests.shared_data import shared_path
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*found no clusters")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(found no clusters|giant cluster)")
 
 
 @pytest.mark.parametrize(
@@ -92,3 +98,112 @@ def test_algorithm_4_meets_its_lemma(seed):
     assert 15 <= len(model.seeds_[0]) < 30 and len(model.clusters_[0].dims) >= 10
     kept = M[np.ix_(model.seeds_[0], model.clusters_[0].dims)]
     assert min(*kept.mean(axis=0), *kept.mean(axis=1)) >= (M.mean() - 0.5) / (1 - 0.5) - 1e-9
+
+
+def peeled(M, keep_fraction):
+    """The rule in plain terms: what remains of the rows and of the columns."""
+    sides = [list(range(length)) for length in M.shape]
+    fewest = [math.ceil(keep_fraction * length) for length in M.shape]
+    while True:
+        block = M[np.ix_(*sides)]
+        shares = [
+            [Fraction(int(n), block.shape[1 - side]) for n in block.sum(axis=1 - side)]
+            for side in (0, 1)
+        ]
+        side = int(min(shares[1]) <= min(shares[0]))
+        if len(sides[side]) <= fewest[side] or min(shares[side]) >= Fraction(
+            int(block.sum()), block.size
+        ):
+            return sides
+        del sides[side][shares[side].index(min(shares[side]))]
+
+
+@pytest.mark.oracle
+@pytest.mark.parametrize("seed", range(20))
+def test_peeling_follows_its_description(seed):
+    rng, keep_fraction = np.random.default_rng(seed), [0.25, 0.5, 0.75][seed % 3]
+    M = rng.random((16, 12)) < np.outer(rng.uniform(0.4, 1, 16), rng.uniform(0, 1, 12))
+    options = dict(threshold=0, seed_threshold=0, keep_fraction=keep_fraction)
+    whole = MixedGraphSeeds(**options, pruning=[]).fit(M).seeds_[0]
+    model, (rows, columns) = (
+        MixedGraphSeeds(**options, pruning=["peel"]).fit(M),
+        peeled(M[whole], keep_fraction),
+    )
+    assert len(rows) + len(columns) < len(whole) + 12
+    assert model.seeds_[0].tolist() == whole[rows].tolist()
+    assert list(model.clusters_[0].dims) == [dim for dim in columns if M[whole[rows], dim].any()]
+
+
+BLOCKS = np.kron(np.eye(30), np.ones((5, 4)))
+
+
+@pytest.mark.parametrize(
+    ("rule", "first"),
+    [
+        (lambda node: node.is_seed and node.drop(0), ((0, 1, 2, 3, 4), (0, 1, 2, 3))),
+        (lambda node: node.drop(0), ((1, 2, 3, 4), (0, 1, 2, 3))),
+        (lambda node: node.drop_dim(2), ((0, 1, 2, 3, 4), (0, 1, 3))),
+        (lambda node: 0 in node.members, ((5, 6, 7, 8, 9), (4, 5, 6, 7))),
+        (lambda node: 0 in node.members and node.skip(), ((5, 6, 7, 8, 9), (4, 5, 6, 7))),
+        (
+            lambda node: node.is_seed and (node.drop(0), node.cut_descendants()) and False,
+            ((1, 2, 3, 4), (0, 1, 2, 3)),
+        ),
+    ],
+)
+def test_what_a_rule_can_do_to_seeds_and_clusters(rule, first):
+    class Plugin:
+        @hookimpl
+        def sknetclust_pruning_rules(self, estimator):
+            return [PruningRule("mine", rule)]
+
+        @hookimpl
+        def sknetclust_quality_functions(self, estimator):
+            return [QualityFunction("early", score_cluster=lambda vertices, *_: -vertices[-1])]
+
+    model = MixedGraphSeeds(plugins=[Plugin()], pruning=["mine"], quality="early", n_jobs=2)
+    assert (model.fit(BLOCKS).clusters_[0].vertices, model.clusters_[0].dims) == first
+
+
+@pytest.mark.parametrize("metric", ["shared", "euclidean"])
+def test_text_is_one_property_for_each_value(metric):
+    table = pd.DataFrame(
+        {
+            "town": ["a"] * 4 + ["b"] * 4,
+            "tall": [1] * 4 + [0] * 4,
+            "job": ["x"] * 4 + [None] + ["y"] * 3,
+        }
+    )
+    model = MixedGraphSeeds(metric=metric).fit(table)
+    assert (
+        model.clusters_
+        == MixedGraphSeeds(metric=metric)
+        .fit(
+            np.c_[
+                table[["town"]] == "a",
+                table[["town"]] == "b",
+                table.tall,
+                table.job == "x",
+                table.job == "y",
+            ]
+        )
+        .clusters_
+    )
+    assert model.summary()["dims"][0][0] == "town=a" and model.feature_names_in_.tolist() == list(
+        table
+    )
+    new = pd.DataFrame({"town": ["b", "a", "c"], "tall": [0, 1, 0], "job": ["y", "x", "z"]})
+    assert model.predict(new).tolist() == [1, 0, -1]
+
+
+def test_graphs_with_text_layers_and_edge_tables():
+    karate = nx.karate_club_graph()
+    model = MixedGraphSeeds().fit(karate)
+    assert sorted(dims for (dims,) in model.summary()["dims"]) == ["club=Mr. Hi", "club=Officer"]
+    assert (model.predict(karate) == model.labels_).all()
+    A = nx.to_scipy_sparse_array(karate)
+    layered = MixedGraphSeeds().fit([A, A])
+    assert layered.clusters_ == MixedGraphSeeds().fit(A).clusters_ != []
+    assert (layered.predict([A, A]) == layered.labels_).all()
+    with pytest.raises(ValueError, match="table of edges"):
+        model.fit(nx.to_pandas_edgelist(karate))

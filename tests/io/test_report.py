@@ -117,3 +117,17 @@ def test_what_sets_a_community_apart(show):
     assert "exact" not in page.texts("#overview")[0]
     page.search("side is y")
     assert page.listed() == [1]
+
+
+def test_significance_sorts_and_filters(show, browser):
+    model = two_groups()
+    assert (
+        "p" not in show(model).texts("#clusters th")
+        and not browser.find_element("id", "filter").is_displayed()
+    )
+    model.p_values_ = [0.4, 0.001]
+    page = show(model)
+    page.press("p")
+    assert page.listed() == [1, 0]
+    browser.find_element("id", "significant").click()
+    assert page.listed() == [1]

@@ -50,6 +50,7 @@ def _content(view: ResultView) -> dict[str, Any]:
             "members": list(map(int, cluster.vertices)),
             "quality": _rounded(cluster.quality),
             "density": _rounded(cluster.density),
+            "p": None if view.p_values is None else float(f"{view.p_values[index]:.3g}"),
             "type": None if (own := view.type_of(index)) is None else as_text(own),
             "traits": [trait_row(trait) for trait in view.traits(index)],
             "findings": [
@@ -84,7 +85,7 @@ def _dimension(view: ResultView, trait: Trait) -> dict[str, Any]:
     if trait.kind == "property":
         return entry | {"note": f"{view.prevalence[trait.dim]:.0%} of all have it"}
     values = view.background(trait)
-    if trait.kind == "layer" and not view.is_labelled[trait.dim]:
+    if trait.kind == "layer" and (view.network.label_categories or not view.is_labelled[trait.dim]):
         return entry | {"note": f"{len(values) // 2:,} edges in all"}
     low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
     if low == high:

@@ -39,12 +39,15 @@ for (const [a, b] of data.links) {
   clusters[b].links.push(a);
 }
 
+const isTested = clusters.some((c) => c.p !== null);
+const chance = (p) => (p < 1e-9 ? "<1e-9" : p < 0.001 ? p.toExponential(0) : String(+p.toPrecision(2)));
 const COLUMNS = [
   { title: "#", style: "number narrow", key: (c) => c.id, text: (c) => String(c.id) },
   { title: "Size", style: "number narrow", key: (c) => c.members.length, text: (c) => String(c.members.length) },
   { title: "Dims", style: "number narrow", key: (c) => c.traits.length, text: (c) => String(c.traits.length) },
   { title: "Quality", style: "number", key: (c) => c.quality, text: (c) => figure(c.quality) },
   { title: "Density", style: "number", key: (c) => c.density, text: (c) => figure(c.density) },
+  ...(isTested ? [{ title: "p", style: "number", startsLow: true, key: (c) => c.p, text: (c) => chance(c.p) }] : []),
   { title: data.membersAgree ? "In common" : "Set apart by", style: "", key: (c) => c.foldedShared, text: (c) => c.shared.slice(0, 300) },
   { title: "Members", style: "", key: (c) => foldedNames[c.members[0]], text: (c) => c.members.slice(0, 20).map((v) => names[v]).join(", ") },
 ];
@@ -62,6 +65,7 @@ function search() {
   state.matches = new Set(exact.length || !query ? exact : where((v) => foldedNames[v].includes(query)));
   const holders = new Set([...state.matches].flatMap((vertex) => clustersOf[vertex]));
   state.shown = clusters.filter((c) => holders.has(c.id) || (!exact.length && c.foldedShared.includes(query)));
+  if (byId("significant").checked) state.shown = state.shown.filter((c) => c.p <= 0.05);
   const found = count(state.shown.length, "cluster");
   byId("status").textContent = exact.length
     ? `${names[exact[0]]} is in ${state.shown.length ? found : "no cluster"}`
@@ -81,7 +85,7 @@ function sort() {
 }
 
 function sortBy(column) {
-  const startsHigh = column.style && column !== COLUMNS[0];
+  const startsHigh = column.style && column !== COLUMNS[0] && !column.startsLow;
   state.sign = column === state.column ? -state.sign : startsHigh ? -1 : 1;
   state.column = column;
   sort();
@@ -171,7 +175,7 @@ function traitTable(cluster) {
 function findingTable({ findings }) {
   if (!findings.length) return data.membersAgree ? [] : [make("p", {}, "No feature or layer sets this cluster apart by more than chance allows.")];
   const cells = (tag, [text, ...figures]) => make("tr", {}, make(tag, {}, text), figures.map((each) => make(tag, { class: "number" }, each)));
-  const row = ([text, effect, p]) => cells("td", [text, effect.toFixed(2), p < 1e-9 ? "<1e-9" : p < 0.001 ? p.toExponential(0) : String(p)]);
+  const row = ([text, effect, p]) => cells("td", [text, effect.toFixed(2), chance(p)]);
   const body = make("tbody");
   const more = firstOf(findings, row, body, 6);
   return [make("table", { id: "findings" }, make("thead", {}, cells("th", ["What sets it apart", "Effect", "p-value"])), body), more];
@@ -272,6 +276,8 @@ byId("overview").textContent = `${data.estimator} found ${count(clusters.length,
   `${count(names.length, "vertex", "vertices")}${data.nEdges ? ` and ${count(data.nEdges, "edge")}` : ""}. ` +
   `They hold ${count(nCovered, "vertex", "vertices")}, ${nShared.toLocaleString("en")} of them more than once.` +
   (data.isExact && data.isExhaustive ? " The result is exact." : "");
+byId("filter").hidden = !isTested;
+byId("significant").addEventListener("change", search);
 byId("inexact").hidden = data.isExact;
 byId("parameters").textContent = Object.entries(data.parameters).map(([key, value]) => `${key}=${JSON.stringify(value)}`).join(", ");
 byId("clusters").tHead.rows[0].append(...COLUMNS.map((column) =>

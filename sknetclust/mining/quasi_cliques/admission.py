@@ -59,6 +59,7 @@ def admit_by_layers(
             )
             ends, degrees = np.unique(edges.indices, return_counts=True)
             misfits = edges.indices[~_agree(edges.data, labels, rounding, width[layer])]
+            misfits = misfits if np.isfinite(width[layer]) else misfits[:0]
             is_tied = degrees >= (len(members) - 1) * min_density * (1 - TOLERANCE)
             fitting.append(np.setdiff1d(ends[is_tied], misfits))
         rows.append(reduce(np.intersect1d, fitting))

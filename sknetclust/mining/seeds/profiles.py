@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from ..agreement import TOLERANCE
-from ..control import Control
 from ..jit import inline, kernel
 from ..records import Floats, Ints, Longs, Record, append, resize
 from .node import SeedNode, load_seed
@@ -45,19 +44,18 @@ class _Table(Record):
     tail: int
     tail_weight: float
     degrees: Floats
-    control: Control
+    work: int
 
 
 class PropertyMatcher:
     """Matches profiles with the rows of a sparse matrix of ones."""
 
-    def __init__(self, matrix: sparse.csr_array, control: Control) -> None:
+    def __init__(self, matrix: sparse.csr_array) -> None:
         columns = sparse.csc_array(matrix)
         self._matrix = matrix
         self._holders = np.diff(columns.indptr)
         self._everyone = np.arange(matrix.shape[0], dtype=np.int32)
         self._table = _Table(
-            control=control,
             row_starts=matrix.indptr,
             row_items=matrix.indices,
             column_starts=columns.indptr,
@@ -65,6 +63,10 @@ class PropertyMatcher:
             weights=np.zeros(matrix.shape[1]),
             sums=np.zeros(matrix.shape[0]),
         )
+
+    @property
+    def work(self) -> int:
+        return self._table.work
 
     def load(self, node: SeedNode, objects: np.ndarray) -> None:
         load_seed(node, objects, self._matrix)
@@ -141,7 +143,7 @@ def _fill_degrees(
     resize(table, "degrees", len(objects))
     for place, row in enumerate(objects):
         table.degrees[place] = _degree(table, row)
-        table.control.nodes += 8 + table.row_starts[row + 1] - table.row_starts[row]
+        table.work += 8 + table.row_starts[row + 1] - table.row_starts[row]
     for column in columns:
         table.weights[column] = 0
 
@@ -152,7 +154,7 @@ def _collect(table: _Table, columns: np.ndarray, weights: np.ndarray, least: flo
     sums, starts = table.sums, table.column_starts
     resize(table, "touched", 0)
     for place, column in enumerate(columns):
-        table.control.nodes += starts[column + 1] - starts[column]
+        table.work += starts[column + 1] - starts[column]
         for row in table.column_items[starts[column] : starts[column + 1]]:
             if sums[row] == 0:
                 append(table, "touched", row)

@@ -48,6 +48,7 @@ class DistanceMatcher:
         self, matrix: Any, control: Control, *, is_precomputed: bool, scale: float = 1.0
     ) -> None:
         self._matrix, self._control = matrix, control
+        self.work = 0
         self._is_precomputed = is_precomputed
         self._scale = scale if 0 < scale < np.inf else 1.0
         self._dims = np.arange(0 if is_precomputed else matrix.shape[1], dtype=np.int32)
@@ -96,9 +97,7 @@ class DistanceMatcher:
             return self._everyone
         spread = np.linalg.norm(reach.points - reach.characteristic, axis=1).max()
         radius = (spread + reach.radius) * (1 + TOLERANCE)
-        self._control.nodes += min(len(self._everyone), 2 ** min(len(self._dims), 40)) * len(
-            self._dims
-        )
+        self.work += min(len(self._everyone), 2 ** min(len(self._dims), 40)) * len(self._dims)
         inside = self._tree.query_ball_point(reach.characteristic, radius, return_sorted=True)
         return np.array(inside, np.int32)
 
@@ -123,7 +122,7 @@ class DistanceMatcher:
         for start in range(0, len(objects), step):
             if start and self._control.signal >= OVER:
                 raise OutOfTime
-            self._control.nodes += cost * len(objects[start : start + step])
+            self.work += cost * len(objects[start : start + step])
             yield objects[start : start + step]
 
     def _blocks(self, reach: Reach, objects: np.ndarray) -> Iterator[np.ndarray]:

@@ -1,6 +1,9 @@
 """The five steps of MixedGraphSeeds, within a budget."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +15,7 @@ from ..control import ABORT, HURRY, ITEMS_PER_CLUSTER, LATE, OVER, Control
 from ..found import Found
 from ..node import cuts_by_rule, plugged_in
 from ..strategies import Selection, prepare
+from ..threads import thread_team
 from .forests import Seeds, extended, find_seeds
 from .node import SeedNode, is_cut, load_fixed, rate
 from .pairs import PROPERTY_METRICS, count_nodes
@@ -24,6 +28,7 @@ _AUTO_NODES = 10**10
 _SMALLEST_SAMPLE = 1000
 _QUICK_NODES, _FEWEST_OBJECTS = 20_000_000, 16  # of the first sample, against the clock
 _NODES_PER_OBJECT = 50
+_SEEDS_PER_TURN = 8
 _MIN_GROWING_NODES = 10**9
 _MAX_MEMBERSHIPS = 5 * 10**7
 
@@ -48,7 +53,7 @@ def make_matcher(
 ) -> Any:
     """What tells the degrees of a matrix's rows, for the profiles of this metric."""
     if metric in PROPERTY_METRICS:
-        return PropertyMatcher(matrix, control or Control())
+        return PropertyMatcher(matrix)
     return DistanceMatcher(
         matrix, control or Control(), is_precomputed=metric == "precomputed", scale=scale
     )
@@ -63,15 +68,9 @@ def mine(problem: SeedProblem, selection: Selection, budget: Budget) -> SeedResu
         seeds, n_used = _seeds_within_budget(problem, n_nodes, control, budget.max_time is not None)
         if n_used < problem.matrix.shape[0] and problem.metric in PROPERTY_METRICS:
             seeds = extended(seeds, problem.matrix, problem.metric, control)
-        node = SeedNode(
-            keep_fraction=problem.keep_fraction,
-            n_all_vertices=problem.matrix.shape[0],
-            n_all_dims=problem.matrix.shape[1],
-            object_queue=Tournament(),
-            property_queue=Tournament(),
-        )
-        with plugged_in([node], selection):
-            grown, is_complete = _grow_all(problem, seeds, node, control)
+        nodes = [_new_node(problem) for _ in range(budget.n_threads)]
+        with plugged_in(nodes, selection):
+            grown, is_complete = _grow_all(problem, seeds, nodes, control)
         # Qualities that differ by rounding error only are ties, which the members decide.
         grown.sort(key=lambda c: (-float(f"{c.quality:.9e}"), c.members[0], c.profile.seed[0]))
         grown = grown[: control.max_clusters]
@@ -83,7 +82,7 @@ def mine(problem: SeedProblem, selection: Selection, budget: Budget) -> SeedResu
             is_exact=is_complete and n_used == problem.matrix.shape[0],
             stats={
                 "nodes": control.nodes,
-                "cuts": cuts_by_rule([node], selection),
+                "cuts": cuts_by_rule(nodes, selection),
                 "seeds": len(seeds.objects),
                 "objects_compared": n_used,
             },
@@ -92,6 +91,16 @@ def mine(problem: SeedProblem, selection: Selection, budget: Budget) -> SeedResu
         return SeedResult(found, [cluster.profile for cluster in grown], degrees, seeds)
 
     return budget.run("MixedGraphSeeds", search, _AUTO_NODES)
+
+
+def _new_node(problem: SeedProblem) -> SeedNode:
+    return SeedNode(
+        keep_fraction=problem.keep_fraction,
+        n_all_vertices=problem.matrix.shape[0],
+        n_all_dims=problem.matrix.shape[1],
+        object_queue=Tournament(),
+        property_queue=Tournament(),
+    )
 
 
 def _seeds_within_budget(
@@ -139,34 +148,59 @@ def _sampled(problem: SeedProblem, sample: np.ndarray) -> Any:
 
 
 def _grow_all(
-    problem: SeedProblem, seeds: Seeds, node: SeedNode, control: Control
+    problem: SeedProblem, seeds: Seeds, nodes: list[SeedNode], control: Control
 ) -> tuple[list[_Grown], bool]:
     """The seeds' clusters, largest seed first, and whether time and memory allowed all of them."""
-    matcher = make_matcher(problem.matrix, problem.metric, seeds.seed_threshold, control)
     grown: list[_Grown] = []
     n_memberships, last_node = 0, control.nodes + max(_MIN_GROWING_NODES, control.max_nodes // 2)
-    for objects in sorted(seeds.objects, key=len, reverse=True):
-        is_late = control.signal >= LATE and len(grown) >= 100
-        if is_late or control.signal >= (OVER if grown else ABORT) or control.nodes > last_node:
-            return grown, False
-        try:
-            cluster = _grow(problem, objects, node, matcher)
-        except OutOfTime:
-            return grown, False
+    for n_done, (cluster, work) in enumerate(_in_turn(problem, seeds, nodes, control), 1):
+        control.nodes += work
         if cluster:
             grown.append(cluster)
             control.n_clusters += 1
             n_memberships += len(cluster.members)
-            control.n_items += (
-                ITEMS_PER_CLUSTER + 2 * len(cluster.members) + len(cluster.profile.dims)
-            )
+            n_items = 2 * len(cluster.members) + len(cluster.profile.dims)
+            control.n_items += ITEMS_PER_CLUSTER + n_items
         if n_memberships > _MAX_MEMBERSHIPS:
             raise ValueError(
                 f"The first {len(grown):,} of {len(seeds.objects):,} seeds admit over "
                 f"{_MAX_MEMBERSHIPS:,} objects between them, so the clusters say nothing. Raise "
                 "min_membership, and on sparse data keep membership='overlap'."
             )
-    return grown, True
+        is_late = control.signal >= LATE and len(grown) >= 100
+        if is_late or control.nodes > last_node or n_done == len(seeds.objects):
+            return grown, n_done == len(seeds.objects)
+    return grown, not seeds.objects
+
+
+def _in_turn(
+    problem: SeedProblem, seeds: Seeds, nodes: list[SeedNode], control: Control
+) -> Iterator[tuple[_Grown | None, int]]:
+    """Each seed's cluster and what it took, largest seed first, until the time is over."""
+    ordered = sorted(seeds.objects, key=len, reverse=True)
+    matchers = [
+        make_matcher(problem.matrix, problem.metric, seeds.seed_threshold, control) for _ in nodes
+    ]
+    done: dict[int, tuple[_Grown | None, int]] = {}
+
+    def grow_share(places: range, thread: int) -> None:
+        for place in places[thread :: len(nodes)]:
+            if control.signal >= (OVER if place else ABORT):
+                return
+            with suppress(OutOfTime):
+                matcher, before = matchers[thread], matchers[thread].work
+                cluster = _grow(problem, ordered[place], nodes[thread], matcher)
+                done[place] = cluster, matcher.work - before
+
+    step = _SEEDS_PER_TURN * len(nodes) if len(nodes) > 1 else 1
+    with thread_team(len(nodes)) as run:
+        for first in range(0, len(ordered), step):
+            places = range(first, min(first + step, len(ordered)))
+            run(partial(grow_share, places), range(len(nodes)))
+            for place in places:
+                if place not in done:
+                    return
+                yield done.pop(place)
 
 
 def _grow(problem: SeedProblem, objects: np.ndarray, node: SeedNode, matcher: Any) -> _Grown | None:

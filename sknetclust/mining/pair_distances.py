@@ -1,6 +1,7 @@
-"""The distance within which a fifth of the pairs of some values lie, without listing the pairs."""
+"""The distance within which a share of the pairs of some values lie, without listing the pairs."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -11,7 +12,9 @@ _FEW_VALUES = 32  # a stretch on average. Then one sort of all beats a sort for 
 _SAMPLED_VALUES, _SAMPLE_SIZES = 1 << 18, (8, 2000)  # in all, and from one stretch
 
 
-def fifth_distances(values: np.ndarray, starts: np.ndarray, n_zeros: np.ndarray) -> np.ndarray:
+def distances_within(
+    share: Fraction, values: np.ndarray, starts: np.ndarray, n_zeros: np.ndarray
+) -> np.ndarray:
     """For each stretch ``values[starts[i]:starts[i + 1]]``, without NaN and with further zeros."""
     values, starts = values[starts[0] : starts[-1]].astype(np.float64), starts - starts[0]
     if len(values) < _FEW_VALUES * len(n_zeros):
@@ -20,23 +23,36 @@ def fifth_distances(values: np.ndarray, starts: np.ndarray, n_zeros: np.ndarray)
         for stretch in np.split(values, starts[1:-1]):
             stretch.sort()
     distances, room = np.zeros(len(n_zeros)), np.diff(starts).max(initial=0) + 1
-    _fill(distances, values, starts, n_zeros, np.empty(room), np.empty(room, np.int64))
+    _fill(
+        distances,
+        share.as_integer_ratio(),
+        values,
+        starts,
+        n_zeros,
+        np.empty(room),
+        np.empty(room, np.int64),
+    )
     return distances
 
 
-def estimated_fifths(values: np.ndarray, starts: np.ndarray, n_zeros: np.ndarray) -> np.ndarray:
+def estimated_distances(
+    share: Fraction, values: np.ndarray, starts: np.ndarray, n_zeros: np.ndarray
+) -> np.ndarray:
     """The same from an evenly spaced sample of each stretch."""
     lengths = np.diff(starts)
     sizes = np.minimum(lengths, np.clip(_SAMPLED_VALUES // len(lengths), *_SAMPLE_SIZES))
     own_starts, steps = starts_of(sizes).astype(np.int64), lengths / np.maximum(sizes, 1)
     places = np.arange(own_starts[-1]) - np.repeat(own_starts[:-1], sizes)
     sample = values[np.repeat(starts[:-1], sizes) + (places * np.repeat(steps, sizes)).astype(int)]
-    return fifth_distances(sample, own_starts, (n_zeros / np.maximum(steps, 1)).astype(np.int64))
+    return distances_within(
+        share, sample, own_starts, (n_zeros / np.maximum(steps, 1)).astype(np.int64)
+    )
 
 
 @kernel
 def _fill(
     distances: np.ndarray,
+    share: tuple[int, int],
     values: np.ndarray,
     starts: np.ndarray,
     n_zeros: np.ndarray,
@@ -55,11 +71,11 @@ def _fill(
                 size += 1
             counts[size - 1] += count
         if size > 1:
-            distances[stretch] = _fifth_distance(distinct[:size], counts[:size])
+            distances[stretch] = _distance_within(share, distinct[:size], counts[:size])
 
 
 @inner
-def _fifth_distance(values: np.ndarray, counts: np.ndarray) -> float:
+def _distance_within(share: tuple[int, int], values: np.ndarray, counts: np.ndarray) -> float:
     """Narrow a range of distances, snapping each end to one that occurs.
 
     Interpolating between the ends' counts takes few passes. Every fourth pass halves the range of
@@ -69,7 +85,8 @@ def _fifth_distance(values: np.ndarray, counts: np.ndarray) -> float:
     for count in counts:
         total += count
     n_low, n_high = 0, total * (total - 1) // 2
-    n_wanted, low, high, limit = (n_high + 4) // 5, 0.0, values[-1] - values[0], 0.0
+    n_wanted = n_high // share[1] * share[0] - (-(n_high % share[1] * share[0]) // share[1])
+    low, high, limit = 0.0, values[-1] - values[0], 0.0
     n_passes, was_high = 0, True
     while low < high:
         n_pairs, within, beyond = _pairs_within(values, counts, limit)
@@ -78,10 +95,10 @@ def _fifth_distance(values: np.ndarray, counts: np.ndarray) -> float:
             high, n_high = within, n_pairs
         else:
             low, n_low = beyond, n_pairs
-        share = (n_wanted - n_low) / (n_high - n_low)
+        part = (n_wanted - n_low) / (n_high - n_low)
         if is_high == was_high:  # the other end is stuck, so aim beyond the mark
-            share = share * share if is_high else 1 - (1 - share) ** 2
-        limit, was_high, n_passes = low + (high - low) * share, is_high, n_passes + 1
+            part = part * part if is_high else 1 - (1 - part) ** 2
+        limit, was_high, n_passes = low + (high - low) * part, is_high, n_passes + 1
         if n_passes % 4 == 0 or high == math.inf:
             limit = math.sqrt(low) * math.sqrt(min(high, 1.7e308))
         if not low <= limit < high:

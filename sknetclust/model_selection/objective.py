@@ -1,0 +1,123 @@
+"""What a candidate's own clusters are worth: as a description, or for held-out edges."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..estimators import evidence
+from ..estimators.view import ResultView
+from ..graph import Network
+from ..graph.columns import columns_of
+from ..graph.matrices import edge_array, pattern
+from ..graph.ragged import unstacked
+from ..metrics import edge_prediction_accuracy, f1_score, sample_non_edges
+from ..mining.budget import Budget
+from ..mining.control import UNLIMITED
+from ..mining.covers.profiles import FeatureCode
+from ..mining.covers.search import find_groups
+
+_IDLE_DIM = 1.0  # nats, for a dimension in which the members' agreement is no surprise
+_COPY_EXPONENT = 0.03  # ten near-copies of each cluster cost 7% of the credit
+_HELD_OUT_SHARE = 0.1
+
+
+class Description:
+    """About how many nats a candidate's clusters save in describing a network.
+
+    `Communities` finds the groups that save the most. A candidate is credited with their saving as
+    far as its clusters match them, by F1. Its clusters' own saving would mislead: the definitions
+    allow so much overlap that a few huge clusters would beat many good ones.
+
+    To that comes what the members share, by the tests of ``explain()``, beyond the cost of naming
+    them. A dimension in which their agreement is no surprise costs a little.
+    """
+
+    def __init__(self, network: Network, budget: Budget) -> None:
+        self._columns, self._feature_weight = columns_of(network), 1.0
+        if self._columns is not None:
+            self._feature_weight = 1 / FeatureCode.of(self._columns).redundancy
+        self.groups: list[set[int]] = []
+        self._saving = 0.0
+        if network.adjacency.nnz:
+            self._find_groups(network, budget)
+
+    def _find_groups(self, network: Network, budget: Budget) -> None:
+        options: dict[str, Any] = {"n_groups": None, "cores": None, "min_size": 3, "seed": 0}
+        # The five methods do not read edge values as weights.
+        is_own_graph = network.features is not None and network.features.values is network.adjacency
+        search = partial(
+            find_groups,
+            network.without_labels(),
+            None if is_own_graph else self._columns,
+            **options,
+            n_threads=1,
+        )
+        grouping = budget.run("Communities", lambda control: search(control=control), UNLIMITED)
+        members = pattern(grouping.strengths).T.tocsr()
+        self.groups = [set(own.tolist()) for own in unstacked(members.indptr, members.indices)]
+        self._saving = max(np.nan_to_num(grouping.model.saving), members.nnz)
+
+    def __call__(self, estimator: Any) -> float:
+        return sum(self.parts(estimator)[:3])
+
+    def parts(self, estimator: Any) -> tuple[float, ...]:
+        view, memberships = ResultView(estimator), estimator.memberships_
+        shares, sizes = evidence.own_shares(memberships), memberships.sum(axis=0)
+        features, idle = evidence.of_features(view, self._columns), 0.0
+        shared = self._feature_weight * features.beyond_naming(len(sizes))
+        if view.kind == "feature":
+            idle = -_IDLE_DIM * shares[features.clusters] @ (features.nats < 1)
+        if view.kind == "layer" and view.reads_labels:
+            shared += evidence.of_labels(view).beyond_naming(len(sizes))
+        shared -= sizes * np.log(memberships.shape[0] / sizes)
+        if not self.groups:
+            return 0.0, float(shares @ shared), float(idle)
+        groups = self.groups
+        if hasattr(estimator, "links_") and (types := view.network.vertex_types) is not None:
+            groups = [
+                {v for v in own if types[v] == code}
+                for own in groups
+                for code in set(types[list(own)])
+            ]
+        match = f1_score(groups, [set(each.vertices) for each in view.clusters])
+        return (
+            self._saving * match * shares.mean() ** _COPY_EXPONENT,
+            float(shares @ shared.clip(0)),
+            float(idle),
+        )
+
+
+class HeldOutEdges:
+    """The smaller of the two accuracies of the HSC paper, on a tenth of the edges.
+
+    Only edges count whose two vertex types can form clusters.
+    """
+
+    def __init__(self, network: Network) -> None:
+        edges, random = predictable_edges(network), np.random.default_rng(0)
+        if len(edges) < 1 / _HELD_OUT_SHARE:
+            raise ValueError(
+                f"scoring='edges' holds out a tenth of the edges, and {len(edges)} are too few. "
+                "Only edges count whose vertex types can form clusters. Use scoring='description'."
+            )
+        self.edges = random.permutation(edges)[: int(_HELD_OUT_SHARE * len(edges))]
+        self._others = sample_non_edges(
+            network.adjacency, self.edges, vertex_types=network.vertex_types, random_state=0
+        )
+
+    def __call__(self, estimator: Any) -> float:
+        accuracies = edge_prediction_accuracy(estimator, self.edges, self._others)
+        return min(accuracies) + sum(accuracies) / 1000  # which decides among equals
+
+
+def predictable_edges(network: Network) -> np.ndarray:
+    """The edges between types that each have two vertices within two hops of each other."""
+    edges, types = edge_array(network.adjacency), network.vertex_types
+    if types is None:
+        return edges
+    by_type = sparse.csr_array((np.ones(len(types)), (np.arange(len(types)), types)))
+    counts = sparse.csr_array(network.adjacency @ by_type + by_type)
+    can_cluster = np.bincount(counts.indices, counts.data > 1, by_type.shape[1]) > 0
+    return edges[can_cluster[types[edges]].all(axis=1)]

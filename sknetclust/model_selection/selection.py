@@ -1,0 +1,239 @@
+"""Choosing an estimator's parameters without labels."""
+
+import warnings
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+
+from ..estimators import grids
+from ..estimators.base import GraphClusterer, IncompleteSearchWarning
+from ..estimators.checks import check_choice, checked_budget
+from ..graph import Graph, Network
+from ..graph.kinds import is_graph_object, is_layer_collection
+from ..graph.messages import warn
+from ..mining.budget import Budget
+from ..mining.control import UNLIMITED
+from ..mining.threads import Pool
+from .climbing import Candidate, climb
+from .objective import Description, HeldOutEdges
+from .regions import region_of
+
+_TIME_SHARE = 0.4  # of max_time, for the trials
+_TRIALS_WORTH = 120  # all trials together may do the work of so many that use up trial_nodes
+_MOST_TRIALS = 120
+_SMALLEST_GIANT = 20
+
+
+def parameter_grid(estimator: Any, graph: Any = None) -> list[dict[str, list[Any]]]:
+    """The values that are worth trying for an estimator's parameters.
+
+    Parameters
+    ----------
+    estimator : an estimator of this package
+    graph : Graph, or anything else that its ``fit`` takes as ``X`` alone, optional
+        With it, the ranges come from the degrees, the neighbourhoods and the differences between
+        neighbours, and they cover the widths and the meaning of a zero, unless those are set.
+        Without it, the grid is a small, fixed one.
+
+    Returns
+    -------
+    list of dict
+        A ``param_grid`` for scikit-learn's searches. With a graph it has thousands of points, so
+        it suits ``RandomizedSearchCV`` better than ``GridSearchCV``.
+    """
+    if not isinstance(estimator, GraphClusterer):
+        raise TypeError(
+            f"parameter_grid takes a sknetclust estimator, not a {type(estimator).__name__}. For "
+            "a Pipeline, pass its step, and put the step's name and '__' before each key."
+        )
+    return estimator.parameter_grid() if graph is None else estimator.parameter_grid(_whole(graph))
+
+
+def select_parameters(
+    estimator: Any,
+    graph: Any,
+    fixed: Collection[str] = (),
+    *,
+    scoring: str | Callable[[Any], float] = "description",
+    n_jobs: int | None = None,
+) -> Any:
+    """Choose an estimator's parameters without labels, and return a copy that is fitted with them.
+
+    Candidates from `parameter_grid` get a small budget, and on a large graph only a region of it.
+    The winner is fitted to everything, with the estimator's own budget. The estimator's
+    ``max_time`` covers all of that, and its ``verbose`` shows the progress.
+
+    Parameters
+    ----------
+    estimator : an estimator of this package
+    graph : Graph, or anything else that its ``fit`` takes as ``X`` alone
+    fixed : collection of str, default=()
+        The parameters that keep their values.
+    scoring : {"description", "edges"} or callable, default="description"
+        "description" is the nats by which a candidate's clusters shorten the description of the
+        edges and the features. "edges" is the smaller of its accuracies on held-out edges and on
+        non-edges, as in the HSC paper. A callable gets the fitted candidate; higher is better.
+    n_jobs : int or None, default=None
+        How many candidates to try at once, in threads. It changes no result. The default is the
+        estimator's ``n_jobs``.
+
+    Returns
+    -------
+    estimator
+        Its ``selection_`` is a DataFrame of the candidates that were tried, the winner first.
+    """
+    if not isinstance(estimator, GraphClusterer):
+        raise TypeError(
+            f"select_parameters takes a sknetclust estimator, not a {type(estimator).__name__}. "
+            "For a Pipeline, use GridSearchCV with scoring=description_score and cv=WholeGraph()."
+        )
+    fixed = [fixed] if isinstance(fixed, str) else fixed
+    if unknown := sorted(set(fixed) - set(estimator.get_params())):
+        raise ValueError(f"fixed names {unknown}, which {type(estimator).__name__} does not take.")
+    if not callable(scoring):
+        check_choice(scoring, "scoring", ("description", "edges"))
+    estimator.check_parameters()
+    graph, budget = _whole(graph), checked_budget(estimator, n_jobs)
+    network = estimator.read_quietly(graph)
+    budget = replace(budget)  # the time starts now
+    with budget.stopwatch.timing():
+        grid = [
+            {name: values for name, values in each.items() if name not in fixed}
+            for each in estimator.parameter_grid(graph, fixed)
+        ]
+        rows = _Trials(estimator, graph, network, scoring, budget).run(grid) if any(grid) else []
+    winner = clone(estimator).set_params(**rows[0]["parameters"] if rows else {})
+    if budget.max_time is not None:
+        winner.set_params(max_time=max(budget.seconds_left or 0, 1e-3))
+    winner.fit(graph)
+    if budget.max_time is not None:
+        winner.set_params(max_time=budget.max_time)
+    winner.selection_ = _table(rows)
+    if winner.dim_kind == "feature" and winner.members_agree and grids.are_features_idle(network):
+        warn(
+            "The features say nothing about the graph: neighbours are no more alike than other "
+            "vertices. What the clusters' members share may well be chance, which "
+            "fit_significance() (--significance) tests. Check that the features belong to these "
+            "vertices, or use Communities."
+        )
+    return winner
+
+
+def _whole(graph: Any) -> Any:
+    is_other = is_layer_collection(graph) or (
+        is_graph_object(graph) and not isinstance(graph, Graph)
+    )
+    return Graph(graph) if is_other else graph
+
+
+def _table(rows: list[dict[str, Any]]) -> Any:
+    import pandas as pd
+
+    parameters = pd.DataFrame([row["parameters"] for row in rows], dtype=object)
+    figures = pd.DataFrame(rows, columns=["score", "n_clusters", "covered", "largest", "is_exact"])
+    return pd.concat([parameters, figures], axis=1).rename_axis("rank")
+
+
+class _Trials:
+    """The candidates' fits and their scores."""
+
+    def __init__(
+        self, estimator: Any, graph: Any, network: Network, scoring: Any, budget: Budget
+    ) -> None:
+        self._estimator, self._graph, self._budget = estimator, graph, budget
+        self._seconds = None if budget.max_time is None else _TIME_SHARE * budget.max_time
+        self._networks: dict[str, Network] = {}
+        self._region, self._held_out, self._rows = None, None, list[dict[str, Any]]()
+        if not callable(scoring):  # which may compare with something that has all the vertices
+            self._region = self._limited().run("", lambda own: region_of(network, own), UNLIMITED)
+        self._network = network if self._region is None else network.take(self._region)
+        self._giant_from = max(self._network.n_vertices // 2 + 1, _SMALLEST_GIANT)
+        if scoring == "edges":
+            scoring = HeldOutEdges(self._network)
+            self._held_out = scoring.edges
+        elif scoring == "description":
+            scoring = Description(self._network, self._limited())
+            if 4 * max(map(len, scoring.groups), default=0) >= 3 * self._giant_from:
+                self._giant_from = UNLIMITED  # the graph has such a group
+        self._scoring = scoring
+
+    def _limited(self) -> Budget:
+        return Budget(max_time=self._seconds and self._seconds / 4)
+
+    def run(self, grid: list[dict[str, list[Any]]]) -> list[dict[str, Any]]:
+        """The rows of the table, best first."""
+        from tqdm.auto import tqdm
+
+        name, is_whole = f"{type(self._estimator).__name__}, selecting", True
+        bar = tqdm(desc=name, unit=" candidates", disable=not self._budget.verbose)
+        # The final fit repeats any warning that concerns the winner.
+        with warnings.catch_warnings(action="ignore"), Pool(self._budget.n_threads) as pool, bar:
+            for place, own in enumerate(grid):
+                share, search, scores = (place + 1) / len(grid), climb(own), None
+                try:
+                    while not self._is_spent(share):
+                        batch = search.send(scores)  # type: ignore[arg-type]
+                        rows = []
+                        for row in pool.map(self._tried, batch):
+                            rows += [row] if row else []
+                            bar.update()
+                        self._rows += rows
+                        if not (is_whole := len(rows) == len(batch)):
+                            break
+                        scores = [self._rank(row) for row in rows]
+                except StopIteration:
+                    continue
+                except BaseException:
+                    pool.shutdown(wait=False, cancel_futures=True)
+                    raise
+        if not is_whole:
+            warn(
+                f"max_time={self._budget.max_time} allowed only {len(self._rows)} of the "
+                "candidates to be tried. Raise it for a better choice.",
+                IncompleteSearchWarning,
+            )
+        return sorted(self._rows, key=self._rank, reverse=True)
+
+    def _rank(self, row: dict[str, Any]) -> Any:
+        return row["n_clusters"] > 0, row["largest"] < self._giant_from, row["score"]
+
+    def _is_spent(self, share: float) -> bool:
+        most_work = share * _TRIALS_WORTH * (self._estimator.trial_nodes or UNLIMITED)
+        is_long = sum(row["work"] for row in self._rows) > most_work
+        return is_long or len(self._rows) >= share * _MOST_TRIALS
+
+    def _tried(self, candidate: Candidate) -> dict[str, Any] | None:
+        trial = clone(self._estimator).set_params(**candidate)
+        changes: dict[str, Any] = {"verbose": 0, "n_jobs": 1}
+        if getattr(trial, "max_nodes", None) == "auto" and trial.trial_nodes:
+            changes["max_nodes"] = trial.trial_nodes
+        if self._seconds is not None:
+            if (left := self._seconds - self._budget.stopwatch.seconds) <= 0:
+                return None
+            changes["max_time"] = left / 8
+        taken = trial.get_params(deep=False)
+        trial.set_params(**{name: value for name, value in changes.items() if name in taken})
+        trial.fit(self._input_for(trial))
+        stats, sizes = trial.search_stats_, trial.memberships_.sum(axis=0)
+        return {
+            "parameters": candidate,
+            "score": float(self._scoring(trial)) if trial.n_clusters_ else -np.inf,
+            "n_clusters": trial.n_clusters_,
+            "covered": float((trial.labels_ >= 0).mean()),
+            "largest": int(sizes.max(initial=0)),
+            "is_exact": trial.is_exact_,
+            "work": stats.get("budget_used", stats.get("nodes", 0)) + stats.get("other_nodes", 0),
+        }
+
+    def _input_for(self, trial: Any) -> Any:
+        if self._region is None and self._held_out is None:
+            return self._graph
+        if (key := repr(trial.missing_values)) not in self._networks:
+            network = trial.read_input(self._graph, None, None)
+            network = network if self._region is None else network.take(self._region)
+            edges = self._held_out
+            self._networks[key] = network if edges is None else network.without_edges(edges)
+        return self._networks[key]
