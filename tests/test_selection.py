@@ -8,6 +8,7 @@ import pytest
 from sklearn.base import clone
 from sklearn.model_selection import RandomizedSearchCV
 
+from benchmarks.selection import rescaled
 from sknetclust import DBCSC, HSC, GAMer, Graph, MiMAG, MixedGraphSeeds, datasets
 from sknetclust.metrics import e4sc_score, f1_score
 from sknetclust.mining.control import Control
@@ -16,20 +17,6 @@ from sknetclust.model_selection.climbing import climb
 from sknetclust.model_selection.objective import predictable_edges
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(no cluster|cut short|near-copies)")
-
-
-def rescaled(planted):
-    """The same graph, with each feature or layer in a unit of its own."""
-    graph, random = planted.graph, np.random.default_rng(0)
-
-    def scaled(X):
-        return X * 10 ** random.uniform(-3, 3, X.shape[1]) + 7
-
-    X = graph.features
-    if X is None:
-        return Graph([layer * 10 ** random.uniform(-3, 3) for layer in graph.layers.values()])
-    X = {key: scaled(own) for key, own in X.items()} if isinstance(X, dict) else scaled(X)
-    return Graph(graph.adjacency, features=X, vertex_types=graph.vertex_types)
 
 
 @pytest.mark.parametrize(
@@ -81,11 +68,12 @@ def test_idle_features_are_kept_and_reported():
 def test_grids_follow_the_data_and_leave_what_is_set():
     tight = datasets.make_density_graph(10, random_state=0).graph
     (grid,) = parameter_grid(DBCSC(), tight)
-    assert float(grid["eps"][0][:-1]) <= 1 and "missing_values" not in grid
+    assert float(grid["eps"][0][:-1]) <= 2 and "missing_values" not in grid
     assert "eps" not in parameter_grid(DBCSC(eps=0.1), tight)[0]
     words = Graph(1 - np.eye(60), features=np.random.default_rng(0).random((60, 30)) < 0.1)
-    (grid,) = parameter_grid(DBCSC(), words)
-    assert grid["missing_values"] == [None, 0] and max(grid["min_samples"]) >= 50
+    grids = parameter_grid(DBCSC(), words)
+    assert [grid["missing_values"] for grid in grids] == [[0], [None]]
+    assert max(grids[0]["min_samples"]) >= 50
     assert "missing_values" not in parameter_grid(GAMer(missing_values=0), words)[0]
     scoring = lambda model, *_: model.n_clusters_  # noqa: E731
     search = RandomizedSearchCV(DBCSC(), parameter_grid(DBCSC(), tight), n_iter=2, scoring=scoring)

@@ -75,7 +75,7 @@ def layer_contrasts(
             inner = ((members[own] @ pattern(layer)) * members[own]).sum(axis=1) / 2
         part = _share_contrasts(own, dim, DENSITY, inner, pairs[own], layer.nnz / 2, all_pairs)
         part["p_value"] = tails.at_least(inner, pairs[own], layer.nnz / 2, all_pairs)
-        parts.append(part[2 * inner >= sizes] if wanted is None else part)
+        parts.append(part[2 * inner >= sizes[own]] if wanted is None else part)
     rows = np.concatenate(parts)
     if adjusts:
         rows["p_value"] = tails.adjusted(rows["p_value"], len(sizes) * len(network.layers))

@@ -67,7 +67,7 @@ class DensityClusterer(GraphClusterer):
         grid["min_dims"] = grids.dim_counts(n_dims)
         if (self.vertex_overlap, self.dim_overlap) == (0.5, 0.5):
             grid.update(vertex_overlap=[0, 0.25, 0.5], dim_overlap=[0, 0.25, 0.5])
-        return [grid | grids.zero_meanings(self, network)]
+        return grids.by_zero_meaning(grid, self, network)
 
     def _search(
         self,

@@ -148,7 +148,7 @@ class GAMer(GraphClusterer):
             return [shapes | without_features]
         shapes.update(min_dims=grids.dim_counts(network.features.n_dims), dims_exponent=[0, 1])
         shapes.update({"width": grids.widths(network)} if grids.is_auto(self.width) else {})
-        return [shapes | grids.zero_meanings(self, network)]
+        return grids.by_zero_meaning(shapes, self, network)
 
     def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
         features = network.features
@@ -191,7 +191,7 @@ class GAMer(GraphClusterer):
         brief = Budget(max_time=self.max_time and self.max_time / 10)
         n_agreeing = agreement_of_edges(table, edges, brief)
         usual = int(np.quantile(n_agreeing, 0.9))
-        fewer = f"min_dims={max(usual, 1)}" * (max(usual, 1) < self.min_dims)
+        fewer = f"min_dims={max(usual // 2, 1)}" * (max(usual // 2, 1) < self.min_dims)
         wider = "width='45%'" if grids.is_auto(self.width) else "a larger width, such as '20%'"
         if n_agreeing.max() < self.min_dims:
             return (

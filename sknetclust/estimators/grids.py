@@ -35,11 +35,18 @@ def dim_counts(n_dims: int) -> list[int]:
     return ladder(1, min(n_dims / 2, 16), 6)
 
 
-def zero_meanings(estimator: Any, network: Network) -> dict[str, list[Any]]:
-    """Both meanings of a zero, where it is common and the caller has not said."""
-    is_open = estimator.missing_values != estimator.missing_values
-    is_common = network.features is not None and is_mostly_zero(network.features)
-    return {"missing_values": [None, 0]} if is_open and is_common else {}
+def by_zero_meaning(
+    grid: dict[str, list[Any]], estimator: Any, network: Network
+) -> list[dict[str, list[Any]]]:
+    """One grid for each meaning of a zero, where it is common and the caller has not said."""
+    if not is_zero_open(estimator, network):
+        return [grid]
+    return [grid | {"missing_values": [meaning]} for meaning in (0, None)]
+
+
+def is_zero_open(estimator: Any, network: Network) -> bool:
+    is_unset = estimator.missing_values != estimator.missing_values
+    return is_unset and network.features is not None and is_mostly_zero(network.features)
 
 
 def is_auto(width: Any) -> bool:
@@ -64,7 +71,9 @@ def neighborhood_sizes(network: Network, code: int | None = None) -> list[int]:
     own, graph = of_type(network, code), network.adjacency
     sample = np.random.default_rng(0).permutation(own)[:200]
     counts = np.diff(sparse.csr_array(graph[sample] @ graph + graph[sample])[:, own].indptr)
-    return ladder(2 if code is not None else 3, np.quantile(counts, 0.75) if len(counts) else 0, 8)
+    most = np.quantile(counts, 0.75) if len(counts) else 0
+    # A lone vertex of one type can still carry the paths of another.
+    return ladder(3, most, 8) if code is None else [1, *ladder(2, most, 8)]
 
 
 def near_pairs(network: Network, code: int | None = None) -> np.ndarray:

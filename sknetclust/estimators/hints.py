@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from ..graph import Network
-from ..graph.feature_table import is_mostly_zero
 from .evidence import own_shares
+from .grids import is_zero_open
 
 _MANY, _COPIES = 200, 4  # clusters, and how many of them hold a typical member
 _SMALLEST_GIANT = 50
@@ -42,8 +42,7 @@ def giant(sizes: np.ndarray, totals: np.ndarray | int) -> int | None:
 
 
 def zeros(estimator: Any, network: Network) -> str:
-    is_open = estimator.missing_values != estimator.missing_values
-    if is_open and network.features is not None and is_mostly_zero(network.features):
+    if is_zero_open(estimator, network):
         return " If zeros in the features mean 'absent', pass missing_values=0."
     return ""
 

@@ -44,14 +44,15 @@ class Description:
             self._find_groups(network, budget)
 
     def _find_groups(self, network: Network, budget: Budget) -> None:
-        options: dict[str, Any] = {"n_groups": None, "cores": None, "min_size": 3, "seed": 0}
-        # The five methods do not read edge values as weights.
         is_own_graph = network.features is not None and network.features.values is network.adjacency
         search = partial(
             find_groups,
-            network.without_labels(),
+            network.without_labels(),  # the five methods do not read edge values as weights
             None if is_own_graph else self._columns,
-            **options,
+            n_groups=None,
+            cores=None,
+            min_size=3,
+            seed=0,
             n_threads=1,
         )
         grouping = budget.run("Communities", lambda control: search(control=control), UNLIMITED)
@@ -60,33 +61,28 @@ class Description:
         self._saving = max(np.nan_to_num(grouping.model.saving), members.nnz)
 
     def __call__(self, estimator: Any) -> float:
-        return sum(self.parts(estimator)[:3])
-
-    def parts(self, estimator: Any) -> tuple[float, ...]:
         view, memberships = ResultView(estimator), estimator.memberships_
         shares, sizes = evidence.own_shares(memberships), memberships.sum(axis=0)
-        features, idle = evidence.of_features(view, self._columns), 0.0
+        features = evidence.of_features(view, self._columns)
         shared = self._feature_weight * features.beyond_naming(len(sizes))
-        if view.kind == "feature":
-            idle = -_IDLE_DIM * shares[features.clusters] @ (features.nats < 1)
         if view.kind == "layer" and view.reads_labels:
             shared += evidence.of_labels(view).beyond_naming(len(sizes))
         shared -= sizes * np.log(memberships.shape[0] / sizes)
         if not self.groups:
-            return 0.0, float(shares @ shared), float(idle)
-        groups = self.groups
-        if hasattr(estimator, "links_") and (types := view.network.vertex_types) is not None:
+            return float(shares @ shared)
+        credit = self._saving * self._match(view) * shares.mean() ** _COPY_EXPONENT
+        n_idle = shares[features.clusters] @ (features.nats < 1) if view.kind == "feature" else 0
+        return float(credit + shares @ shared.clip(0) - _IDLE_DIM * n_idle)
+
+    def _match(self, view: ResultView) -> float:
+        groups, types = self.groups, view.network.vertex_types
+        if hasattr(view.estimator, "links_") and types is not None:  # a cluster has one type
             groups = [
-                {v for v in own if types[v] == code}
+                {vertex for vertex in own if types[vertex] == code}
                 for own in groups
                 for code in set(types[list(own)])
             ]
-        match = f1_score(groups, [set(each.vertices) for each in view.clusters])
-        return (
-            self._saving * match * shares.mean() ** _COPY_EXPONENT,
-            float(shares @ shared.clip(0)),
-            float(idle),
-        )
+        return f1_score(groups, [set(each.vertices) for each in view.clusters])
 
 
 class HeldOutEdges:

@@ -22,8 +22,8 @@ from .objective import Description, HeldOutEdges
 from .regions import region_of
 
 _TIME_SHARE = 0.4  # of max_time, for the trials
-_TRIALS_WORTH = 120  # all trials together may do the work of so many that use up trial_nodes
-_MOST_TRIALS = 120
+_TRIALS_WORTH = 200  # all trials together may do the work of so many that use up trial_nodes
+_MOST_TRIALS = 160
 _SMALLEST_GIANT = 20
 
 
@@ -63,8 +63,9 @@ def select_parameters(
     """Choose an estimator's parameters without labels, and return a copy that is fitted with them.
 
     Candidates from `parameter_grid` get a small budget, and on a large graph only a region of it.
-    The winner is fitted to everything, with the estimator's own budget. The estimator's
-    ``max_time`` covers all of that, and its ``verbose`` shows the progress.
+    The winner is fitted to everything, with the estimator's own budget. If that fit is cut short
+    too, and scores less than the trial, the winner keeps the trial's ``max_nodes``. The
+    estimator's ``max_time`` covers all of that, and its ``verbose`` shows the progress.
 
     Parameters
     ----------
@@ -104,13 +105,14 @@ def select_parameters(
             {name: values for name, values in each.items() if name not in fixed}
             for each in estimator.parameter_grid(graph, fixed)
         ]
-        rows = _Trials(estimator, graph, network, scoring, budget).run(grid) if any(grid) else []
+        trials = _Trials(estimator, graph, network, scoring, budget) if any(grid) else None
+        rows = trials.run(grid) if trials else []
     winner = clone(estimator).set_params(**rows[0]["parameters"] if rows else {})
-    if budget.max_time is not None:
-        winner.set_params(max_time=max(budget.seconds_left or 0, 1e-3))
-    winner.fit(graph)
-    if budget.max_time is not None:
-        winner.set_params(max_time=budget.max_time)
+    _fit_in_time(winner, graph, budget)
+    if trials and rows and trials.was_better(rows[0], winner):
+        rows[0]["parameters"]["max_nodes"] = estimator.trial_nodes
+        with warnings.catch_warnings(action="ignore"):
+            _fit_in_time(winner.set_params(max_nodes=estimator.trial_nodes), graph, budget)
     winner.selection_ = _table(rows)
     if winner.dim_kind == "feature" and winner.members_agree and grids.are_features_idle(network):
         warn(
@@ -122,11 +124,23 @@ def select_parameters(
     return winner
 
 
+def _fit_in_time(estimator: Any, graph: Any, budget: Budget) -> None:
+    if budget.max_time is None:
+        estimator.fit(graph)
+    else:
+        estimator.set_params(max_time=max(budget.seconds_left or 0, 1e-3)).fit(graph)
+        estimator.set_params(max_time=budget.max_time)
+
+
 def _whole(graph: Any) -> Any:
     is_other = is_layer_collection(graph) or (
         is_graph_object(graph) and not isinstance(graph, Graph)
     )
     return Graph(graph) if is_other else graph
+
+
+def _has_trial_budget(estimator: Any) -> bool:
+    return getattr(estimator, "max_nodes", None) == "auto" and bool(estimator.trial_nodes)
 
 
 def _table(rows: list[dict[str, Any]]) -> Any:
@@ -183,7 +197,7 @@ class _Trials:
                         self._rows += rows
                         if not (is_whole := len(rows) == len(batch)):
                             break
-                        scores = [self._rank(row) for row in rows]
+                        scores = [self._promise(row) for row in rows]
                 except StopIteration:
                     continue
                 except BaseException:
@@ -197,8 +211,20 @@ class _Trials:
             )
         return sorted(self._rows, key=self._rank, reverse=True)
 
+    def was_better(self, row: dict[str, Any], whole: Any) -> bool:
+        """Whether a trial beats the same search with all its budget, if that is cut short too."""
+        is_alike = self._region is None and self._held_out is None and self._seconds is None
+        if whole.is_exact_ or not is_alike or not _has_trial_budget(whole):
+            return False
+        return self._rank(row) > self._rank(self._row_of(whole))
+
     def _rank(self, row: dict[str, Any]) -> Any:
         return row["n_clusters"] > 0, row["largest"] < self._giant_from, row["score"]
+
+    def _promise(self, row: dict[str, Any]) -> float:
+        """The score, less a giant's excess, so that the climb can go through one to its parts."""
+        excess = 1 - self._giant_from / max(row["largest"], 1)
+        return row["score"] - abs(row["score"]) * excess if excess > 0 else row["score"]
 
     def _is_spent(self, share: float) -> bool:
         most_work = share * _TRIALS_WORTH * (self._estimator.trial_nodes or UNLIMITED)
@@ -208,7 +234,7 @@ class _Trials:
     def _tried(self, candidate: Candidate) -> dict[str, Any] | None:
         trial = clone(self._estimator).set_params(**candidate)
         changes: dict[str, Any] = {"verbose": 0, "n_jobs": 1}
-        if getattr(trial, "max_nodes", None) == "auto" and trial.trial_nodes:
+        if _has_trial_budget(trial):
             changes["max_nodes"] = trial.trial_nodes
         if self._seconds is not None:
             if (left := self._seconds - self._budget.stopwatch.seconds) <= 0:
@@ -216,10 +242,11 @@ class _Trials:
             changes["max_time"] = left / 8
         taken = trial.get_params(deep=False)
         trial.set_params(**{name: value for name, value in changes.items() if name in taken})
-        trial.fit(self._input_for(trial))
+        return {"parameters": candidate} | self._row_of(trial.fit(self._input_for(trial)))
+
+    def _row_of(self, trial: Any) -> dict[str, Any]:
         stats, sizes = trial.search_stats_, trial.memberships_.sum(axis=0)
         return {
-            "parameters": candidate,
             "score": float(self._scoring(trial)) if trial.n_clusters_ else -np.inf,
             "n_clusters": trial.n_clusters_,
             "covered": float((trial.labels_ >= 0).mean()),

@@ -163,7 +163,12 @@ def _builtin_manager(plugins: Iterable[Any]) -> pluggy.PluginManager:
         is_short = "." not in name and find_spec(f"{__package__}.{name}")
         return import_module(f"{__package__}.{name}" if is_short else name)
 
-    return _manager(module(plugin) if isinstance(plugin, str) else plugin for plugin in plugins)
+    if (names := tuple(plugins)) and all(isinstance(each, str) for each in names):
+        return _manager_of_modules(tuple(map(module, names)))
+    return _manager(module(plugin) if isinstance(plugin, str) else plugin for plugin in names)
+
+
+_manager_of_modules = cache(_manager)  # making one is a quarter of a small fit
 
 
 @cache

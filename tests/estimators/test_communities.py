@@ -311,3 +311,13 @@ def test_ctrl_c_ends_the_search_and_its_threads(n_clusters, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         model.fit(telling(), adjacency=blocks())
     assert ended.wait(60) and not hasattr(model, "clusters_")
+
+
+@pytest.mark.parametrize(("n_vertices", "n_teams"), [(100, 10), (200, 60), (1500, 500)])
+def test_teams_that_overlap_everywhere(n_vertices, n_teams):
+    random, graph = np.random.default_rng(0), np.zeros((n_vertices, n_vertices))
+    teams = [random.choice(n_vertices, random.integers(6, 12), False) for _ in range(n_teams)]
+    for team in teams:
+        graph[np.ix_(team, team)] = random.random((len(team),) * 2) < 0.9
+    model = Communities().fit(None, adjacency=symmetric(graph))
+    assert f1_score([set(team.tolist()) for team in teams], model) > 0.9

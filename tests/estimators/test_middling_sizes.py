@@ -33,8 +33,8 @@ def planted_input(model, seed, n_vertices, n_dims):
     shape = n_dims if is_layered else 1, n_vertices, n_vertices
     layers = (random.random(shape) < 2 / n_vertices) * random.integers(1, 9, shape)
     layers[:, 0] = 1
-    if isinstance(model, Communities):  # for which so few groups in so much noise may be chance
-        layers[0, :, 20:] = 0
+    if isinstance(model, Communities):  # which takes the values for weights
+        layers = layers.clip(0, 1)
     properties = random.random(X.shape) < 0.02
     for _ in range(6):
         members = random.choice(n_vertices, random.integers(6, 12), replace=False)

@@ -140,7 +140,10 @@ BLOCKS = np.kron(np.eye(30), np.ones((5, 4)))
 @pytest.mark.parametrize(
     ("rule", "first"),
     [
-        (lambda node: node.is_seed and node.drop(0), ((0, 1, 2, 3, 4), (0, 1, 2, 3))),
+        (
+            lambda node: node.is_seed and 0 in node.members and node.drop(0),
+            ((0, 1, 2, 3, 4), (0, 1, 2, 3)),
+        ),
         (lambda node: node.drop(0), ((1, 2, 3, 4), (0, 1, 2, 3))),
         (lambda node: node.drop_dim(2), ((0, 1, 2, 3, 4), (0, 1, 3))),
         (lambda node: 0 in node.members, ((5, 6, 7, 8, 9), (4, 5, 6, 7))),

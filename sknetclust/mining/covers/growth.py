@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ...graph.matrices import entry_rows, with_values
 from ..control import HURRY, LATE, OVER, Control
+from .cliques import covering_cliques
 from .cover import (
     Cover,
     assign,
@@ -31,6 +32,8 @@ from .weights import Weighting
 _DENSITIES = (0.2, 0.08, 0.5, 0.03, 1.0)  # of the starts, where the mean tie is 1
 _N_RANKED, _N_FINALISTS = 5, 2
 _TOO_FEW_TO_TELL = 100  # vertices; so small a graph keeps groups that save nothing, with a warning
+_FEW_TIES = 20_000  # then a start is worth finishing even if it looks worse at first
+_CLEAR_LEAD = 1.05  # of many small groups over the others; in a near tie, fewer say more
 _MIN_PROGRESS = 1e-3  # nats an edge in a round
 
 
@@ -142,6 +145,11 @@ def grow(task: Task) -> Growth:
         starts = ranked([trial.memberships for trial in trials[:_N_RANKED]])[:_N_FINALISTS]
 
     cover, best = growth.cover(control), ranked(task.each(finished, starts))[0]
+    if task.cores is None and control.signal < HURRY:
+        cliques, to_beat = covering_cliques(ties.matrix, control), assign(cover, best, code)
+        if ties.matrix.nnz < _FEW_TIES or assign(cover, cliques, code) > to_beat:
+            cliques = finished(cliques)
+            best = cliques if assign(cover, cliques, code) > _CLEAR_LEAD * to_beat else best
     if control.signal >= OVER:
         return _in_haste(growth, best, task)
     groups = _supported(cover, best, growth, task)

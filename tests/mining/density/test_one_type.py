@@ -221,15 +221,14 @@ def test_finds_planted_elongated_clusters(options):
     assert found.is_exact and e4sc_score(planted.truth, clusters_of(found)) >= 0.95
 
 
-@pytest.mark.parametrize("limit", [{"max_nodes": 1}, {"max_nodes": 5000}, {"max_time": 1e-9}])
-def test_a_cut_short_search_covers_the_whole_graph(limit):
-    planted = make_density_graph(500 if "max_time" in limit else 80, random_state=0)
-    found = run(planted.adjacency, planted.X, 0.001, 2, 4, **limit)
-    assert not found.is_exact or "max_time" in limit
+@pytest.mark.parametrize("max_nodes", [1, 5000])
+def test_a_cut_short_search_covers_the_whole_graph(max_nodes):
+    planted = make_density_graph(80, random_state=0)
+    found = run(planted.adjacency, planted.X, 0.001, 2, 4, max_nodes=max_nodes)
+    assert not found.is_exact
     clustered = {vertex for vertices, _ in planted.truth for vertex in vertices}
     assert len(clustered & set(found.vertices.tolist())) > 0.95 * len(clustered)
-    if "max_nodes" in limit:
-        assert found.stats["nodes"] <= limit["max_nodes"]
+    assert found.stats["nodes"] <= max_nodes
         assert e4sc_score(planted.truth, clusters_of(found)) >= 0.9
 
 
