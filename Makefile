@@ -37,5 +37,5 @@ wheel: .venv/ready
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv
-	.venv/bin/python -m pip install -q -e ".[dev]"
+	.venv/bin/python -m pip install -q --no-compile -e ".[dev]"
 	touch $@

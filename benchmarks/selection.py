@@ -66,7 +66,7 @@ def real():
 
 
 def planted():
-    yield "estimator", "seed", "its own parameters", "selected", "candidates", "seconds"
+    yield "estimator", "seed", "its own parameters", "selected", "its F1", "candidates", "seconds"
     for seed in 2, 3:
         cases = [(own, data := make(random_state=seed), data.truth) for own, make in PLANTED]
         cases = [(own, data.graph, rescaled(data), truth) for own, data, truth in cases]
@@ -75,7 +75,8 @@ def planted():
         for own, graph, unknown, truth in cases:
             run = timed(lambda: select_parameters(type(own)(), unknown, n_jobs=2))  # noqa: B023
             scores = (e4sc_score(truth, fit) for fit in (clone(own).fit(graph), run.result))
-            yield type(own).__name__, seed, *scores, len(run.result.selection_), run.seconds
+            rest = f1_score(truth, run.result), len(run.result.selection_), run.seconds
+            yield type(own).__name__, seed, *scores, *rest
 
 
 def edges():

@@ -180,7 +180,7 @@ def _objects_by_properties(graph: Graph, options: Namespace) -> Any:
     if types is None or len(set(types)) != 2:
         return graph if options.features else Graph(graph.adjacency, names=graph.names)
     is_object = types == (MODES[0] if MODES[0] in types else types[0])
-    matrix = sparse.csr_array(sum(graph.layers.values())[is_object][:, ~is_object])
+    matrix = sparse.csr_array(sum(graph.layers.values()))[is_object][:, ~is_object]
     if 2 * graph.adjacency[is_object][:, ~is_object].nnz < graph.adjacency.nnz:
         return graph
     columns = sparse.csc_matrix(matrix)

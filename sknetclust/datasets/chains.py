@@ -179,7 +179,7 @@ def make_heterogeneous_graph(
     drawn = np.repeat(links, np.round(extra_degree * sizes[links].mean(axis=1)).astype(int), axis=0)
     edges.append(_random_edges(layout, drawn[:, 0], drawn[:, 1], random))
     by_type, counts = np.argsort(types, kind="stable"), np.bincount(types)
-    ends = random.integers(n_types - 1, size=(round(noise_degree * len(X) / 2), 1)) + [0, 1]
+    ends: Any = random.integers(n_types - 1, size=(round(noise_degree * len(X) / 2), 1)) + [0, 1]
     edges.append(by_type[(counts.cumsum() - counts)[ends] + random.integers(counts[ends])])
     graph = Graph(symmetric_matrix(len(X), np.concatenate(edges)), features=X, vertex_types=types)
     return Planted(graph, layout.truth(dims), [(first, second) for first, second in links.tolist()])

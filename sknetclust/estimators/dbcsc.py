@@ -26,6 +26,7 @@ class DBCSC(DensityClusterer):
     ----------
     eps : float, array of shape (n_dims,), dict by feature or "auto", default="auto"
         "auto" takes for each dimension the distance within which a fifth of the pairs lie.
+        A text such as "5%" does the same for that share of the pairs.
     n_hops : int, default=2
     min_samples : int, default=4
         A vertex counts as its own neighbour.

@@ -34,6 +34,7 @@ class GAMer(GraphClusterer):
     ----------
     width : float, array of shape (n_dims,), dict by feature or "auto", default="auto"
         "auto" takes for each dimension the distance within which a fifth of the pairs lie.
+        A text such as "5%" does the same for that share of the pairs.
     min_density : float in (0, 1], default=0.5
     min_size : int, default=4
     min_dims : int, default=2

@@ -30,6 +30,7 @@ class HSC(DensityClusterer):
     eps : float, array, "auto", dict by feature, or dict of them by type, default="auto"
         An array has one value for each column, or in a dict, for each of that type's. "auto" takes
         for each type and dimension the distance within which a fifth of the pairs lie.
+        A text such as "5%" does the same for that share of the pairs.
     n_hops : int or dict by type, default=2
     min_samples : int or dict by type, default=4
         A vertex counts as its own neighbour. A type that a dict leaves out gets the default.

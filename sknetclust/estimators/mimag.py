@@ -35,6 +35,7 @@ class MiMAG(GraphClusterer):
     ----------
     width : float, array of shape (n_layers,) or "auto", default="auto"
         "auto" takes for each layer the distance within which a fifth of the pairs of labels lie.
+        A text such as "5%" does the same for that share of the pairs.
     edge_labels : {"auto", "categories", "ignore"}, default="auto"
         "auto" compares numbers by ``width``, and text as categories, which agree when equal.
         "categories" also takes numbers for codes. "ignore" suits values that are weights.

@@ -8,7 +8,7 @@ from ..graph.ragged import positions_by_code
 from ..mining.control import Control
 from ..mining.covers.partitions import as_memberships, by_modularity
 
-_MOST_EDGES = 20_000
+_MOST_EDGES = 10_000  # in a region. A graph of up to twice as many is tried whole.
 _PARTS_IN_A_REGION = 8
 
 
@@ -19,7 +19,7 @@ def region_of(network: Network, control: Control) -> np.ndarray | None:
     ones, so that a cluster that would spread over the whole graph does so there too.
     """
     graph = network.adjacency
-    if graph.nnz <= 2 * _MOST_EDGES:
+    if graph.nnz <= 4 * _MOST_EDGES:
         return None
     labels = by_modularity(
         graph, max(1, graph.nnz / (_PARTS_IN_A_REGION * _MOST_EDGES)), 0, control

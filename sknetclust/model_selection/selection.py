@@ -25,6 +25,8 @@ _TIME_SHARE = 0.4  # of max_time, for the trials
 _TRIALS_WORTH = 200  # all trials together may do the work of so many that use up trial_nodes
 _MOST_TRIALS = 160
 _SMALLEST_GIANT = 20
+_CANNOT_SPREAD = 0.05  # of a region
+_MOST_CHECKS = 4
 
 
 def parameter_grid(estimator: Any, graph: Any = None) -> list[dict[str, list[Any]]]:
@@ -209,13 +211,38 @@ class _Trials:
                 "candidates to be tried. Raise it for a better choice.",
                 IncompleteSearchWarning,
             )
-        return sorted(self._rows, key=self._rank, reverse=True)
+        rows = sorted(self._rows, key=self._rank, reverse=True)
+        with warnings.catch_warnings(action="ignore"):
+            place = self._first_contained(rows)
+        return [*rows[place : place + 1], *rows[:place], *rows[place + 1 :]]
+
+    def _first_contained(self, rows: list[dict[str, Any]]) -> int:
+        """The best candidate whose clusters, modest in the region, do not spread over the graph."""
+        if self._region is None or self._giant_from == UNLIMITED:
+            return 0
+        most, n_checks = np.inf, 0
+        for place, row in enumerate(rows):
+            if not row["n_clusters"] or row["largest"] > most:
+                continue
+            if row["largest"] < _CANNOT_SPREAD * len(self._region) or n_checks == _MOST_CHECKS:
+                return place
+            trial, n_checks = self._trial_of(row["parameters"]), n_checks + 1
+            if trial is None:
+                return place
+            memberships = trial.fit(self._graph).memberships_
+            if 4 * memberships.sum(axis=0).max(initial=0) <= memberships.shape[0]:
+                return place
+            most = row["largest"] / 1.5
+        return 0
 
     def was_better(self, row: dict[str, Any], whole: Any) -> bool:
         """Whether a trial beats the same search with all its budget, if that is cut short too."""
-        is_alike = self._region is None and self._held_out is None and self._seconds is None
-        if whole.is_exact_ or not is_alike or not _has_trial_budget(whole):
+        is_comparable = self._region is None and self._seconds is None
+        if whole.is_exact_ or not is_comparable or not _has_trial_budget(whole):
             return False
+        if self._held_out is not None:
+            with warnings.catch_warnings(action="ignore"):
+                whole = clone(whole).fit(self._input_for(whole))
         return self._rank(row) > self._rank(self._row_of(whole))
 
     def _rank(self, row: dict[str, Any]) -> Any:
@@ -228,10 +255,17 @@ class _Trials:
 
     def _is_spent(self, share: float) -> bool:
         most_work = share * _TRIALS_WORTH * (self._estimator.trial_nodes or UNLIMITED)
+        most_work /= 1 if self._region is None else 2  # since the last fit will be long too
         is_long = sum(row["work"] for row in self._rows) > most_work
         return is_long or len(self._rows) >= share * _MOST_TRIALS
 
     def _tried(self, candidate: Candidate) -> dict[str, Any] | None:
+        if (trial := self._trial_of(candidate)) is None:
+            return None
+        return {"parameters": candidate} | self._row_of(trial.fit(self._input_for(trial)))
+
+    def _trial_of(self, candidate: Candidate) -> Any:
+        """An estimator with a trial's budget, or None if the time is up."""
         trial = clone(self._estimator).set_params(**candidate)
         changes: dict[str, Any] = {"verbose": 0, "n_jobs": 1}
         if _has_trial_budget(trial):
@@ -241,8 +275,7 @@ class _Trials:
                 return None
             changes["max_time"] = left / 8
         taken = trial.get_params(deep=False)
-        trial.set_params(**{name: value for name, value in changes.items() if name in taken})
-        return {"parameters": candidate} | self._row_of(trial.fit(self._input_for(trial)))
+        return trial.set_params(**{name: own for name, own in changes.items() if name in taken})
 
     def _row_of(self, trial: Any) -> dict[str, Any]:
         stats, sizes = trial.search_stats_, trial.memberships_.sum(axis=0)

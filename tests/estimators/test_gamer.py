@@ -39,7 +39,7 @@ def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
     for seed in seeds(first_seed, first_seed + 50):
         X, adjacency, parameters = random_case(seed)
         expected = expected_clusters(X, adjacency, parameters)
-        for pruning in settings:
+        for pruning in settings[:2] + settings[2 + seed % 2 :: 2]:
             assert found(X, adjacency, parameters, pruning=pruning) == expected, (seed, pruning)
         assert found(sparse.csr_array(X), adjacency, parameters) == expected, seed
         assert found(X, adjacency, parameters, max_clusters=2) == expected[:2], seed

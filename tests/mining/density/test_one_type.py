@@ -229,7 +229,7 @@ def test_a_cut_short_search_covers_the_whole_graph(max_nodes):
     clustered = {vertex for vertices, _ in planted.truth for vertex in vertices}
     assert len(clustered & set(found.vertices.tolist())) > 0.95 * len(clustered)
     assert found.stats["nodes"] <= max_nodes
-        assert e4sc_score(planted.truth, clusters_of(found)) >= 0.9
+    assert e4sc_score(planted.truth, clusters_of(found)) >= 0.9
 
 
 @pytest.mark.parametrize("max_nodes", [1, 300, 3000])
