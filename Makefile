@@ -7,11 +7,12 @@ demo: .venv-demo/ready
 
 test: .venv/ready
 	.venv/bin/python -m sknetclust compile
-	.venv/bin/python -m pytest -q -n 2 --dist loadfile
+	.venv/bin/python -m pytest -q -n 2 --dist worksteal
 
 # The tests against the definitions, with bounds checks in every kernel.
 checked: .venv/ready
-	SKNETCLUST_CHECKED=1 .venv/bin/python -m pytest -q -m oracle
+	SKNETCLUST_CHECKED=1 .venv/bin/python -m sknetclust compile
+	SKNETCLUST_CHECKED=1 .venv/bin/python -m pytest -q -n 2 --dist worksteal -m oracle
 
 lint: .venv/ready
 	.venv/bin/ruff check .

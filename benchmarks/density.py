@@ -7,11 +7,10 @@ from scipy import sparse
 
 from sknetclust import DBCSC, HSC
 from sknetclust.datasets import make_density_graph, make_heterogeneous_graph
-from sknetclust.metrics import e4sc_score, edge_prediction_accuracy, hold_out_edges
+from sknetclust.metrics import e4sc_score
 
-from .data import graph_of
 from .density_baseline import Baseline
-from .measure import describe, print_tables, timed
+from .measure import print_tables, timed
 
 EPS = 0.001
 DEEP = {"n_dims": 100, "cluster_dims": 30}
@@ -80,20 +79,5 @@ def quality():
             )
 
 
-def edges():
-    yield "graph", "parameters", "clusters", "edges predicted", "non-edges not predicted"
-    for name, options in [
-        ("imdb", {}),
-        ("imdb", {"min_samples": 3}),
-        ("imdb", {"min_samples": 2}),
-        ("acm", {"missing_values": 0}),
-        ("acm", {"missing_values": 0, "min_samples": 8}),
-    ]:
-        held = hold_out_edges(graph_of(name), 0.05, random_state=0)
-        model = HSC(**options).fit(held.graph)
-        accuracy = edge_prediction_accuracy(model, held.edges, held.non_edges)
-        yield name, describe(options), model.n_clusters_, *accuracy
-
-
 if __name__ == "__main__":
-    print_tables(__doc__, speed, quality, edges)
+    print_tables(__doc__, speed, quality)

@@ -1,5 +1,5 @@
 project = "sknetclust"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
-myst_heading_anchors = 2
+myst_heading_anchors = 3
 napoleon_use_ivar = True
 autodoc_typehints = "none"

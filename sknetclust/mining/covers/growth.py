@@ -12,6 +12,7 @@ from ...graph.matrices import entry_rows, with_values
 from ..control import HURRY, LATE, OVER, Control
 from .cliques import covering_cliques
 from .cover import (
+    BACKGROUND,
     Cover,
     assign,
     dispersion,
@@ -33,6 +34,7 @@ _DENSITIES = (0.2, 0.08, 0.5, 0.03, 1.0)  # of the starts, where the mean tie is
 _N_RANKED, _N_FINALISTS = 5, 2
 _TOO_FEW_TO_TELL = 100  # vertices; so small a graph keeps groups that save nothing, with a warning
 _FEW_TIES = 20_000  # then a start is worth finishing even if it looks worse at first
+_MOST_EDGES = 0.6  # the share that near-cliques must cover to be worth a trial
 _CLEAR_LEAD = 1.05  # of many small groups over the others; in a near tie, fewer say more
 _MIN_PROGRESS = 1e-3  # nats an edge in a round
 
@@ -146,10 +148,13 @@ def grow(task: Task) -> Growth:
 
     cover, best = growth.cover(control), ranked(task.each(finished, starts))[0]
     if task.cores is None and control.signal < HURRY:
-        cliques, to_beat = covering_cliques(ties.matrix, control), assign(cover, best, code)
-        if ties.matrix.nnz < _FEW_TIES or assign(cover, cliques, code) > to_beat:
-            cliques = finished(cliques)
-            best = cliques if assign(cover, cliques, code) > _CLEAR_LEAD * to_beat else best
+        to_beat, cliques = assign(cover, best, code), covering_cliques(ties.matrix, control)
+        assign(cover, cliques)
+        if np.mean(cover.owners != BACKGROUND) > _MOST_EDGES:
+            cliques = descend(cover, cliques, ANY_NUMBER, code, max_rounds=1)
+            if ties.matrix.nnz < _FEW_TIES or assign(cover, cliques, code) > to_beat:
+                cliques = finished(cliques)
+                best = cliques if assign(cover, cliques, code) > _CLEAR_LEAD * to_beat else best
     if control.signal >= OVER:
         return _in_haste(growth, best, task)
     groups = _supported(cover, best, growth, task)
