@@ -12,7 +12,7 @@ from ..datasets import make_attributed_graph
 from ..estimators.gamer import GAMer
 from ..estimators.view import ResultView
 from ..io import write_report
-from ..io.atomic import check_writable
+from ..io.results.atomic import check_writable
 from ..metrics import e4sc_score
 from .printing import print_result
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 from typing import Any
 
 from ..io import read_clusters
-from ..io.errors import examples, warn
+from ..io.errors import examples, warn_of_file
 from ..metrics import ce_score, e4sc_score, f1_score, omega_score, onmi_score, rnia_score
 
 
@@ -18,7 +18,7 @@ def run(options: Namespace) -> None:
     for side, what in enumerate(("vertices", "dimensions")):
         ours, theirs = ({x for pair in pairs for x in pair[side]} for pairs in (found, truth))
         if ours and theirs and not ours & theirs:
-            warn(
+            warn_of_file(
                 path,
                 f"none of its {what} ({examples(sorted(theirs))}) is in the result "
                 f"({examples(sorted(ours))}). Do both files name them alike?",

@@ -17,10 +17,11 @@ import sknetclust
 from ..estimators.view import ResultView
 from ..graph import Graph
 from ..graph.messages import some_of, warn
-from ..io import read_features, read_graph, write_report, write_result
-from ..io.atomic import check_writable, write_atomically
-from ..io.parts import MODES
-from ..io.writing import result_ending
+from ..io import read_graph, write_report, write_result
+from ..io.formats.edge_list import MODES
+from ..io.reading import features_and_reading
+from ..io.results.atomic import check_writable, write_atomically
+from ..io.results.writing import result_ending
 from .parameters import COMMANDS, flag_of
 from .parser import READING
 from .printing import print_result
@@ -41,6 +42,16 @@ def run(options: Namespace) -> None:
     if parameters.get("estimator") is not None:
         parameters["estimator"] = _estimator_named(parameters["estimator"])
     estimator.set_params(**parameters)
+    weighted = [each for each in getattr(data, "readings", ()) if each.weight is not None]
+    if (
+        weighted
+        and estimator.ignores_weights
+        and (options.min_weight, options.strongest) == (None, None)
+    ):
+        warn(
+            f"{weighted[0].input} has weights, which {command.estimator} ignores. To use only the "
+            "heavy edges, add --min-weight or --strongest. The communities command uses weights."
+        )
     if options.auto:
         estimator = _fit_best(estimator, data, parameters, options)
     else:
@@ -144,7 +155,10 @@ def _read(options: Namespace, reading: dict[str, Any]) -> Any:
                 f"name a graph file, as in: sknetclust {command} edges.csv --features nodes.csv"
             )
         reading.pop("layer_names", None)
-        return read_features(options.features[0], **reading)
+        features, account = features_and_reading(options.features[0], reading)
+        if not options.quiet:
+            print(f"{account}\n", flush=True)
+        return features
     reading.setdefault("vertex_types", True if command == "hsc" else None)
     reads_types = command in ("hsc", "seeds") or getattr(options, "estimator", None) == "hsc"
     reads_types |= command == "communities" and len(options.features or ()) > 1
@@ -152,6 +166,7 @@ def _read(options: Namespace, reading: dict[str, Any]) -> Any:
         reading["vertex_types"] = False  # To the other models, a type is a feature like any other.
     graph = read_graph(options.graph, options.features, **reading)
     if not options.quiet:
+        print(*graph.readings, sep="\n")
         print(f"Read {repr(graph).removeprefix('Graph(').removesuffix(')')}.\n", flush=True)
     if (options.min_weight, options.strongest) != (None, None):
         graph = graph.keep_edges(options.min_weight, options.strongest)

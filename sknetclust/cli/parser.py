@@ -18,7 +18,11 @@ def _separator(text: str) -> str:
 _COLUMN, _SWITCH = {"metavar": "COLUMN"}, {"action": BooleanOptionalAction}
 _COLUMNS = {"metavar": "A,B", "type": _names, "action": "extend"}
 READING: dict[str, tuple[str, dict[str, Any]]] = {
-    "format": ("edges, matrix, graphml, gml, pajek, metis, mtx, npz or mpx", {}),
+    "format": (
+        "edges, matrix, adjacency, networkx, sif, lgl, graphml, gexf, gml, gdf, pajek, metis, mtx, "
+        "npz or mpx",
+        {},
+    ),
     "source": ("the edges' first end, by name or by number from 1", _COLUMN),
     "target": ("their second end", _COLUMN),
     "layer": ("their layer; '' for none", _COLUMN),
@@ -32,6 +36,8 @@ READING: dict[str, tuple[str, dict[str, Any]]] = {
     "columns": ("use only these features", _COLUMNS),
     "ignore": ("leave out these features", _COLUMNS),
     "categorical": ("features whose numbers are codes", _COLUMNS),
+    "sheet": ("a workbook's sheet of edges", {"metavar": "NAME"}),
+    "features_sheet": ("a workbook's sheet of features", {"metavar": "NAME"}),
     "separator": ("one character, tab or space", {"type": _separator, "metavar": "CHAR"}),
     "decimal": ("the decimal mark, . or ,", {"metavar": "CHAR"}),
     "encoding": ("such as cp1250", {"metavar": "NAME"}),
@@ -81,7 +87,13 @@ def _add_fit_arguments(parser: ArgumentParser, command: Command) -> None:
     add = parser.add_argument
     add("graph", metavar="GRAPH", nargs="*", help="an edge table or graph file; several are layers")
     add("--features", metavar="FILE", action="append", help="a table with one row a vertex")
-    add("--out", metavar="FILE", action="append", default=[], help="write .json, .csv or .graphml")
+    add(
+        "--out",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="write .json, .csv, .graphml or .gexf",
+    )
     add("--report", metavar="FILE", help="write an HTML page to explore the result")
     add("--auto", action="store_true", help="choose the parameters not given, without labels")
     scorings = ["description", "edges"]

@@ -17,7 +17,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..graph import Features, Network, build_network
 from ..graph.container import held_features
-from ..graph.feature_table import read_features, warn_if_mostly_zero
+from ..graph.feature_table import as_features, warn_if_mostly_zero
 from ..graph.kinds import is_frame, is_graph_object, is_layer_collection
 from ..graph.matrices import canonical, edge_array, pattern, strongest, union
 from ..graph.messages import warn
@@ -27,7 +27,7 @@ from ..graph.vertex_types import split_type_column
 from ..mining.budget import Budget
 from ..mining.found import Found
 from ..plugins import Selection, select
-from . import hints, results, significance
+from . import annotating, hints, results, significance
 from .checks import check_choice, check_number, checked_budget, refuse_edge_table
 from .connectivity import check_connectivity, connect
 from .docstrings import with_shared_parts
@@ -209,6 +209,11 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         return self._uses_labels
 
     @property
+    def ignores_weights(self) -> bool:
+        """Whether every edge counts alike, whatever its value."""
+        return not (self.uses_weights or self._checks_labels)
+
+    @property
     def _reads_layers(self) -> bool:
         return self._uses_labels or self.uses_weights
 
@@ -246,6 +251,8 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         if isinstance(X, str | PathLike) or isinstance(adjacency, str | PathLike):
             raise TypeError("To fit files, call fit(sknetclust.io.read_graph(edges, features)).")
         network = X if isinstance(X, Network) else self.read_input(X, adjacency, vertex_types)
+        if not isinstance(X, Network) and self.ignores_weights:
+            hints.warn_if_negative(self, network)
         return network, selection, replace(budget)  # a copy, whose time starts now
 
     def _store(self, network: Network, found: Found) -> None:
@@ -300,7 +307,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         if adjacency is None and (is_graph_object(X) or is_layer_collection(X)):
             X, adjacency = None, X
         elif adjacency is None and connectivity is not None:
-            adjacency = connect(connectivity, read_features(X, self.missing_values))
+            adjacency = connect(connectivity, as_features(X, self.missing_values))
         elif adjacency is None:
             name = type(self).__name__
             raise ValueError(
@@ -411,6 +418,25 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         """A DataFrame with one row a membership, in the caller's names."""
         check_is_fitted(self, "clusters_")
         return results.membership_table(self)
+
+    def annotate(self, graph: Any, name: str = "cluster") -> Any:
+        """Put the memberships onto a networkx or igraph graph, matching its vertices by name.
+
+        Parameters
+        ----------
+        graph : networkx or igraph graph
+            It is changed in place. A later fit of it would take the new attributes for features.
+        name : str, default="cluster"
+            The attribute for each vertex's best cluster, or -1. The same name with an "s" gets the
+            list of all its clusters.
+
+        Returns
+        -------
+        graph
+        """
+        check_is_fitted(self, "clusters_")
+        annotating.annotate(self, graph, name)
+        return graph
 
     def summary(self) -> Any:
         """A DataFrame with one row a cluster, with its members and what sets them apart."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..graph.frames import as_pandas
 from ..graph.kinds import is_frame
 from ..mining.budget import Budget
 from ..mining.parts import default_n_jobs
@@ -68,5 +69,5 @@ def checked_budget(estimator: Any, n_jobs: int | None = None) -> Budget:
 
 
 def refuse_edge_table(X: Any) -> None:
-    if is_frame(X) and {"source", "target"} <= set(X.columns):
+    if is_frame(X := as_pandas(X)) and {"source", "target"} <= set(X.columns):
         raise ValueError("X is a table of edges. Call fit(Graph.from_edges(edges, features)).")

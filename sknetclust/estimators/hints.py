@@ -6,11 +6,23 @@ import numpy as np
 from scipy import sparse
 
 from ..graph import Network
+from ..graph.layers import stored
+from ..graph.messages import warn
 from .evidence import own_shares
 from .grids import is_zero_open
 
 _MANY, _COPIES = 200, 4  # clusters, and how many of them hold a typical member
 _SMALLEST_GIANT = 50
+
+
+def warn_if_negative(estimator: Any, network: Network) -> None:
+    """A model that ignores the weights takes an edge between enemies for one between friends."""
+    if n_negative := sum(np.count_nonzero(layer.data < 0) for layer in stored(network.layers)) // 2:
+        warn(
+            f"{type(estimator).__name__} ignores weights, so the {n_negative:,} edges whose weight "
+            "is negative count like any other. To leave them out, fit "
+            "Graph(graph).keep_edges(min_weight=0), or add --min-weight 0 to the command."
+        )
 
 
 def near_copies(estimator: Any) -> str:

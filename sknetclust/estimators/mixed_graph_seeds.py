@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..graph import Features, Network, build_network
 from ..graph.container import held_features
-from ..graph.feature_table import as_table, read_features
+from ..graph.feature_table import as_features, as_table
 from ..graph.kinds import is_graph_object, is_layer_collection
 from ..graph.matrices import canonical, from_columns
 from ..graph.messages import warn
@@ -171,6 +171,10 @@ class MixedGraphSeeds(GraphClusterer):
         """Whether the columns are present or absent, as opposed to coordinates or distances."""
         return self.metric in PROPERTY_METRICS
 
+    @property
+    def ignores_weights(self) -> bool:
+        return self.has_properties
+
     def read_input(self, X: Any, adjacency: Any, vertex_types: Any) -> Network:
         if adjacency is None and (is_graph_object(X) or is_layer_collection(X)):
             X, adjacency = None, X
@@ -301,7 +305,7 @@ class MixedGraphSeeds(GraphClusterer):
                 "Scoring and consolidating without labels need a graph, and X is objects x "
                 "properties. Score with labels, or use select_parameters."
             )
-        return connect(lambda matrix: matrix, read_features(self._matrix(network.features)))
+        return connect(lambda matrix: matrix, as_features(self._matrix(network.features)))
 
     def empty_hint(self, network: Network) -> str:
         cure = "seed_threshold='mean_std', or a larger number"

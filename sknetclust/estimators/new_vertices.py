@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..graph import Features, Network
 from ..graph.adjacency import as_sparse
-from ..graph.feature_table import read_features
+from ..graph.feature_table import as_features
 from ..graph.kinds import is_frame, is_graph_object, is_layer_collection
 from ..graph.labels import read_labels, recoded
 from ..graph.layers import on_demand, packed, stored
@@ -108,7 +108,7 @@ def _features(estimator: Any, X: Any, codes: Any, names: np.ndarray | None) -> F
     if is_by_type(X) and codes is not None:
         features = stack_by_type(X, codes, network.type_names, names, missing, fitted)
     elif X is not None:
-        features = read_features(X, missing, fitted)
+        features = as_features(X, missing, fitted)
     check_columns(estimator, features)
     return features
 

@@ -3,5 +3,6 @@
 from .container import Graph
 from .features import Features
 from .network import Network, build_network
+from .readings import Reading
 
-__all__ = ["Features", "Graph", "Network", "build_network"]
+__all__ = ["Features", "Graph", "Network", "Reading", "build_network"]

@@ -9,7 +9,17 @@ import numpy as np
 from scipy import sparse
 
 from .foreign import read_foreign
-from .kinds import is_frame, is_graph_object, is_igraph, is_layer_collection, is_networkx
+from .frames import as_numpy, as_pandas
+from .holders import neighbor_graph, read_edge_index
+from .kinds import (
+    has_edge_index,
+    is_anndata,
+    is_frame,
+    is_graph_object,
+    is_igraph,
+    is_layer_collection,
+    is_networkx,
+)
 from .labels import joint_categories, read_labels, recoded
 from .layers import packed
 from .matrices import canonical, detached, entry_rows, union
@@ -37,9 +47,15 @@ def _read_one(adjacency: Any) -> Structure:
         return _read_matrix(adjacency)
     if is_networkx(adjacency) or is_igraph(adjacency):
         return read_foreign(adjacency)
+    if is_anndata(adjacency):
+        names = as_names(adjacency.obs_names)
+        unique_index(names, "obs_names")
+        return replace(_read_matrix(neighbor_graph(adjacency)), names=names)
+    if has_edge_index(adjacency):
+        return read_edge_index(adjacency)
     if is_graph_object(adjacency):
         return adjacency.structure
-    if is_frame(adjacency):
+    if is_frame(adjacency := as_pandas(as_numpy(adjacency))):
         return _read_frame(adjacency)
     return _read_matrix(adjacency)
 

@@ -10,14 +10,16 @@ from scipy import sparse
 
 from .adjacency import read_structure
 from .alignment import vertices_of_rows
-from .edge_table import read_edge_table
+from .edge_table import structure_of_table
 from .feature_table import as_table
 from .foreign import vertex_attributes
-from .kinds import is_frame, is_graph_object
+from .holders import observations, vertex_rows
+from .kinds import has_edge_index, is_anndata, is_frame, is_graph_object
 from .layers import Stored, has_thin
 from .matrices import edge_array, read_only, union
 from .messages import SLICED_GRAPH
 from .names import as_index, as_names, informative, locate, row_names, unique_index
+from .readings import Reading
 from .structure import Structure
 from .vertex_types import is_by_type, read_types, split_type_column, types_from_tables
 
@@ -32,8 +34,9 @@ class Graph:
     ----------
     adjacency : matrix, graph, or list or dict of them
         A SciPy sparse matrix, a dense array, a labelled square DataFrame, a networkx or igraph
-        graph or a ``Graph``; or several, as layers. Matrix values and ``weight`` attributes are
-        the edge labels, and a ``layer`` attribute splits a graph into layers.
+        graph, an ``AnnData``, an object with ``edge_index`` and ``x``, or a ``Graph``; or several,
+        as layers. Matrix values and ``weight`` attributes are the edge labels, and
+        a ``layer`` attribute splits a graph into layers.
     features : array, sparse matrix, DataFrame or dict, optional
         One row a vertex, or a dict with one such matrix a vertex type. A DataFrame is matched to
         named vertices by its index. The default is the vertex attributes of a graph object.
@@ -113,19 +116,20 @@ class Graph:
 
         Parameters
         ----------
-        table : DataFrame, array or iterable of tuples
-            The edges. Their direction, loops and repeats are ignored.
+        table : DataFrame, Polars or Arrow table, array or iterable of tuples
+            The edges. Their direction, loops and repeats are ignored. An array may also have one
+            column an edge, as an ``edge_index`` does.
         features : DataFrame, array, sparse matrix or dict, optional
-            One row a vertex, indexed by name; the rows of an array are named 0, 1, ... It sets
-            the order of the vertices, and those without edges are kept.
+            One row a vertex, named by the index or, without one, by a column. The rows of an array
+            are named 0, 1, ... It sets the order of the vertices, and those without edges are kept.
         source, target : column name, optional
-            The default is the columns called so, or else the first two.
+            The ends. Columns that are left out are chosen as ``read_graph`` chooses them, by their
+            names and their content, and ``readings`` tells how.
         layer : column name, optional
-            The column that splits the edges into layers. The default is ``layer``, if present.
+            The column that splits the edges into layers, or ``""`` for none.
         label : column name, optional
-            The column of edge labels, in which 0 is a label like any other. The default is a
-            numeric ``weight`` or ``label``, or the third of three unnamed columns. A column of text
-            that is named here holds categories, which MiMAG compares.
+            The column of weights or labels, or ``""`` for none. A label of 0 is one like any other.
+            A column of text that is named here holds categories, which MiMAG compares.
         names : sequence, optional
             All vertices, in order. With neither this nor ``features``, the vertices are those in
             the table: ascending if they are integers, else as met in the sources, then the targets.
@@ -139,12 +143,12 @@ class Graph:
         if names is not None:
             names = as_names(names)
             unique_index(names, "names")
-        elif features is not None and not is_by_type(features):
-            features = as_table(features)
-            names = row_names(features) if is_frame(features) else np.arange(features.shape[0])
-        structure = read_edge_table(
-            table, names, source=source, target=target, layer=layer, label=label
+        is_one_table = features is not None and not is_by_type(features)
+        asked = {"source": source, "target": target, "layer": layer, "label": label}
+        structure, rows = structure_of_table(
+            table, as_table(features) if is_one_table else None, names, asked
         )
+        features = rows if is_one_table else features
         return cls(structure, features=features, vertex_types=vertex_types)
 
     @property
@@ -186,6 +190,11 @@ class Graph:
     def label_categories(self) -> tuple[str, ...]:
         """The values of text labels, for which ``layers`` holds 1, 2, ... Empty for numbers."""
         return self._structure.label_categories
+
+    @property
+    def readings(self) -> tuple[Reading, ...]:
+        """How each file or edge table was read: its format, and what each column was taken for."""
+        return self._structure.readings
 
     @cached_property
     def _union(self) -> sparse.csr_array:
@@ -315,6 +324,10 @@ def held_features(graph: Any) -> Any:
     """The features that a graph object holds, uncopied and in its own order, or None."""
     if isinstance(graph, Graph):
         return graph._features
+    if is_anndata(graph):
+        return observations(graph)
+    if has_edge_index(graph):
+        return vertex_rows(graph)
     return vertex_attributes(graph) if is_graph_object(graph) else None
 
 

@@ -1,54 +1,99 @@
 """Reading a table with one row an edge."""
 
+import re
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from .column_names import VERTEX_ID_NAMES, simplified
+from .edge_columns import JOINED_ENDS, EdgeColumns, Sample, choose_columns, layer_between
 from .exact import LOSSY, largest
-from .foreign import LABEL_KEYS, LAYER_KEY
+from .frames import as_numpy, as_pandas
 from .kinds import is_frame
 from .labels import Labels, Steps, read_labels
-from .messages import plain, some_of
-from .names import are_row_numbers, as_names, factorize, locate, type_hint
+from .messages import as_text, plain, some_of, warn
+from .names import are_row_numbers, as_names, factorize, locate, row_names, type_hint
 from .numbers import as_column, as_numbers
 from .ragged import positions_by_code
+from .spellings import merged
 from .structure import Structure, from_edge_list
 
+_N_SAMPLED = 1000
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.I)
 
-def read_edge_table(
-    table: Any, names: np.ndarray | None, *, source: Any, target: Any, layer: Any, label: Any
-) -> Structure:
-    """The edges of the table, over ``names`` if given and else over the vertices it mentions."""
-    frame = _as_frame(table)
-    source, target, layer, label = _choose_columns(frame, source, target, layer, label)
-    ends, mentioned = _number_ends(frame[source], frame[target])
+
+def structure_of_table(
+    table: Any, features: Any, names: np.ndarray | None, asked: dict[str, Any]
+) -> tuple[Structure, Any]:
+    """The edges of the table, and the features with the index that they were matched by.
+
+    The vertices are ``names``, or else the features' rows, or else those that the table mentions.
+    """
+    frame, has_own_names = _as_frame(table), names is not None
+    if names is None and features is not None:
+        names = row_names(features) if is_frame(features) else np.arange(features.shape[0])
+    columns = _chosen(frame, asked, names)
+    sources, targets = (frame.iloc[:, at] for at in (columns.source, columns.target))
+    if columns.source == columns.target:
+        sources, targets = (end for _, end in sources.str.extract(JOINED_ENDS).items())
+    ends, mentioned = _number_ends(sources, targets)
+    if not has_own_names and is_frame(features):
+        features = _indexed(features, mentioned)
+        names = row_names(features)
     if names is None:
         names = np.sort(mentioned) if mentioned.dtype.kind == "i" else mentioned
     if names is not mentioned:
-        positions = locate(mentioned, names, "the features")
-        if (positions < 0).any():
-            unknown = mentioned[positions < 0]
-            hint = "" if are_row_numbers(names) else type_hint(unknown, names)
-            raise ValueError(
-                f"The edges mention vertices that have no row in the features: {some_of(unknown)}."
-                f"{hint} Index the features by vertex name (set_index), and "
-                "add a row of NaN for a vertex without any (reindex)."
-            )
-        ends = positions[ends]
-    labels, categories = (None, ()) if label is None else _labels(frame[label])
-    layers = None if layer is None else _layers(frame[layer])
+        ends = _positions(mentioned, names)[ends]
+    labels, categories = None, tuple[Any, ...]()
+    if columns.label is not None:
+        labels, categories = _labels(frame.iloc[:, columns.label])
+    layers = None if columns.layer is None else _layers(frame, columns, ends)
     structure = from_edge_list(ends[0], ends[1], len(names), labels, layers)
-    return replace(structure, names=names, label_categories=categories)
+    readings = (columns.reading("table", "edge table", frame.columns.tolist()),)
+    return replace(structure, names=names, label_categories=categories, readings=readings), features
+
+
+def _positions(mentioned: np.ndarray, names: np.ndarray) -> np.ndarray:
+    positions = locate(mentioned, names, "the features")
+    if (positions < 0).any():
+        unknown = mentioned[positions < 0]
+        hint = "" if are_row_numbers(names) else type_hint(unknown, names)
+        raise ValueError(
+            f"The edges mention vertices that have no row in the features: {some_of(unknown)}."
+            f"{hint} Index the features by vertex name (set_index), and "
+            "add a row of NaN for a vertex without any (reindex)."
+        )
+    return positions
+
+
+def _indexed(features: Any, mentioned: np.ndarray) -> Any:
+    """A table without an index, as all of Polars' are, by its column of the vertices' names."""
+    if not are_row_numbers(as_names(features.index)) or not features.columns.is_unique:
+        return features
+    for title, column in features.items():
+        is_named = simplified(as_text(title)) in VERTEX_ID_NAMES
+        if not is_named and (mentioned.dtype.kind == "i" or column.dtype.kind != "O"):
+            continue
+        if column.is_unique and column.isin(mentioned).sum() == len(mentioned) > 0:
+            if are_row_numbers(as_names(column)):
+                return features
+            if mentioned.dtype.kind == "i":
+                warn(
+                    f"The features have no index, so their column {title!r} was taken for the "
+                    "vertices' names. To match the rows by position instead, drop that column."
+                )
+            return features.set_index(title)
+    return features
 
 
 def _as_frame(table: Any) -> Any:
     import pandas as pd
 
-    if is_frame(table):
-        frame = table
-    else:
-        cells = table if isinstance(table, (np.ndarray, dict)) else list(table)
+    frame = as_pandas(as_numpy(table))
+    if not is_frame(frame):
+        cells = frame if isinstance(frame, dict) else _by_rows(frame)
         frame = pd.DataFrame(cells)
         for name, column in list(frame.items()):
             if column.dtype.kind == "f" and largest(column.to_numpy()) >= LOSSY:
@@ -62,40 +107,72 @@ def _as_frame(table: Any) -> Any:
     return frame
 
 
-def _choose_columns(frame: Any, source: Any, target: Any, layer: Any, label: Any) -> list[Any]:
-    columns = list(frame.columns)
-    chosen = {"source": source, "target": target, LAYER_KEY: layer, "label": label}
-    for role, column in chosen.items():
-        if column is not None and column not in columns:
-            raise ValueError(f"{role}={column!r} is not among the edge table's columns {columns}.")
+def _by_rows(table: Any) -> Any:
+    """One row an edge, also if the table has one column an edge, or networkx's dicts."""
+    if isinstance(table, np.ndarray):
+        if table.shape == (2, 3) and table.dtype.kind in "iu":
+            warn(
+                "An array of the shape (2, 3) was taken for two edges with weights. If it has one "
+                "column an edge, transpose it, and pass label=''."
+            )
+        is_wide = table.ndim == 2 and table.shape[1] > {2: 3, 3: 5}.get(len(table), np.inf)
+        return table.T if is_wide else table
+    rows = list(map(as_numpy, table))
+    if rows and all(type(row) is tuple and len(row) == 3 and type(row[2]) is dict for row in rows):
+        return [{**values, "source": u, "target": v} for u, v, values in rows]
+    if len(rows) in (2, 3) and all(hasattr(row, "__len__") for row in rows):
+        fewest = 4 if all(hasattr(row, "dtype") for row in rows) else 6
+        if not isinstance(rows[0], str | dict) and len(rows[0]) >= fewest:
+            return dict(enumerate(map(list, rows)))
+    return rows
 
-    def free() -> list[Any]:
-        return [column for column in columns if column not in chosen.values()]
 
-    def called(name: str) -> list[Any]:
-        return [column for column in free() if str(column).lower() == name]
+def _chosen(frame: Any, asked: dict[str, Any], names: np.ndarray | None) -> EdgeColumns:
+    titles, places = frame.columns.tolist(), dict[str, int | None]()
+    for role, title in asked.items():
+        if title is not None and title in titles:
+            places[role] = titles.index(title)
+        elif title == "" and role in ("layer", "label"):
+            places[role] = None
+        elif title is not None:
+            raise ValueError(f"{role}={title!r} is not among the edge table's columns {titles}.")
+    rows = np.arange(0, len(frame), 1 + len(frame) // _N_SAMPLED)
+    if len(rows) < len(frame) and len(titles) > 2:  # Each column's first gap must show.
+        rows = np.union1d(rows, frame.isna().to_numpy().argmax(axis=0))
+    columns = [column for _, column in frame.iloc[rows].items()]
+    header = None if titles == list(range(len(titles))) else [as_text(t) or " " for t in titles]
+    sample = Sample(header, list(map(_texts, columns)), list(map(_is_numeric, columns)), 0)
 
-    for role in ("source", "target", LAYER_KEY):
-        if chosen[role] is None:
-            chosen[role] = next(iter(called(role)), None)
-    if chosen["label"] is None:
-        options = [column for key in LABEL_KEYS for column in called(key)]
-        if columns == [0, 1, 2] and 2 in free():
-            options = [2]
-        numeric = (column for column in options if _is_numeric(frame[column]))
-        chosen["label"] = next(numeric, None)
-    for role in ("source", "target"):
-        if chosen[role] is None:
-            if not free():
-                raise ValueError(f"No column of {columns} is left for the {role}. Pass {role}=.")
-            chosen[role] = free()[0]
-    return list(chosen.values())
+    def known() -> list[str]:
+        return [] if names is None else list(map(as_text, names.tolist()))
+
+    try:
+        chosen = choose_columns(sample, places, known)
+    except ValueError as error:
+        raise ValueError(f"In the edge table, {_without_flags(str(error))}") from None
+    for doubt in chosen.doubts:
+        warn(f"In the edge table, {_without_flags(doubt)}")
+    return chosen
+
+
+def _without_flags(message: str) -> str:
+    return re.sub(r" \(--[^)]*\)", "", message)
+
+
+def _texts(column: Any) -> list[str]:
+    cells = zip(column.tolist(), column.isna().tolist(), strict=True)
+    return [
+        "" if is_gap or not isinstance(cell, Hashable) else as_text(cell) for cell, is_gap in cells
+    ]
 
 
 def _is_numeric(column: Any) -> bool:
-    """Long integers may be held as objects."""
-    if column.dtype.kind == "O":
-        return any(type(cell) is int and abs(cell) >= LOSSY for cell in column.to_numpy())
+    """Long integers may be held as objects, and so are the numbers of an array that has text."""
+    import pandas as pd
+
+    if column.dtype.kind == "O" and not isinstance(column.dtype, pd.CategoricalDtype):
+        cells = [cell for cell in _texts(column) if cell]
+        return bool(cells) and all(map(_NUMBER.fullmatch, cells))
     return column.dtype.kind in "iuf"
 
 
@@ -114,7 +191,10 @@ def _number_ends(sources: Any, targets: Any) -> tuple[np.ndarray, np.ndarray]:
     # An array that holds the labels too has turned its integer ids into floats.
     if mentioned.dtype.kind == "f" and (mentioned % 1 == 0).all():
         mentioned = mentioned.astype(np.int64)
-    return ends, as_names(mentioned)
+    names = as_names(mentioned)
+    if names.dtype == object and (spelled := merged(names.tolist())):
+        return spelled[0][ends], as_names(spelled[1])
+    return ends, names
 
 
 def _labels(column: Any) -> tuple[Labels, tuple[Any, ...]]:
@@ -135,7 +215,11 @@ def _labels(column: Any) -> tuple[Labels, tuple[Any, ...]]:
     return read_labels(numbers, owner, len(column)), ()
 
 
-def _layers(column: Any) -> dict[Any, np.ndarray]:
+def _layers(frame: Any, columns: EdgeColumns, ends: np.ndarray) -> dict[Any, np.ndarray]:
+    column = frame.iloc[:, columns.layer]
+    if columns.target_layer is not None:
+        others = frame.iloc[:, columns.target_layer].where(ends[0] != ends[1], column)
+        column = column.astype(object).combine(others, layer_between)
     codes, names = factorize(column)
     if (codes < 0).any():
         raise ValueError(

@@ -18,6 +18,7 @@ from .exact import (
     with_all_digits,
 )
 from .features import Features
+from .frames import as_numpy, as_pandas
 from .kinds import is_frame, is_series
 from .matrices import canonical, detached, rounding_of
 from .messages import some_of, warn
@@ -30,16 +31,12 @@ def as_table(X: Any) -> Any:
     """A two-dimensional ndarray, sparse matrix or DataFrame, without copying one."""
     if is_series(X):
         return X.to_frame()
-    if is_frame(X):
+    if is_frame(X := as_pandas(as_numpy(X))):
         return X
     if isinstance(X, np.ma.MaskedArray):
         cells = X.data.astype(object) if has_long_integers(X.data) else X.data
         gap = np.array("NaT", X.dtype) if X.dtype.kind in "mM" else np.nan
         X = np.where(np.ma.getmaskarray(X), gap, cells)
-    elif hasattr(X, "to_pandas") and hasattr(X, "columns"):
-        import pandas as pd
-
-        return pd.DataFrame({str(name): _foreign_column(X[name]) for name in _column_names(X)})
     table = X if sparse.issparse(X) else with_all_digits(X)
     if table.dtype.kind in "US" and isinstance(X, (list, tuple)):
         table = np.array(X, dtype=object)  # keeps the numbers of rows that also hold text
@@ -51,22 +48,7 @@ def as_table(X: Any) -> Any:
     return table
 
 
-def _foreign_column(column: Any) -> np.ndarray:
-    """Of a Polars or Arrow table, which hand over integers with gaps as doubles."""
-    array = np.asarray(column)
-    if array.dtype.kind == "f" and largest(array) >= LOSSY:
-        return np.array(
-            column.to_pylist() if hasattr(column, "to_pylist") else list(column), object
-        )
-    return array
-
-
-def _column_names(table: Any) -> list[str]:
-    """Of a Polars or Arrow table."""
-    return getattr(table, "column_names", table.columns)
-
-
-def read_features(
+def as_features(
     X: Any, missing_values: Any = np.nan, fitted: Features | None = None, *, copy: bool = False
 ) -> Features:
     """Validate a feature matrix.

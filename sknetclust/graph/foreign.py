@@ -21,7 +21,7 @@ LAYER_KEY = "layer"
 
 def read_foreign(graph: Any) -> Structure:
     """The edges, labelled by their ``weight`` (or numeric ``label``) and split by ``layer``."""
-    names = _vertex_names(graph)
+    names = vertex_names(graph)
     keys = (*LABEL_KEYS, LAYER_KEY)
     if is_networkx(graph):
         number = {name: index for index, name in enumerate(graph)}
@@ -39,12 +39,13 @@ def read_foreign(graph: Any) -> Structure:
     return replace(structure, names=names, was_directed=graph.is_directed())
 
 
-def _vertex_names(graph: Any) -> np.ndarray | None:
+def vertex_names(graph: Any) -> np.ndarray | None:
     if is_networkx(graph):
         return as_names(iter(graph))
-    if "name" not in graph.vs.attributes():
+    keys = [key for key in ("name", "_nx_name") if key in graph.vs.attributes()]
+    if not keys:
         return None
-    names = as_names(graph.vs["name"])
+    names = as_names(graph.vs[keys[0]])
     unique_index(names, "the igraph graph")
     return names
 
@@ -90,7 +91,7 @@ def vertex_attributes(graph: Any) -> Any:
     flat: dict[Any, Any] = {}
     for key, values in columns.items():
         flat.update(_split_vectors(key, values))
-    names = _vertex_names(graph)
+    names = vertex_names(graph)
     table = pd.DataFrame(dict(enumerate(map(as_column, flat.values()))), range(len(values)))
     table.columns = as_index(as_names(iter(flat)))
     return table if names is None else table.set_axis(as_index(names))

@@ -31,10 +31,22 @@ def is_igraph(value: Any) -> bool:
     return _is_a(value, "igraph", "Graph")
 
 
+def is_anndata(value: Any) -> bool:
+    return _has_fields(value, "obsp", "obs_names")
+
+
+def has_edge_index(value: Any) -> bool:
+    return _has_fields(value, "edge_index")
+
+
+def _has_fields(value: Any, *names: str) -> bool:
+    return not is_frame(value) and all(getattr(value, name, None) is not None for name in names)
+
+
 def is_graph_object(value: Any) -> bool:
     """Whether this is a ``Graph``, ours or another library's, rather than a matrix."""
     ours = _is_a(value, f"{__package__}.container", "Graph")
-    return ours or is_networkx(value) or is_igraph(value)
+    return ours or any(is_a(value) for is_a in (is_networkx, is_igraph, is_anndata, has_edge_index))
 
 
 def is_layer_collection(value: Any) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .kinds import is_frame, is_series
 from .messages import SLICED_GRAPH, plain, some_of
+from .spellings import respelled
 
 
 def as_names(values: Any) -> np.ndarray:
@@ -80,7 +81,11 @@ def unique_index(names: np.ndarray, owner: str) -> Any:
 
 def locate(wanted: np.ndarray, known: np.ndarray, owner: str) -> np.ndarray:
     """The position of each wanted name among the known ones of ``owner``, or -1."""
-    return unique_index(known, owner).get_indexer(as_index(wanted))
+    index = unique_index(known, owner)
+    positions = index.get_indexer(as_index(wanted))
+    if wanted.dtype == known.dtype == object and (positions < 0).any():
+        return index.get_indexer(as_index(np.fromiter(respelled(wanted, known), object)))
+    return positions
 
 
 def match(wanted: np.ndarray, wanted_in: str, known: np.ndarray, known_in: str) -> np.ndarray:

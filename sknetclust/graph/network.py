@@ -11,7 +11,7 @@ from scipy import sparse
 from .adjacency import read_structure
 from .alignment import guess_vertices_of_rows, vertices_of_rows
 from .container import Graph, held_features
-from .feature_table import as_table, read_features
+from .feature_table import as_features, as_table
 from .features import Features
 from .kinds import is_graph_object
 from .layers import Stored, on_demand, packed, stored
@@ -191,7 +191,7 @@ def build_network(
     if codes is not None and is_by_type(X):
         features = stack_by_type(X, codes, type_names, names, missing_values)
     elif X is not None:
-        features = read_features(X, missing_values, copy=is_shared)
+        features = as_features(X, missing_values, copy=is_shared)
 
     # joblib maps a large Graph read-only.
     layers = [

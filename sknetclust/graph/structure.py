@@ -10,6 +10,7 @@ from .labels import Labels, Steps
 from .layers import Stored, packed
 from .matrices import Conflict, canonical, from_pairs, moved, without_pairs
 from .messages import plain, warn
+from .readings import Reading
 from .thinning import check_limits, heavy_entries
 
 
@@ -29,6 +30,7 @@ class Structure:
     conflict: Conflict | None = None
     steps: Steps = Steps()
     label_categories: tuple[Any, ...] = ()  # for text labels, which the layers hold as 1, 2, ...
+    readings: tuple[Reading, ...] = ()
 
     @property
     def n_vertices(self) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .feature_table import as_table, read_features
+from .feature_table import as_features, as_table
 from .features import Features
 from .kinds import is_frame, is_series
 from .matrices import canonical
@@ -124,7 +124,7 @@ def stack_by_type(
         if table is None:
             continue
         known = fitted and fitted.block(blocks.get(key, slice(0, 0)))
-        part = read_features(table, missing_values, known)
+        part = as_features(table, missing_values, known)
         if known is None:
             blocks[key] = slice(n_dims, n_dims := n_dims + part.n_dims)
         elif part.n_dims != known.n_dims:

@@ -6,6 +6,10 @@ from collections.abc import Iterable
 from itertools import islice
 
 PathLike = str | os.PathLike[str]
+ENTITIES = (
+    "XML entity declarations are refused, because they can expand without bound. Remove the "
+    "<!DOCTYPE ...> block."
+)
 
 
 class FileFormatError(ValueError):
@@ -23,8 +27,17 @@ class FileWarning(UserWarning):
     """A file was read on an assumption that its owner should check."""
 
 
-def warn(path: PathLike, message: str, line: int | None = None) -> None:
+def warn_of_file(path: PathLike, message: str, line: int | None = None) -> None:
     warnings.warn(_located(os.fspath(path), message, line), FileWarning, stacklevel=2)
+
+
+def check_size(path: PathLike, size: int, limit: int) -> None:
+    if size > limit:
+        raise FileFormatError(
+            path,
+            f"the content is larger than the limit of {limit:,} bytes. If memory allows, "
+            "raise the limit with max_bytes= (--max-bytes).",
+        )
 
 
 def _located(path: str, message: str, line: int | None) -> str:

@@ -1,21 +1,21 @@
 """Matching the rows of feature files to the vertices of a graph."""
 
 from collections.abc import Sequence
-from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 
 from ..graph.exact import has_long_integers
+from ..graph.spellings import respelled
 from .errors import examples
-from .feature_table import FeatureFile, read_feature_file
-from .parts import UNKNOWN_TYPE, GraphParts, numbered
-from .source import Source
+from .formats.edge_list import UNKNOWN_TYPE, EdgeList, numbered
+from .formats.features import FeatureFile, read_feature_file
+from .text.source import Source
 
 _CELLS_AN_ITEM = 32  # for each cell and edge that the files hold
 
 
-def add_features(parts: GraphParts, sources: Sequence[Source]) -> None:
+def add_features(parts: EdgeList, sources: Sequence[Source]) -> None:
     """Replace the graph's own features by those in the files."""
     known = parts.names if parts.aliases is None else parts.names.append(parts.aliases).unique()
     files = [read_feature_file(source, known) for source in sources]
@@ -25,6 +25,7 @@ def add_features(parts: GraphParts, sources: Sequence[Source]) -> None:
     else:
         _match_by_name(parts, file, file.names)
     parts.all_columns = list(file.all_columns)
+    parts.readings += [each.reading for each in files]
 
 
 def _ready_for_gaps(table: pd.DataFrame) -> pd.DataFrame:
@@ -58,7 +59,7 @@ def _combined(files: list[FeatureFile]) -> FeatureFile:
     return FeatureFile(files[0].source, values, values.index, held, columns)
 
 
-def _match_by_position(parts: GraphParts, file: FeatureFile) -> None:
+def _match_by_position(parts: EdgeList, file: FeatureFile) -> None:
     n_rows, source = file.values.shape[0], file.source
     if not parts.is_ordered:
         fits = [k for k in (0, 1) if parts.names.isin(numbered(np.arange(n_rows) + k)).all()]
@@ -81,7 +82,7 @@ def _match_by_position(parts: GraphParts, file: FeatureFile) -> None:
         parts.vertex_types = file.vertex_types
 
 
-def _match_by_name(parts: GraphParts, file: FeatureFile, names: pd.Index) -> None:
+def _match_by_name(parts: EdgeList, file: FeatureFile, names: pd.Index) -> None:
     if (
         parts.aliases is not None
         and names.isin(parts.aliases).sum() > names.isin(parts.names).sum()
@@ -89,10 +90,8 @@ def _match_by_name(parts: GraphParts, file: FeatureFile, names: pd.Index) -> Non
         titles = dict(zip(parts.aliases, parts.names, strict=True))
         names = pd.Index([titles.get(name, name) for name in names], dtype=object)
     is_listed = parts.names.isin(names)
-    if not is_listed.all():  # An accented letter has two encodings, and macOS uses the rarer.
-        spellings = {normalize("NFC", name): name for name in parts.names[~is_listed]}
-        respelled = pd.Index([spellings.get(normalize("NFC", n), n) for n in names], dtype=object)
-        names = respelled if respelled.is_unique else names
+    if not is_listed.all():
+        names = pd.Index(respelled(names, parts.names), dtype=object)
         is_listed = parts.names.isin(names)
     if len(is_listed) and not is_listed.any():
         raise file.source.error(

@@ -28,6 +28,8 @@ class ReadOptions:
     columns: Sequence[str] | None = None
     ignore: Sequence[str] = ()
     categorical: Sequence[str] = ()
+    sheet: str | None = None
+    features_sheet: str | None = None
     separator: str | None = None
     decimal: str | None = None
     encoding: str | None = None

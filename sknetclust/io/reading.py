@@ -1,48 +1,25 @@
 """``read_graph`` and ``read_features``: recognise the format, read, and join."""
 
 import os
-import re
-from collections.abc import Callable, Iterable, Sequence
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from ..graph import Graph
-from . import gml, mpx
-from .edge_table import read_edge_table
+from ..graph import Graph, Reading
 from .errors import PathLike, examples
-from .feature_table import read_feature_file
-from .graphml import read_graphml
+from .formats.detection import FORMATS, format_of
+from .formats.edge_list import EdgeList, as_two_mode, stack_layers
+from .formats.edges import read_edge_table
+from .formats.features import read_feature_file
 from .joining import add_features
-from .matrices import read_matrix, read_matrix_table
-from .metis import is_metis, read_metis
 from .options import MAX_LAYERS, ReadOptions
-from .pajek import read_pajek
-from .parts import GraphParts, as_two_mode, stack_layers
-from .source import Source
-from .table import Table
+from .text.source import Source
+from .text.table import Table
 
 Paths = PathLike | Sequence[PathLike]
-
-_READERS: dict[str, Callable[[Source], GraphParts]] = {
-    "edges": read_edge_table,
-    "matrix": read_matrix_table,
-    "graphml": read_graphml,
-    "gml": gml.read_gml,
-    "pajek": read_pajek,
-    "metis": read_metis,
-    "mtx": read_matrix,
-    "npz": read_matrix,
-    "mpx": mpx.read_mpx,
-}
-_SIGNATURES = {
-    "mtx": re.compile(rb"\A\s*%%MatrixMarket", re.I),
-    "graphml": re.compile(rb"\A\s*<(\?xml|!--|!DOCTYPE|graphml\b|gexf\b)", re.I),
-    "pajek": re.compile(rb"^\s*\*\s*vertices\s+\d", re.I | re.M),
-    "gml": re.compile(rb"^\s*graph\s*\[", re.M),
-    "mpx": re.compile(rb"^#(TYPE|LAYERS|ACTORS|ACTOR ATTRIBUTES)( +multi\w+)? *$", re.M),
-}
-_ENDINGS = {".graphml": "graphml", ".gml": "gml", ".mpx": "mpx", ".mtx": "mtx"}
 
 
 def read_graph(
@@ -55,23 +32,26 @@ def read_graph(
     """Read a graph, with its features, layers and vertex types, from files.
 
     The format, compression, encoding, separator and header are recognised from the content. The
-    options are for files that leave one of them open. Vertex names are always text.
+    options are for files that leave one of them open, and the graph's ``readings`` tell what was
+    chosen. Vertex names are always text.
 
     Parameters
     ----------
     path : path or list of paths
-        An edge table, a matrix as a table, GraphML, GML, Pajek, METIS, Matrix Market, ``.npz``,
-        ``.npy`` or ``.mpx``. Several files become layers, named after the files.
+        An edge table or a matrix, as text, an Excel workbook or Parquet; or a file in one of the
+        graph formats below. Several files become layers, named after the files.
     features : path or list of paths, optional
         A table with one row a vertex, or a matrix in ``.npy``, ``.npz`` or Matrix Market. It
         replaces the graph file's own features and sets the order of the vertices. Several tables
         of different vertices become vertex types, named after the files.
     layer_names : path, optional
         A table of two columns: each layer as the graph file calls it, and its name.
-    format : {"edges", "matrix", "graphml", "gml", "pajek", "metis", "mtx", "npz", "mpx"}, optional
+    format : str, optional
+        One of "edges", "matrix", "adjacency", "networkx", "sif", "lgl", "graphml", "gexf", "gml",
+        "gdf", "pajek", "metis", "mtx", "npz" and "mpx".
     source, target, layer, label : str or int, optional
         The edge table's columns, by name or by number from 1. ``layer`` and ``label`` also name
-        edge attributes of GraphML, GML and ``.mpx``, and ``""`` means that there is none.
+        the edge attributes of a graph format, and ``""`` means that there is none.
     header, features_header : bool, optional
         Whether the first row of the edge table, or of the feature table, is a header.
     two_mode : bool, default=False
@@ -86,6 +66,8 @@ def read_graph(
         The features to use, or to leave out.
     categorical : list of str, optional
         Features whose numbers are codes, which agree only when equal.
+    sheet, features_sheet : str, optional
+        A workbook's sheets of edges and of features. The default goes by the sheets' names.
     separator, decimal, encoding : str, optional
         Such as ``";"``, ``","`` and ``"cp1250"``. The separator ``" "`` is any run of blanks.
     max_bytes : int, default=2 GiB
@@ -115,7 +97,10 @@ def read_graph(
     """
     settings = _settings(options)
     sources = _open_all(path, settings)
-    feature_sources = _open_all(features, settings) if features else []
+    feature_sources = _open_all(features, settings, "features") if features else []
+    if not features and (sheet := settings.features_sheet or sources[0].features_sheet):
+        own = replace(settings, features_sheet=sheet)
+        feature_sources = _open_all(sources[0].path, own, "features") if sources[0].origin else []
     files = {
         title: _read_parts(source, feature_sources)
         for title, source in zip(_titles(sources), sources, strict=True)
@@ -152,24 +137,28 @@ def read_features(path: PathLike, **options: Any) -> Any:
     DataFrame, ndarray or sparse matrix
         A table gives a DataFrame, indexed by the rows' names if it has them.
     """
-    source = Source.open(path, _settings({**options, "vertex_types": False}))
+    return features_and_reading(path, options)[0]
+
+
+def features_and_reading(path: PathLike, options: dict[str, Any]) -> tuple[Any, Reading]:
+    source = Source.open(path, _settings({**options, "vertex_types": False}), "features")
     file = read_feature_file(source, None)
     _check_columns(source, file.all_columns)
-    return file.values if file.names is None else file.values.set_axis(file.names)
+    return file.values if file.names is None else file.values.set_axis(file.names), file.reading
 
 
 def _settings(options: dict[str, Any]) -> ReadOptions:
     settings = ReadOptions(**options)
-    if settings.format is not None and settings.format not in _READERS:
-        raise ValueError(f"format must be one of {list(_READERS)}, got {settings.format!r}.")
+    if settings.format is not None and settings.format not in FORMATS:
+        raise ValueError(f"format must be one of {list(FORMATS)}, got {settings.format!r}.")
     return settings
 
 
-def _open_all(paths: Paths, options: ReadOptions) -> list[Source]:
+def _open_all(paths: Paths, options: ReadOptions, role: str = "edges") -> list[Source]:
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not listed:
         raise ValueError("path is an empty list. Give at least one file.")
-    return [Source.open(path, options) for path in listed]
+    return [Source.open(path, options, role) for path in listed]
 
 
 def _titles(sources: list[Source]) -> list[str]:
@@ -180,34 +169,21 @@ def _titles(sources: list[Source]) -> list[str]:
     raise sources[0].error("a graph file is given twice.")
 
 
-def _format(source: Source) -> str:
-    if source.is_numpy:
-        return "npz"
-    head, ending = source.data[:8192], source.name.suffix.lower()
-    for name, signature in _SIGNATURES.items():
-        if signature.search(head):
-            return name
-    if re.match(rb'\s*(\{\s*"|\[\s*[\[{])', head):
-        raise source.error("this is JSON, which is not a graph format here. Export as GraphML.")
-    if ending in (".graph", ".metis") and is_metis(source):
-        return "metis"
-    return _ENDINGS.get(ending, "edges")
+def _read_parts(source: Source, feature_sources: list[Source]) -> EdgeList:
+    def feature_names() -> list[str]:
+        with warnings.catch_warnings(action="ignore"):  # They are read again later.
+            files = [read_feature_file(each, None) for each in feature_sources]
+        return [name for file in files if file.names is not None for name in file.names]
+
+    name = format_of(source)
+    parts = (
+        read_edge_table(source, feature_names) if name == "edges" else FORMATS[name].read(source)
+    )
+    parts.readings = parts.readings or [parts.reading(source, FORMATS[name].title)]
+    return parts
 
 
-def _read_parts(source: Source, feature_sources: list[Source]) -> GraphParts:
-    name = source.options.format or _format(source)
-    if name != "edges":
-        return _READERS[name](source)
-
-    def feature_names() -> Iterable[str]:
-        for each in feature_sources:
-            names = read_feature_file(each, None).names
-            yield from () if names is None else names
-
-    return read_edge_table(source, feature_names)
-
-
-def _rename_layers(parts: GraphParts, source: Source) -> None:
+def _rename_layers(parts: EdgeList, source: Source) -> None:
     table = Table(source, lambda row: False)
     if table.width < 2:
         raise source.error("expected a layer and its name, found one field.", table.first_line)

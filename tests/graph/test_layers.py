@@ -19,7 +19,9 @@ def test_memory_follows_the_edges():
     X = pd.DataFrame({"x": 1.0}, np.arange(N_VERTICES)[::-1])
     tracemalloc.start()
     try:
-        graph = Graph.from_edges(table, names=np.arange(N_VERTICES)).without_edges([(0, N_LAYERS)])
+        graph = Graph.from_edges(table, layer="layer", names=np.arange(N_VERTICES)).without_edges(
+            [(0, N_LAYERS)]
+        )
         networks = [build_network(X, graph), build_network(None, graph.layers)]
         peak = tracemalloc.get_traced_memory()[1]
     finally:

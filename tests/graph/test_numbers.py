@@ -13,7 +13,7 @@ from scipy import sparse
 
 from sknetclust import DBCSC, GAMer, Graph
 from sknetclust.graph import build_network
-from sknetclust.graph.feature_table import read_features
+from sknetclust.graph.feature_table import as_features
 from sknetclust.io import read_graph, write_result
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -57,7 +57,7 @@ def first_four(features):
     ],
 )
 def test_long_integers_keep_their_digits(X):
-    assert first_four(read_features(X)) == IDS
+    assert first_four(as_features(X)) == IDS
 
 
 @pytest.mark.parametrize(
@@ -66,11 +66,11 @@ def test_long_integers_keep_their_digits(X):
 )
 def test_integers_of_any_size_have_no_rounding_error(first, dtype):
     values = [first + step for step in STEPS]
-    assert first_four(read_features(frame(values, dtype))) == values
+    assert first_four(as_features(frame(values, dtype))) == values
 
 
 def test_a_marker_of_missing_values_is_compared_exactly():
-    features = read_features(frame([*IDS, ID + 3]), missing_values=ID + 3)
+    features = as_features(frame([*IDS, ID + 3]), missing_values=ID + 3)
     assert first_four(features) == IDS and np.isnan(features.values[4, 0])
 
 
@@ -125,19 +125,19 @@ def test_long_integers_are_clustered_shown_and_predicted(model, tmp_path):
 )
 def test_a_warning_names_a_column_whose_values_cannot_be_kept_apart(X):
     with pytest.warns(UserWarning, match="Column 'id' .* may agree.*category"):
-        read_features(X)
+        as_features(X)
 
 
 def test_scattered_long_integers_warn_only_of_new_ones_that_they_may_equal():
-    fitted = read_features(frame([5, ID]))
-    read_features(frame([5, ID]), fitted=fitted)
+    fitted = as_features(frame([5, ID]))
+    as_features(frame([5, ID]), fitted=fitted)
     with pytest.warns(UserWarning, match="Column 'id'"):
-        read_features(frame([ID + 1]), fitted=fitted)
+        as_features(frame([ID + 1]), fitted=fitted)
 
 
 def test_an_integer_beyond_all_doubles_is_refused():
     with pytest.raises(ValueError, match="'id' .* convert them to text"):
-        read_features(frame([10**400], object))
+        as_features(frame([10**400], object))
 
 
 @pytest.mark.parametrize(
@@ -202,7 +202,7 @@ OSLO = timezone(timedelta(hours=1))
     ],
 )
 def test_times_are_seconds(X, seconds):
-    features = read_features(X)
+    features = as_features(X)
     assert not features.categories
     assert features.values[0, 0] + features.origin(0) == seconds
     assert np.isnan(features.values[1, 0])
@@ -221,7 +221,7 @@ def test_dates_as_attributes_and_labels_are_seconds():
 
 def test_dates_without_a_zone_among_others_are_a_guess():
     with pytest.warns(UserWarning, match="dates in 'id' have a time zone"):
-        read_features(frame([date(1500, 1, 1), datetime(1500, 1, 1, tzinfo=OSLO)]))
+        as_features(frame([date(1500, 1, 1), datetime(1500, 1, 1, tzinfo=OSLO)]))
 
 
 @pytest.mark.parametrize("unit", ["ns", "us"])

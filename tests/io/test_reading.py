@@ -9,22 +9,14 @@ import pytest
 import scipy.io
 from scipy import sparse
 
-from sknetclust.io import FileFormatError, FileWarning, edge_table, read_features, read_graph
+from sknetclust.io import FileFormatError, FileWarning, read_features, read_graph
+from sknetclust.io.formats import edges as edge_table
 from tests.shared_data import shared_path
 
 pytestmark = pytest.mark.filterwarnings("error::sknetclust.io.FileWarning")
 
 EDGES = "source,target,weight\nJosé,bob,0.5\nbob,cy,1.25\n"
 NODES = "id,age,town\nJosé,30.5,Köln\nbob,,Bonn\ncy,1200.25,Köln\n"
-
-
-@pytest.fixture
-def write(tmp_path):
-    def write(content, name="edges.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return write
 
 
 def edges(graph, layer=None):

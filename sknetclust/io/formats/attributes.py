@@ -1,22 +1,29 @@
 """What the graph formats share: vertices and edges that carry named values."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .errors import examples, quoted
-from .parts import GraphParts, as_types, type_column
-from .source import Source
-from .values import is_number, to_categories, to_values
+from ...graph.column_names import LABEL_NAMES, LAYER_NAMES, is_weight, simplified
+from ...graph.edge_columns import has_own_layers
+from ..errors import examples, quoted
+from ..text.source import Source
+from ..text.values import Fail, is_number, to_categories, to_values
+from .edge_list import EdgeList, as_types, type_column
 
 Values = dict[str, Any]
 
 _UNDECLARED: Values = {}  # Such a vertex takes no defaults.
-_TITLES = ("label", "Label", "name", "Name")
+_TITLES = ("label", "Label", "name", "Name", "_nx_name", "nxname")
+# In these formats, an edge's type is its direction, and its label is a caption.
+_LAYERS = [name for name in LAYER_NAMES if name != "type"]
+_LABELS = [name for name in LABEL_NAMES if name != "label"]
+_OF_ANY_EDGE = ("id", "source", "target", "directed", "key", "networkx_key")
+_INFINITE = re.compile(r"\s*[+-]?inf(inity)?\s*", re.IGNORECASE)
 _DRAWING = {"x", "y", "z", "size", "r", "g", "b"}
 
 
@@ -31,6 +38,43 @@ def _table(rows: list[Values], defaults: Values, names: list[str]) -> pd.DataFra
         default = defaults.get(name)
         columns[name] = [None if row is _UNDECLARED else row.get(name, default) for row in rows]
     return pd.DataFrame(columns, dtype=object)
+
+
+def edge_roles(
+    source: Source, known: list[str], cells: Callable[[str], pd.Series], fail: Fail
+) -> dict[str, Any]:
+    """The fields of an `EdgeList` that come from the edges' ``known`` attributes."""
+    options, fields = source.options, dict[str, Any]()
+    layer = _attribute(source, known, options.layer, _LAYERS)
+    if layer is not None:
+        codes, names = pd.factorize(cells(layer).fillna("").astype(str).to_numpy(object))
+        if options.layer is None and has_own_layers(len(names), len(codes)) and layer != "layer":
+            layer = None
+        else:
+            fields.update(layers=codes, layer_names=names.tolist(), layer_name=layer)
+    label = _attribute(source, known, options.label, _LABELS)
+    if label is not None and (options.label or any(map(is_number, map(str, cells(label))))):
+        given = cells(label).where(cells(label).notna(), "1")  # The formats' default weight.
+        labels = to_values(given, label, fail, options.decimal, numeric=True)
+        fields.update(labels=np.asarray(labels), label_name=label)
+    used = (layer, fields.get("label_name"), *_OF_ANY_EDGE)
+    fields["unused"] = unused = tuple(name for name in known if name not in used)
+    weights = [name for name in unused if is_weight(name) and name.lower() != "label"]
+    if weights and "labels" not in fields and options.label is None:
+        source.warn(
+            f"the edges' {examples(weights, 8)} went unused. Name their weight with label= "
+            "(--label), or pass '' there if they have none."
+        )
+    return fields
+
+
+def _attribute(source: Source, known: list[str], asked: Any, usual: Sequence[str]) -> str | None:
+    if asked is None:
+        return next((own for name in usual for own in known if simplified(own) == name), None)
+    if asked != "" and asked not in known:
+        others = examples(known, 20) or "their ends"
+        raise source.error(f"the edges have no attribute {asked!r}, only {others}.")
+    return asked or None
 
 
 class AttributedGraph:
@@ -51,7 +95,7 @@ class AttributedGraph:
     def add_edge(self, u: str, v: str, values: Values, line: int | None = None) -> None:
         self._edges.append((u, v, values, line))
 
-    def parts(self) -> GraphParts:
+    def parts(self) -> EdgeList:
         ends = [end for u, v, _, _ in self._edges for end in (u, v)]
         undeclared = [end for end in dict.fromkeys(ends) if end not in self._vertices]
         if undeclared and self._vertices:
@@ -63,39 +107,23 @@ class AttributedGraph:
             self.add_vertex(name, _UNDECLARED)
         ids = pd.Index(list(self._vertices), dtype=object)
         codes = ids.get_indexer(pd.Index(ends, dtype=object))
-        parts = GraphParts(ids, codes[::2], codes[1::2])
+        parts = EdgeList(ids, codes[::2], codes[1::2])
         self._add_edge_values(parts)
         self._add_vertex_values(parts)
         return parts
 
-    def _add_edge_values(self, parts: GraphParts) -> None:
-        options = self.source.options
+    def _add_edge_values(self, parts: EdgeList) -> None:
         rows, defaults = [values for _, _, values, _ in self._edges], self.defaults["edge"]
-        known = _attributes(rows, defaults)
+
+        def cells(name: str) -> pd.Series:
+            return _table(rows, defaults, [name])[name]
 
         def fail(problem: str, row: int) -> Exception:
             return self.source.error(problem, self._edges[row][3])
 
-        layer = self._edge_attribute(known, options.layer, ("layer", "relation"))
-        label = self._edge_attribute(known, options.label, ("weight", "value"))
-        table = _table(rows, defaults, [name for name in known if name in (layer, label)])
-        if layer is not None:
-            parts.layers, names = pd.factorize(table[layer].fillna("").astype(str).to_numpy(object))
-            parts.layer_names = names.tolist()
-        if label is not None and (options.label or any(map(is_number, map(str, table[label])))):
-            cells = table[label].where(table[label].notna(), "1")  # The formats' default weight.
-            parts.label_name = label
-            parts.labels = np.asarray(to_values(cells, label, fail, options.decimal, numeric=True))
+        vars(parts).update(edge_roles(self.source, _attributes(rows, defaults), cells, fail))
 
-    def _edge_attribute(self, known: list[str], asked: Any, usual: Sequence[str]) -> str | None:
-        if asked is None:
-            return next((c for name in usual for c in known if c.casefold() == name), None)
-        if asked != "" and asked not in known:
-            others = examples(known, 20) or "their ends"
-            raise self.source.error(f"the edges have no attribute {asked!r}, only {others}.")
-        return asked or None
-
-    def _add_vertex_values(self, parts: GraphParts) -> None:
+    def _add_vertex_values(self, parts: EdgeList) -> None:
         options = self.source.options
         rows = list(self._vertices.values())
         records, defaults = [values for values, _ in rows], self.defaults["node"]
@@ -125,6 +153,13 @@ class AttributedGraph:
         def fail(problem: str, row: int) -> Exception:
             return self.source.error(problem, rows[row][1])
 
+        for name in [name for name in table if name not in self.text_attributes]:
+            infinite = [
+                own for own in table[name].dropna().unique() if _INFINITE.fullmatch(str(own))
+            ]
+            if infinite:
+                self.source.warn(f"{quoted(name)} has infinite values, which count as missing.")
+                table[name] = table[name].mask(table[name].isin(infinite))
         columns: Mapping[str, Any] = {
             name: to_categories(table[name])
             if name in options.categorical or self._is_text(name, table[name])

@@ -1,4 +1,4 @@
-"""The graph with its clusters as GraphML, for Gephi and Cytoscape."""
+"""The graph with its clusters as GraphML or GEXF, for Gephi and Cytoscape."""
 
 import io
 from collections.abc import Sequence
@@ -9,16 +9,24 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from ..estimators.view import ResultView
-from ..graph.layers import stored
-from ..graph.messages import as_text
-from .graphml import escape
+from ...estimators.view import ResultView
+from ...graph.layers import stored
+from ...graph.messages import as_text
+from ..formats.xml import escape
 
 _MOST_CLUSTER_COLUMNS = 50
 _OWN_COLUMNS = ("label", "cluster", "clusters", "n_clusters", "vertex_type")
+_OF_GEXF = ("id", "pid", "start", "end", "viz", "parents", "spells", "slices", "key")
 
 
-def graphml(view: ResultView) -> bytes:
+def graph_file(view: ResultView, ending: str) -> bytes:
+    content, is_gexf = io.BytesIO(), ending == ".gexf"
+    write = nx.write_gexf if is_gexf else nx.write_graphml_xml
+    write(_as_networkx(view, _OWN_COLUMNS + _OF_GEXF * is_gexf), content)
+    return content.getvalue()
+
+
+def _as_networkx(view: ResultView, reserved: tuple[str, ...]) -> nx.Graph:
     network = view.network
     names = _distinct(view.names)
     memberships: list[list[int]] = [[] for _ in names]
@@ -40,7 +48,7 @@ def graphml(view: ResultView) -> bytes:
         for name, code in zip(names, network.vertex_types, strict=True):
             graph.nodes[name]["vertex_type"] = types[code]
     if network.features is not None and view.kind != "property":
-        _add_features(graph, names, network.features)
+        _add_features(graph, names, network.features, reserved)
     edge_ids = count()
     for layer, title in zip(stored(network.layers), _distinct(network.layer_names), strict=True):
         entries = sparse.coo_array(layer)
@@ -56,9 +64,7 @@ def graphml(view: ResultView) -> bytes:
                 if has_layers:  # networkx writes the key as the edge's id, which must be unique.
                     values.update(layer=title, key=f"e{next(edge_ids)}")
                 graph.add_edge(names[u], names[v], **values)
-    content = io.BytesIO()
-    nx.write_graphml_xml(graph, content)
-    return content.getvalue()
+    return graph
 
 
 def _distinct(names: Sequence[Any]) -> list[str]:
@@ -70,11 +76,13 @@ def _distinct(names: Sequence[Any]) -> list[str]:
     return [f"{text} ({place})" for place, text in enumerate(texts)]
 
 
-def _add_features(graph: nx.Graph, names: list[str], features: Any) -> None:
+def _add_features(
+    graph: nx.Graph, names: list[str], features: Any, reserved: tuple[str, ...]
+) -> None:
     """Sparse features give only what they store."""
     titles = _distinct(features.names)
     for dim, title in enumerate(titles):
-        if title in _OWN_COLUMNS or title.startswith("in_cluster_"):
+        if title in reserved or title.startswith("in_cluster_"):
             titles[dim] = f"feature {title}"
     if features.is_sparse:
         stored = features.values.tocoo()

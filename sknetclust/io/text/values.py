@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
-from ..graph.exact import LOSSY, largest
-from .errors import quoted
+from ...graph.exact import LOSSY, largest
+from ..errors import quoted
 
 Fail = Callable[[str, int], Exception]
 """Makes the error for a problem in a row."""
@@ -43,6 +43,13 @@ def is_number(cell: str, or_missing: bool = False) -> bool:
         return True
     bare = _bare(cell)
     return any(pattern.fullmatch(bare) for pattern in _NUMBER.values())
+
+
+def as_float(cell: str) -> float:
+    """The value of a number with either decimal mark, or NaN."""
+    if not (marks := _marks(cell)):
+        return np.nan
+    return float(_bare(cell).replace("," if marks[0] == "." else ".", "").replace(",", "."))
 
 
 def _marks(cell: str) -> list[str]:
@@ -82,8 +89,9 @@ def to_values(
         lower = [cell.casefold() for cell in distinct]
         given = [i for i, cell in enumerate(lower) if not (cell in _MISSING or cell in _NO_NUMBER)]
         numbers = np.full(len(distinct) + 1, np.nan)  # The last serves the code -1, for None.
-        if given and all(lower[i] in _TRUTH for i in given):
-            numbers[given] = [_TRUTH[lower[i]] for i in given]
+        spelled = {lower[i] for i in given}
+        if spelled & {*_TRUTH} and spelled <= {*_TRUTH, "0", "1"}:
+            numbers[given] = [_TRUTH.get(lower[i], lower[i] == "1") for i in given]
             return numbers[codes]
 
         def fail_at(problem: str, index: int) -> Exception:

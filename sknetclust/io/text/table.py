@@ -12,28 +12,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..graph.exact import LOSSY, largest
-from .errors import FileFormatError, examples, quoted
-from .options import Column
+from ...graph.column_names import certain_ends, simplified
+from ...graph.exact import LOSSY, largest
+from ...graph.spellings import are_floated, merged, usual_spelling
+from ..errors import FileFormatError, examples, quoted
+from ..options import Column
 from .source import Source
+from .totals import are_totals, may_be_totals
 from .values import decimal_mark, is_number
 
 Record = tuple[int, list[str]]
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "blanks"}
-_SAMPLE_ROWS = 200
+SAMPLE_ROWS = 200
 _LONGEST_TITLE = 10
 _WIDE = 16
+_N_CHUNKS, _CHUNK_BYTES = 10, 2**12  # of a sample from all over a file
 _LINE_START = re.compile(rb"\n(?=.)")
 _EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;\t]*\n')
 _COMMENT = rb"[#%](?!N/A|REF!|VALUE!|NAME\?|DIV/0!)[^\n]*"  # Not a spreadsheet's error cell.
 _LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:" + _COMMENT + rb")?\n)*")
 _QUOTED_CELL = rb'(?<![^\n,;|\t ])"[^"]*(?:""[^"]*)*"'
-
-
-def simplified(name: str) -> str:
-    """A column's name without case, blanks and punctuation."""
-    return re.sub(r"[\W_]+", "", name.casefold())
 
 
 def records(data: bytes, separator: str) -> Iterator[Record]:
@@ -84,7 +83,7 @@ def _blank(data: bytes, comment: bytes, start: int) -> bytes:
 
 
 def _sample(data: bytes, separator: str) -> list[Record]:
-    return list(islice(records(data, separator), _SAMPLE_ROWS))
+    return list(islice(records(data, separator), SAMPLE_ROWS))
 
 
 def _usual_width(sample: list[Record]) -> tuple[int, int]:
@@ -106,6 +105,10 @@ def _find_separator(data: bytes) -> str:
     widths = [_usual_width(samples[separator]) for separator in " \t"]
     mixes_blanks = widths[0][0] == widths[1][0] and widths[0][1] > widths[1][1]
     best = max(_SEPARATORS, key=share)
+    if best != " " and samples[" "] and certain_ends(samples[" "][0][1]):
+        if not any(len(cells) > 1 for _, cells in samples[best][:1]):
+            if _usual_width(samples[" "]) == (len(samples[" "][0][1]), len(samples[" "])):
+                return " "  # The other separator stands only within quotes.
     if best == "," and _usual_width(samples[" "])[0] > 2:
         rows = [cells for _, cells in samples[" "]]
         if all("," not in c or (i and is_number(c)) for row in rows for i, c in enumerate(row)):
@@ -124,11 +127,18 @@ class Table:
     """A delimited file whose header is not yet decided.
 
     ``is_header`` recognises a row that is certainly a header; all above it is a title.
+    ``is_vertex`` keeps a last row whose name could also head a row of totals.
     """
 
-    def __init__(self, source: Source, is_header: Callable[[list[str]], bool]) -> None:
-        self.source = source
+    def __init__(
+        self,
+        source: Source,
+        is_header: Callable[[list[str]], bool],
+        is_vertex: Callable[[str], bool] = lambda name: False,
+    ) -> None:
+        self.source, self.hint, self._has_header_row = source, "", False
         self.data, self.separator = without_comments(source)
+        self._drop_totals(is_vertex)
         sample = _sample(self.data, self.separator)
         if not sample:
             raise source.error("the file holds no rows.")
@@ -150,6 +160,48 @@ class Table:
             self.width = len(self.first)
         self.first = (self.first + [""] * self.width)[: max(self.width, len(self.first))]
         self.below = [(cells + [""] * self.width)[: self.width] for _, cells in self._sample[1:]]
+
+    def _drop_totals(self, is_vertex: Callable[[str], bool]) -> None:
+        tail = self.data[-(2**16) :]
+        end = len(self.data) - len(tail) + len(tail.rstrip(b"\n \t" + self.separator.encode()))
+        start = self.data.rfind(b"\n", 0, end) + 1
+        cells = next(records(self.data[start:], self.separator), (0, []))[1]
+        if not start or not cells or not may_be_totals(cells) or is_vertex(cells[0]):
+            return
+        if are_totals(cells, (row for _, row in records(self.data[:start], self.separator))):
+            row = quoted(self.separator.join(cells))
+            self.source.warn(
+                f"the last row, {row}, was taken for totals and left out. To keep it, move it up.",
+                self.data.count(b"\n", 0, start) + 1,
+            )
+            self.data = self.data[:start]
+
+    def header_in_comment(self) -> tuple[list[str], bool] | None:
+        """The last comment above the rows that has a name for each column, if there is one.
+
+        With it comes whether it has the table's own separator, and that is no mere blank.
+        """
+        above = islice(io.BytesIO(self.source.data), self.first_line - 1)
+        for line in reversed([line.strip() for line in above][-_LONGEST_TITLE:]):
+            text = line.lstrip(b"#%").strip(b" ")
+            for separator in dict.fromkeys([self.separator, " ", ","]) if text != line else ():
+                cells = next(records(text, separator), (0, []))[1]
+                if len(cells) == self.width and all(cells) and not any(map(is_number, cells)):
+                    return cells, separator == self.separator != " "
+        return None
+
+    def spread_sample(self) -> list[list[str]]:
+        """Rows of data from all over the file, which may be sorted."""
+        step = (len(self.data) - self.offset) // _N_CHUNKS
+        if step <= _CHUNK_BYTES:
+            rows = [cells for _, cells in records(self.data[self.offset :], self.separator)]
+        else:
+            rows = list(self.sample)
+            for start in range(self.offset + step, len(self.data), step):
+                lines = self.data[start : start + _CHUNK_BYTES].partition(b"\n")[2]
+                found = records(lines.rpartition(b"\n")[0], self.separator)
+                rows += [cells for _, cells in found if len(cells) == self.width]
+        return [(cells + [""] * self.width)[: self.width] for cells in rows]
 
     def _find_start(self, sample: list[Record], is_header: Callable[[list[str]], bool]) -> int:
         for index, (_, cells) in enumerate(sample[:_LONGEST_TITLE]):
@@ -198,6 +250,7 @@ class Table:
         return re.compile(whole, re.DOTALL).search(self.data, start) is not None
 
     def set_header(self, has_header: bool) -> None:
+        self._has_header_row = has_header
         if has_header:
             self.header = self.first[: self.width]
             if any(self.first[self.width :]):
@@ -215,7 +268,7 @@ class Table:
     @property
     def sample(self) -> list[list[str]]:
         """The first rows of data."""
-        return self.below if self.header else [self.first[: self.width], *self.below]
+        return self.below if self._has_header_row else [self.first[: self.width], *self.below]
 
     def column(self, wanted: Column, option: str) -> int:
         """The position of a column that the caller gave by name, or by number from 1."""
@@ -271,7 +324,7 @@ class Table:
         return frame if is_whole and not (frame[0].to_numpy() == "").any() else None
 
     def _rows(self) -> Iterator[Record]:
-        first = self.first_line + (self.header is not None)
+        first = self.first_line + self._has_header_row
         return (row for row in records(self.data, self.separator) if row[0] >= first)
 
     def _checked_rows(self) -> Iterator[list[str]]:
@@ -282,7 +335,7 @@ class Table:
             if len(cells) < needed or any(cells[self.width :]):
                 between = _SEPARATORS.get(self.separator, repr(self.separator))
                 found = self.separator.join(cells)
-                hint = " A quote is not closed." if "\n" in found or found == '"' else ""
+                hint = " A quote is not closed." if "\n" in found or found == '"' else self.hint
                 raise self.source.error(
                     f"expected {needed} fields separated by {between}, found {len(cells)}: "
                     f"{quoted(found)}.{hint}",
@@ -324,6 +377,14 @@ class Table:
             row = int(np.argmax(codes == bad)) // per_row
             raise self.error(f"expected {what}, found {found}.", row)
         if trimmed != distinct.tolist():
-            merged, distinct = pd.factorize(np.array(trimmed, dtype=object))
-            codes = merged[codes]
-        return codes, pd.Index(distinct, dtype=object)
+            places, distinct = pd.factorize(np.array(trimmed, dtype=object))
+            codes = places[codes]
+        return in_one_spelling(codes, distinct.tolist())
+
+
+def in_one_spelling(codes: np.ndarray, names: list[str]) -> tuple[np.ndarray, pd.Index]:
+    if spelled := merged(names):
+        codes, names = spelled[0][codes], spelled[1]
+    if "." in "".join(names) and are_floated(names):
+        names = [usual_spelling(name) if "." in name else name for name in names]
+    return codes, pd.Index(names, dtype=object)

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ...estimators.view import MOST_FINDINGS, ResultView, Trait
-from ...estimators.wording import number
-from ...graph.messages import as_text
-from ..result import parameters_of
+from ....estimators.view import MOST_FINDINGS, ResultView, Trait
+from ....estimators.wording import number
+from ....graph.messages import as_text
+from ..named import parameters_of
 
 _MOST_DRAWN = 75
 _BINS = 30

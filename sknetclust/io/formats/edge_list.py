@@ -1,5 +1,6 @@
 """What every reader returns: a graph as plain arrays, before features join it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -7,22 +8,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..graph import Graph
-from ..graph.labels import joint_categories, read_labels, with_codes
-from ..graph.ragged import positions_by_code
-from ..graph.structure import from_edge_list
-from .options import MAX_VERTICES
-from .source import Source
+from ...graph import Graph, Reading
+from ...graph.labels import joint_categories, read_labels, with_codes
+from ...graph.ragged import positions_by_code
+from ...graph.spellings import respelled
+from ...graph.structure import from_edge_list
+from ..options import MAX_VERTICES
+from ..text.source import Source
+from ..text.table import in_one_spelling
 
 MODES = ("object", "property")
 """The vertex types of a two-mode graph: a matrix's rows, and its columns."""
 UNKNOWN_TYPE = "unknown"
 
+_PLAIN_INTEGER = re.compile(r"0|[1-9]\d{0,17}", re.ASCII)
 _TYPE_COLUMNS = ("vertex_type", "node_type", "nodetype", "bipartite")
 
 
 @dataclass
-class GraphParts:
+class EdgeList:
     """Edges as positions in ``names``; ``layers`` are positions in ``layer_names``.
 
     ``aliases`` are second names that a feature table may use. ``is_ordered`` says whether the
@@ -41,6 +45,9 @@ class GraphParts:
     aliases: pd.Index | None = None
     is_ordered: bool = True
     label_name: str = ""
+    layer_name: str = ""
+    unused: tuple[str, ...] = ()
+    readings: list[Reading] = field(default_factory=list)
     label_categories: tuple[str, ...] = ()
 
     def reorder(self, names: pd.Index) -> None:
@@ -53,6 +60,18 @@ class GraphParts:
                 types[moved] = self.vertex_types
                 self.vertex_types = types
             self.names, self.aliases, self.features = names, None, None
+
+    def reading(self, source: Source, form: str) -> Reading:
+        """The account of a file that is no table of edges."""
+        is_two_mode = self.vertex_types is not None and set(self.vertex_types) == set(MODES)
+        return Reading(
+            source.path.name,
+            source.described("two-mode " * is_two_mode + form),
+            weight=self.label_name or None,
+            layer=self.layer_name or None,
+            unused=self.unused,
+            n_features=None if self.features is None else self.features.shape[1],
+        )
 
     def graph(self) -> Graph:
         layers = None
@@ -68,12 +87,23 @@ class GraphParts:
             features = features.set_axis(self.names)
         # The names are known to be unique and the edges numbered; from_edges would redo both.
         named = replace(edges, names=self.names.to_numpy(), label_categories=self.label_categories)
+        named = replace(named, readings=tuple(self.readings))
         return Graph(named, features=features, vertex_types=self.vertex_types)
 
 
 def numbered(numbers: np.ndarray) -> pd.Index:
     """Numbers as names. Every name that comes from a file is text."""
     return pd.Index(list(map(str, numbers.tolist())), dtype=object)
+
+
+def from_names(codes: np.ndarray, names: Any) -> tuple[np.ndarray, pd.Index]:
+    """The codes and names of the vertices. Integer ids ascend; other names stay as they appear."""
+    if not isinstance(names, pd.Index):
+        codes, names = in_one_spelling(codes, names.tolist())
+    if all(map(_PLAIN_INTEGER.fullmatch, names)):
+        order = np.argsort(names.to_numpy().astype(np.int64))
+        return np.argsort(order)[codes], names[order]
+    return codes, names
 
 
 def check_vertex_count(source: Source, count: int, line: int | None = None) -> None:
@@ -93,30 +123,35 @@ def two_mode(
     sources: np.ndarray,
     targets: np.ndarray,
     labels: np.ndarray | None,
-) -> GraphParts:
+) -> EdgeList:
     """The graph that joins objects to their properties, which must not share a name."""
     while properties.isin(objects).any():
         properties = "property " + properties
     types = np.repeat(MODES, [len(objects), len(properties)])
     names = objects.append(properties).astype(object)
-    return GraphParts(names, sources, targets + len(objects), labels, vertex_types=types)
+    return EdgeList(names, sources, targets + len(objects), labels, vertex_types=types)
 
 
-def as_two_mode(parts: GraphParts) -> GraphParts:
+def as_two_mode(parts: EdgeList) -> EdgeList:
     """Read each edge as running from an object to a property."""
     objects, sources = np.unique(parts.sources, return_inverse=True)
     properties, targets = np.unique(parts.targets, return_inverse=True)
     split = two_mode(parts.names[objects], parts.names[properties], sources, targets, parts.labels)
     split.layers, split.layer_names = parts.layers, parts.layer_names
     split.label_name, split.label_categories = parts.label_name, parts.label_categories
+    split.readings = parts.readings
     return split
 
 
-def stack_layers(files: Mapping[str, GraphParts]) -> GraphParts:
+def stack_layers(files: Mapping[str, EdgeList]) -> EdgeList:
     """One graph with each file as a layer. The features and types are the first file's."""
     first, *others = files.values()
     features, columns, own_names = first.features, first.all_columns, first.names
-    names = first.names.append([parts.names for parts in others]).unique().astype(object)
+    names = first.names
+    for parts in others:
+        if not parts.names.isin(names).all():
+            parts.names = pd.Index(respelled(parts.names, names), dtype=object)
+            names = names.append(parts.names).unique().astype(object)
     layers, layer_names = [], list[str]()
     for title, parts in files.items():
         parts.reorder(names)
@@ -127,7 +162,7 @@ def stack_layers(files: Mapping[str, GraphParts]) -> GraphParts:
     if categories := joint_categories([parts.label_categories for parts in files.values()]):
         codes = ([1 + categories.index(own) for own in p.label_categories] for p in files.values())
         labels = list(map(with_codes, labels, codes))
-    return GraphParts(
+    return EdgeList(
         names,
         np.concatenate([parts.sources for parts in files.values()]),
         np.concatenate([parts.targets for parts in files.values()]),
@@ -140,6 +175,7 @@ def stack_layers(files: Mapping[str, GraphParts]) -> GraphParts:
         is_ordered=all(parts.is_ordered for parts in files.values()),
         label_name=first.label_name,
         label_categories=categories,
+        readings=[reading for parts in files.values() for reading in parts.readings],
     )
 
 

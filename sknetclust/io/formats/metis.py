@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .errors import quoted
-from .parts import GraphParts, check_vertex_count, check_vertices_used, numbered
-from .source import Source
+from ..errors import quoted
+from ..text.source import Source
+from .edge_list import EdgeList, check_vertex_count, check_vertices_used, numbered
 
 
 def is_metis(source: Source) -> bool:
@@ -30,7 +30,7 @@ def _rows_after(source: Source, header: int) -> tuple[list[tuple[int, int, str]]
     return rows, source.data.count(b"\n") + 1 - n_skipped
 
 
-def read_metis(source: Source) -> GraphParts:
+def read_metis(source: Source) -> EdgeList:
     line, text = next(source.lines(comment="%"), (1, ""))
     counts = text.split()
     if not 2 <= len(counts) <= 4 or not all(map(str.isdecimal, counts)):
@@ -57,4 +57,5 @@ def read_metis(source: Source) -> GraphParts:
         sources += [vertex] * len(neighbours)
     check_vertices_used(source, n_vertices, len(rows) + len(targets))
     names = numbered(np.arange(1, n_vertices + 1))
-    return GraphParts(names, np.array(sources, int), np.array(targets, int), np.array(labels))
+    ends = np.array(sources, int), np.array(targets, int)
+    return EdgeList(names, *ends, np.array(labels), label_name="weight" * has_labels)

@@ -4,15 +4,15 @@ import gzip
 from pathlib import Path
 from typing import Any
 
-from ..estimators.view import ResultView
+from ...estimators.view import ResultView
+from ..errors import PathLike
 from .atomic import write_atomically
-from .errors import PathLike
-from .graphml_export import graphml
+from .graph_export import graph_file
 from .memberships import memberships_csv
+from .named import Result
 from .report import html_report
-from .result import Result
 
-_ENDINGS = (".json", ".csv", ".graphml")
+_ENDINGS = (".json", ".csv", ".graphml", ".gexf")
 
 
 def result_ending(path: PathLike) -> str:
@@ -20,8 +20,8 @@ def result_ending(path: PathLike) -> str:
     ending = Path(Path(path).name.lower().removesuffix(".gz")).suffix
     if ending not in _ENDINGS:
         raise ValueError(
-            f"{path}: the ending sets a result's format. Use .json, .csv or .graphml, each with or "
-            "without .gz."
+            f"{path}: the ending sets a result's format. Use .json, .csv, .graphml or .gexf, each "
+            "with or without .gz."
         )
     return ending
 
@@ -35,8 +35,8 @@ def write_result(result: Any, path: PathLike) -> None:
         A Pipeline or a search that ends in an estimator will do too.
     path : path
         ``.json`` holds the result and reads back with :func:`read_result`. ``.csv`` has one row a
-        membership. ``.graphml`` holds the whole graph with its clusters, and needs the estimator.
-        A further ``.gz`` compresses the file.
+        membership. ``.graphml`` and ``.gexf`` hold the whole graph with its clusters, and need the
+        estimator. A further ``.gz`` compresses the file.
 
     Examples
     --------
@@ -50,10 +50,10 @@ def write_result(result: Any, path: PathLike) -> None:
     ('club',)
     """
     ending = result_ending(path)
-    if ending == ".graphml":
+    if ending in (".graphml", ".gexf"):
         if isinstance(result, Result):
-            raise TypeError("GraphML holds the graph, which a Result lacks. Pass the estimator.")
-        content = graphml(ResultView(result))
+            raise TypeError(f"{ending} holds the graph, which a Result lacks. Pass the estimator.")
+        content = graph_file(ResultView(result), ending)
     else:
         named = result if isinstance(result, Result) else Result.from_estimator(result)
         content = _encoded(named.to_json()) if ending == ".json" else memberships_csv(named)

@@ -3,10 +3,10 @@
 import csv
 import re
 
+from ..errors import quoted
+from ..text.source import Source
 from .attributes import AttributedGraph, Values
-from .errors import quoted
-from .parts import GraphParts
-from .source import Source
+from .edge_list import EdgeList
 
 SECTION = re.compile(
     r"#\s*(VERSION|TYPE|LAYERS|ACTORS|VERTICES|NODES|EDGES|(?:ACTOR|VERTEX|NODE|EDGE) ATTRIBUTES)"
@@ -15,7 +15,7 @@ SECTION = re.compile(
 )
 
 
-def read_mpx(source: Source) -> GraphParts:
+def read_mpx(source: Source) -> EdgeList:
     sections = _sections(source)
     graph = AttributedGraph(source)
     is_multilayer = any(row[0].lower() == "multilayer" for _, row in sections.get("TYPE", []))

@@ -12,11 +12,14 @@ import pandas as pd
 import scipy.io
 import scipy.sparse as sp
 
-from .errors import FileFormatError, examples, quoted
-from .parts import GraphParts, check_vertex_count, check_vertices_used, numbered, two_mode
-from .source import Source
-from .table import Table
-from .values import is_number, to_values
+from ...graph.column_names import possible_ends, simplified
+from ...graph.spellings import usual_spelling
+from ..errors import FileFormatError, examples, quoted
+from ..text.source import Source
+from ..text.table import SAMPLE_ROWS, Table
+from ..text.totals import TOTAL
+from ..text.values import as_float, is_number, to_values
+from .edge_list import EdgeList, check_vertex_count, check_vertices_used, numbered, two_mode
 
 # Newer SciPy warns unless it is told which kind of sparse type to return.
 _AS_ARRAY = dict.fromkeys({"spmatrix"} & set(inspect.signature(scipy.io.mmread).parameters), False)
@@ -43,6 +46,8 @@ def _load_numpy(source: Source) -> Any:
             return stored
         if len(stored.files) == 1:
             return stored[stored.files[0]]
+        if "edge_index" in stored.files:
+            return stored["edge_index"]
         if "format" in stored.files:
             matrix = sp.load_npz(io.BytesIO(source.raw))
             if hasattr(matrix, "check_format"):
@@ -76,8 +81,33 @@ def _load_matrix_market(source: Source) -> Any:
         raise source.error(problem, int(found[1]) if found[1] else None) from None
 
 
-def read_matrix(source: Source) -> GraphParts:
+def _as_edges(source: Source, array: Any) -> EdgeList | None:
+    """The edges, if a narrow array holds pairs of vertex numbers, perhaps with weights."""
+    if sp.issparse(array) or source.options.two_mode:
+        return None
+    rows = array.T if array.shape[0] < array.shape[1] else array
+    ends = rows[:, :2]
+    if not 2 <= rows.shape[1] <= 3 or len(rows) == rows.shape[1] or ends.max() <= 1:
+        return None
+    if not ((ends % 1 == 0) & (ends >= 0) & (ends < 2.0**63)).all():
+        return None
+    source.warn(
+        f"the array of the shape {array.shape} was taken for {len(rows):,} edges. If it is a "
+        "matrix of objects and properties, pass two_mode=True (--two-mode)."
+    )
+    numbers, codes = np.unique(ends.astype(np.int64), return_inverse=True)
+    sources, targets = codes.reshape(-1, 2).T
+    edges = EdgeList(numbered(numbers), sources, targets, is_ordered=False)
+    if rows.shape[1] == 3:
+        edges.labels, edges.label_name = rows[:, 2], "third value"
+    edges.readings = [edges.reading(source, "NumPy array of edges")]
+    return edges
+
+
+def read_matrix(source: Source) -> EdgeList:
     matrix = load_matrix(source)
+    if source.is_numpy and (edges := _as_edges(source, matrix)):
+        return edges
     n_rows, n_columns = matrix.shape
     is_square = n_rows == n_columns
     n_vertices = n_rows if is_square and not source.options.two_mode else n_rows + n_columns
@@ -89,21 +119,94 @@ def read_matrix(source: Source) -> GraphParts:
     return _from_matrix(source, matrix, rows, columns)
 
 
-def _from_matrix(source: Source, matrix: Any, rows: pd.Index, columns: pd.Index) -> GraphParts:
+def _from_matrix(source: Source, matrix: Any, rows: pd.Index, columns: pd.Index) -> EdgeList:
     entries = sp.coo_array(matrix.astype(np.float32) if matrix.dtype == np.float16 else matrix)
     entries.sum_duplicates()
     is_edge = (entries.data != 0) & ~np.isnan(entries.data)
     sources, targets, labels = entries.row[is_edge], entries.col[is_edge], entries.data[is_edge]
+    same = None
     if len(rows) == len(columns) and not source.options.two_mode:
-        same = rows.get_indexer(columns)
-        if (same >= 0).all():
-            return GraphParts(rows, sources, same[targets], labels)
-    return two_mode(rows, columns, sources, targets, labels)
+        same = _rows_of_columns(source, entries, rows, columns)
+    if same is None:
+        edges = two_mode(rows, columns, sources, targets, labels)
+    else:
+        edges = EdgeList(rows, sources, same[targets], labels)
+    edges.label_name = "the cells" * bool((labels != 1).any())
+    return edges
+
+
+def _rows_of_columns(source: Source, entries: Any, rows: pd.Index, columns: pd.Index) -> Any:
+    """For a square matrix, each column's row, or None if the columns are other things."""
+    if ((same := rows.get_indexer(columns)) >= 0).all():
+        return same
+    cure = "If they are properties of the rows, pass two_mode=True (--two-mode)."
+    taken = f"the columns ({examples(columns)}) were taken for the rows ({examples(rows)})"
+    plain_rows, plain_columns = (names.map(_without_respelling) for names in (rows, columns))
+    if plain_rows.is_unique and plain_columns.is_unique:
+        if ((same := plain_rows.get_indexer(plain_columns)) >= 0).all():
+            source.warn(f"{taken}, in another spelling. {cure}")
+            return same
+    if columns.isin(rows).mean() > 0.5 and not (rows != columns).all() or _is_symmetric(entries):
+        source.warn(f"{taken} in the same order, though their names differ. {cure}")
+        return np.arange(len(rows))
+    source.warn(
+        f"the matrix is square, but its columns ({examples(columns)}) are not its rows "
+        f"({examples(rows)}), so they were taken for properties. Give them the same names, or "
+        "confirm this with two_mode=True (--two-mode)."
+    )
+    return None
+
+
+def _without_respelling(name: str) -> str:
+    """R puts an X before a digit, and a dot for whatever is no letter."""
+    return simplified(re.sub(r"^[XV](?=[\W\d_])", "", usual_spelling(name)))
+
+
+def _is_symmetric(entries: Any) -> bool:
+    matrix = sp.csr_array(entries)
+    matrix.data = np.nan_to_num(matrix.data)
+    return matrix.shape[0] > 2 and sp.triu(matrix, 1).nnz > 0 and not (matrix != matrix.T).nnz
 
 
 def _is_square_and_named(table: Table) -> bool:
     names = [row[0] for row in table.below]
-    return 1 < len(names) < table.width and set(names) <= set(table.first[1:])
+    if not 1 < len(names) < table.width:
+        return False
+    return set(map(_without_respelling, names)) <= set(map(_without_respelling, table.first[1:]))
+
+
+def _lacks_row_names(table: Table) -> bool:
+    """Whether names, or pandas' numbers, head a square of numbers."""
+    is_counted = table.first == list(map(str, range(table.width)))
+    if len(table.below) != min(table.width, SAMPLE_ROWS - 1) or not (
+        is_counted or not any(map(is_number, table.first))
+    ):
+        return False
+    cells = np.array([[as_float(cell) for cell in row[: len(table.below)]] for row in table.below])
+    if np.isnan(cells).any() or possible_ends(table.first) and table.width < 5:
+        return False
+    return len(set(cells.diagonal())) == 1 or (table.width > 3 and (cells == cells.T).all())
+
+
+def _is_small_matrix(table: Table) -> bool:
+    """A bare square of three or four columns, which may also be a list of edges."""
+    cells = np.array([[as_float(cell) for cell in row] for row in table.sample])
+    if set(cells.diagonal()) not in ({0}, {1}):
+        return False
+    if (cells == cells.T).all() and not cells[0, 0]:
+        return True
+    ends = cells[:, :2]
+    is_matrix = bool(
+        (ends % 1).any()
+        or (ends[:, 0] == ends[:, 1]).any()
+        or 2 * np.count_nonzero(cells) <= cells.size
+    )
+    taken, other = ("a matrix", "edges") if is_matrix else ("a list of edges", "matrix")
+    table.source.warn(
+        f"the square of numbers was taken for {taken}. If it is not, pass format={other!r} "
+        f"(--format {other})."
+    )
+    return is_matrix
 
 
 def is_matrix(table: Table) -> bool:
@@ -114,6 +217,8 @@ def is_matrix(table: Table) -> bool:
         return False
     if table.first[0] == "" and not any(map(is_number, names)):
         return True  # Even with a damaged cell, which is then reported.
+    if _lacks_row_names(table):
+        return True
     if not all(is_number(cell, or_missing=True) for row in body[:5] for cell in row):
         return False
     is_whole = len(body) == table.width - 1
@@ -123,20 +228,22 @@ def is_matrix(table: Table) -> bool:
         return not is_counter or is_binary or table.width > 5 or _is_square_and_named(table)
     if not all(map(is_number, table.first)):
         is_two_mode = is_binary and table.width > 3 and len(set(names)) == len(names)
-        return is_two_mode or (_is_square_and_named(table) and (is_whole or table.width > 200))
-    cells = np.array(table.sample)
+        has_totals = len(body) == table.width - 2 and bool(TOTAL.fullmatch(table.first[-1]))
+        is_square = is_whole or has_totals or table.width > 200
+        is_wide = is_whole and table.width > 5 and len(set(names)) == len(names)
+        return is_two_mode or is_wide or (_is_square_and_named(table) and is_square)
     if is_binary and set(names) <= {"0", "1"} and table.width > 4:
         return True
     if is_whole and 2 < table.width <= 4:
-        return bool((cells == cells.T).all() and set(cells.diagonal()) <= {"0", "0.0"})
+        return _is_small_matrix(table)
     return table.width > 4 and (is_whole or table.width > 200)
 
 
-def read_matrix_table(source: Source) -> GraphParts:
+def read_matrix_table(source: Source) -> EdgeList:
     return matrix_from_table(Table(source, lambda row: False))
 
 
-def matrix_from_table(table: Table) -> GraphParts:
+def matrix_from_table(table: Table) -> EdgeList:
     source = table.source
     has_header = source.options.header
     if has_header is None:
@@ -144,7 +251,10 @@ def matrix_from_table(table: Table) -> GraphParts:
         has_header &= _is_square_and_named(table) or not (
             table.first[0] and all(map(is_number, table.first[1:]))
         )
+        has_header |= _lacks_row_names(table)
     table.set_header(has_header)
+    if not has_header and (comment := table.header_in_comment()) and comment[1]:
+        table.header = comment[0]
     has_row_names = not all(is_number(row[0]) for row in table.sample)
     if table.header and not has_row_names:
         has_row_names = len(table.sample) != table.width and not is_number(table.header[0])
@@ -164,6 +274,11 @@ def matrix_from_table(table: Table) -> GraphParts:
             for column, name in zip(used, labels, strict=True)
         ]
     )
+    if TOTAL.fullmatch(labels[-1]) and np.allclose(
+        np.nansum(values[:, :-1], 1), values[:, -1], 1e-3
+    ):
+        source.warn(f"the last column, {quoted(labels[-1])}, was taken for totals and left out.")
+        values, columns = values[:, :-1], columns[:-1]
     if has_row_names:
         codes, rows = table.names(frame[0].to_numpy(), "a row's name")
         if len(rows) < len(codes):
@@ -173,4 +288,6 @@ def matrix_from_table(table: Table) -> GraphParts:
         rows = columns if len(values) == len(columns) else numbered(np.arange(len(values)) + 1)
     if not table.header and len(rows) == len(columns):
         columns = rows
-    return _from_matrix(source, values, rows, columns)
+    edges = _from_matrix(source, values, rows, columns)
+    edges.readings = [edges.reading(source, "matrix")]
+    return edges

@@ -6,7 +6,7 @@ import secrets
 import shutil
 from pathlib import Path
 
-from .errors import PathLike
+from ..errors import PathLike
 
 
 def _is_stream(path: Path) -> bool:

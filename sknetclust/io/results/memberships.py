@@ -6,13 +6,13 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from .errors import PathLike, quoted
-from .feature_table import ID_WORDS
-from .options import ReadOptions
-from .result import NamedCluster, Result, load_json, result_from
-from .source import Source
-from .table import Table, records, simplified, without_comments
-from .values import is_number
+from ...graph.column_names import VERTEX_ID_NAMES, simplified
+from ..errors import PathLike, quoted
+from ..options import ReadOptions
+from ..text.source import Source
+from ..text.table import Table, records, without_comments
+from ..text.values import is_number
+from .named import NamedCluster, Result, load_json, result_from
 
 _HEADER = ["vertex", "cluster", "quality", "density", "dims"]
 _GROUP_WORDS = ("cluster", "community", "group", "class", "label", "complex", "module")
@@ -115,7 +115,7 @@ def _from_own_csv(source: Source) -> list[NamedCluster]:
 
 def _is_header(row: list[str]) -> bool:
     words = {simplified(cell).removesuffix("id") for cell in row}
-    return len(row) > 1 and bool(words & {*_GROUP_WORDS}) or simplified(row[0]) in ID_WORDS
+    return len(row) > 1 and bool(words & {*_GROUP_WORDS}) or simplified(row[0]) in VERTEX_ID_NAMES
 
 
 def _from_table(table: Table) -> list[NamedCluster]:
@@ -129,7 +129,7 @@ def _from_table(table: Table) -> list[NamedCluster]:
     table.set_header(has_header)
     words = [re.sub(r"(?<=.)id$", "", simplified(name)) for name in table.header or ()]
     group = next((words.index(word) for word in _GROUP_WORDS if word in words), 1)
-    vertex = next((words.index(word) for word in ID_WORDS if word in words), int(group == 0))
+    vertex = next((words.index(word) for word in VERTEX_ID_NAMES if word in words), int(group == 0))
     if vertex == group:
         group = 0
     if table.width > 2 and not set(words) & set(_GROUP_WORDS):

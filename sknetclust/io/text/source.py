@@ -10,14 +10,15 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, count
 from pathlib import Path
 from typing import IO, Any
 
-from .errors import FileFormatError, PathLike, quoted, warn
-from .options import ReadOptions
+from ..errors import FileFormatError, PathLike, check_size, quoted, warn_of_file
+from ..options import ReadOptions
+from .sheets import from_parquet, from_workbook, is_parquet, is_workbook
 
 _COMPRESSED_ENDINGS = (".gz", ".bz2", ".xz", ".zip")
 _DECOMPRESSORS: dict[bytes, Any] = {
@@ -35,7 +36,8 @@ _BYTE_ORDER_MARKS = {
 }
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 _CELLS_A_BYTE = 4  # A full table has under one; this leaves room for gaps.
-_SPREADSHEET = "this is a spreadsheet, not a text file. Save the sheet as CSV."
+_SPREADSHEET = "this kind of spreadsheet or document is not read. Save it as .xlsx or CSV."
+_HEAD_BYTES = 2**17
 
 
 @dataclass(frozen=True)
@@ -45,16 +47,40 @@ class Source:
     path: Path
     raw: bytes
     options: ReadOptions
+    origin: str = ""  # what ``raw`` was converted from, such as a workbook's sheet
+    features_sheet: str | None = None
 
     @classmethod
-    def open(cls, path: PathLike, options: ReadOptions) -> "Source":
+    def open(cls, path: PathLike, options: ReadOptions, role: str = "edges") -> "Source":
+        """``role`` is "edges" or "features", and picks a workbook's sheet."""
         path = Path(path).expanduser()
         with path.open("rb") as file:
             raw = _read_within_limit(path, file, options.max_bytes, os.fstat(file.fileno()).st_size)
         try:
-            return cls(path, _unpacked(path, raw, options.max_bytes), options)
+            raw = _unpacked(path, raw, options.max_bytes)
+            if is_workbook(raw):
+                sheet = from_workbook(path, raw, options, role)
+            elif is_parquet(raw):
+                sheet = from_parquet(path, raw, options)
+            else:
+                return cls(path, raw, options)
         except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.error) as e:
             raise FileFormatError(path, f"the compressed file is damaged ({e}).") from None
+        options = replace(options, separator=",", encoding="utf-8", decimal=options.decimal or ".")
+        if sheet.has_header:
+            options = replace(options, header=True, features_header=True)
+        return cls(path, sheet.csv, options, sheet.origin, sheet.features_sheet)
+
+    @cached_property
+    def head(self) -> "Source":
+        """The first whole lines, which are enough to tell the format by."""
+        data = self.data
+        end = data.find(b"\n", _HEAD_BYTES)
+        options = replace(self.options, encoding="utf-8")
+        return replace(self, raw=data if end < 0 else data[: end + 1], options=options)
+
+    def described(self, form: str) -> str:
+        return f"{form} in {self.origin}" if self.origin else form
 
     @property
     def name(self) -> Path:
@@ -120,7 +146,7 @@ class Source:
         return FileFormatError(self.path, problem, line)
 
     def warn(self, message: str, line: int | None = None) -> None:
-        warn(self.path, message, line)
+        warn_of_file(self.path, message, line)
 
     def _marked_encoding(self) -> str | None:
         for mark, encoding in _BYTE_ORDER_MARKS.items():
@@ -164,22 +190,13 @@ def line_at(data: bytes, position: int) -> int:
     return data.count(b"\n", 0, position) + 1
 
 
-def _check_size(path: Path, size: int, limit: int) -> None:
-    if size > limit:
-        raise FileFormatError(
-            path,
-            f"the content is larger than the limit of {limit:,} bytes. If memory allows, "
-            "raise the limit with max_bytes= (--max-bytes).",
-        )
-
-
 def _read_within_limit(path: Path, file: IO[bytes], limit: int, known_size: int = 0) -> bytes:
-    _check_size(path, known_size, limit)
+    check_size(path, known_size, limit)
     chunks, size = [], 0
     while chunk := file.read(max(known_size - size, min(2**24, limit + 1))):
         chunks.append(chunk)
         size += len(chunk)
-        _check_size(path, size, limit)
+        check_size(path, size, limit)
     return b"".join(chunks)
 
 
@@ -190,9 +207,9 @@ def _unpacked(path: Path, raw: bytes, limit: int) -> bytes:
     if not raw.startswith(b"PK\x03\x04"):
         return raw
     archive = zipfile.ZipFile(io.BytesIO(raw))
-    _check_size(path, sum(member.file_size for member in archive.infolist()), limit)
+    check_size(path, sum(member.file_size for member in archive.infolist()), limit)
     names = [name for name in archive.namelist() if not re.search("^__MACOSX|/$", name)]
-    if all(name.endswith(".npy") for name in names):
+    if all(name.endswith(".npy") for name in names) or is_workbook(raw):
         return raw
     if {"[Content_Types].xml", "mimetype"} & set(names):
         raise FileFormatError(path, _SPREADSHEET)

@@ -5,14 +5,23 @@ from typing import Any
 
 import networkx as nx
 
+from ..text.source import Source, line_at
 from .attributes import AttributedGraph, Values
-from .parts import GraphParts
-from .source import Source, line_at
+from .edge_list import EdgeList
 
 GRAPH_START = re.compile(rb"(?<![^\s])graph\s*\[")
+_NOT_FINITE = re.compile(
+    rb'"[^"]*"|(\b[A-Za-z]\w*[ \t]+)([+-]?)(?i:(nan|inf(?:inity)?))\b(?![ \t]+["\d])'
+)
 
 
-def read_gml(source: Source) -> GraphParts:
+def _as_networkx_spells_it(found: re.Match[bytes]) -> bytes:
+    if found[1] is None:
+        return found[0]
+    return found[1] + (b"NAN" if found[3].lower() == b"nan" else (found[2] or b"+") + b"INF")
+
+
+def read_gml(source: Source) -> EdgeList:
     data = source.data
     start = GRAPH_START.search(data)
     if start is None:
@@ -20,6 +29,7 @@ def read_gml(source: Source) -> GraphParts:
     # Titles go but keep their lines. Declaring a multigraph lets edges repeat, as they often do.
     line_ends = b"\n" * (line_at(data, start.end()) - 1)
     body = re.sub(rb"(?<![^\s])multigraph[ \t]+[01]\b", b"", data[start.end() :], count=1)
+    body = _NOT_FINITE.sub(_as_networkx_spells_it, body)
     try:
         parsed = nx.parse_gml(
             (line_ends + b"graph [ multigraph 1 " + body).decode().split("\n"), None

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .errors import quoted
+from ...graph import Reading
+from ...graph.column_names import VERTEX_ID_NAMES, simplified
+from ...graph.spellings import usual_spelling
+from ..errors import quoted
+from ..text.source import Source
+from ..text.table import Table
+from ..text.values import is_number, to_categories, to_values
+from .edge_list import as_types, type_column
 from .matrices import load_matrix
-from .parts import as_types, type_column
-from .source import Source
-from .table import Table, simplified
-from .values import is_number, to_categories, to_values
-
-ID_WORDS = ("id", "nodeid", "vertexid", "node", "vertex", "name", "nodename", "vertexname")
 
 
 @dataclass
@@ -25,6 +26,19 @@ class FeatureFile:
     names: pd.Index | None = None
     vertex_types: np.ndarray | None = None
     all_columns: tuple[str, ...] = ()
+    id_column: str | int | None = None
+
+    @property
+    def reading(self) -> Reading:
+        is_table = isinstance(self.values, pd.DataFrame)
+        unused = [name for name in self.all_columns if not self.source.options.uses(name)]
+        return Reading(
+            self.source.path.name,
+            self.source.described("feature table" if is_table else "feature matrix"),
+            names=self.id_column,
+            unused=tuple(unused),
+            n_features=self.values.shape[1],
+        )
 
 
 def read_feature_file(source: Source, vertices: pd.Index | None) -> FeatureFile:
@@ -34,10 +48,9 @@ def read_feature_file(source: Source, vertices: pd.Index | None) -> FeatureFile:
         source.check_filled(max(matrix.shape), matrix.size, "rows or columns", "Drop the unused.")
         return FeatureFile(source, matrix)
     options = source.options
-    table = Table(source, _is_certain_header)
     known = pd.Index([], dtype=object) if vertices is None else vertices
-    has_header = options.features_header
-    table.set_header(_has_header(table, known) if has_header is None else has_header)
+    table = Table(source, _is_certain_header, known.__contains__)
+    _set_header(table, known)
     if not table.sample:
         raise source.error("the table has a header and no rows.")
     id_column = _id_column(table, vertices)
@@ -59,11 +72,28 @@ def read_feature_file(source: Source, vertices: pd.Index | None) -> FeatureFile:
     result.values = pd.DataFrame(columns, index=frame.index)
     if id_column is not None:
         _name_rows(result, table, frame, id_column)
+        result.id_column = (table.header and table.header[id_column]) or id_column + 1
     return result
 
 
 def _is_certain_header(row: list[str]) -> bool:
-    return len(row) > 1 and simplified(row[0]) in ID_WORDS and any(row[1:])
+    return len(row) > 1 and simplified(row[0]) in VERTEX_ID_NAMES and any(row[1:])
+
+
+def _set_header(table: Table, known: pd.Index) -> None:
+    """The header may be the comment above the rows, as ``numpy.savetxt`` writes it."""
+    asked, (names, is_separated) = (
+        table.source.options.features_header,
+        table.header_in_comment() or ([], False),
+    )
+    if asked is False or not names or _is_certain_header(table.first):
+        return table.set_header(_has_header(table, known) if asked is None else asked)
+    is_numeric = all(is_number(cell, or_missing=True) for cell in table.first[1:])
+    is_told = _is_certain_header(names) and not table.has_words_above_numbers()
+    is_told |= is_numeric and is_number(table.first[0]) and len(set(names)) == len(names)
+    table.set_header(not is_told and bool(asked or _has_header(table, known)))
+    if is_told or (is_separated and not table.header):
+        table.header = names
 
 
 def _has_header(table: Table, known: pd.Index) -> bool:
@@ -71,8 +101,8 @@ def _has_header(table: Table, known: pd.Index) -> bool:
     if isinstance(wanted, str) and wanted and not wanted.isdecimal():
         return True
     if first[0] in known:
-        return simplified(first[0]) in ID_WORDS and not any(map(is_number, first[1:]))
-    if first[0] == "" or simplified(first[0]) in ID_WORDS or table.has_words_above_numbers():
+        return simplified(first[0]) in VERTEX_ID_NAMES and not any(map(is_number, first[1:]))
+    if first[0] == "" or simplified(first[0]) in VERTEX_ID_NAMES or table.has_words_above_numbers():
         return True
     if any(is_number(cell, or_missing=True) for cell in first):
         # Years or numbers can head columns. They rise, as a row of values seldom does.
@@ -89,7 +119,7 @@ def _id_column(table: Table, vertices: pd.Index | None) -> int | None:
     if wanted is not None:
         return None if wanted == "" else table.column(wanted, "id_column")
     header = [simplified(name) for name in table.header or ()]
-    named = [header.index(word) for word in ID_WORDS if word in header]
+    named = [header.index(word) for word in VERTEX_ID_NAMES if word in header]
     if table.header and not table.header[0]:
         named.append(0)
 
@@ -108,7 +138,7 @@ def _id_column(table: Table, vertices: pd.Index | None) -> int | None:
 
     def matched(column: int) -> float:
         distinct = set(cells(column))
-        return sum(cell in vertices for cell in distinct) / min(
+        return sum(cell in vertices or usual_spelling(cell) in vertices for cell in distinct) / min(
             len(table.sample), len(vertices) or 1
         )
 

@@ -1,0 +1,1 @@
+"""Results as files: JSON, tables of memberships, graphs with their clusters, and the report."""
