@@ -16,6 +16,7 @@ _N_WALKS, _MOST_COLUMNS, _MOST_RUNGS = 4000, 64, 6
 _SHARES = np.array([0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 45, 70]) / 100
 _USUAL_SHARES = 0.2, 0.45, 0.7
 _FEWEST_ENDS, _N_SHUFFLES = 100, 20
+_MOST_PATHS = 1_000_000
 _ALIKE_FROM = 4.0  # standard errors
 
 
@@ -66,10 +67,16 @@ def of_type(network: Network, code: int | None) -> np.ndarray:
     return np.flatnonzero(network.vertex_types == code)
 
 
+def affordable(matrix: sparse.csr_array, rows: np.ndarray) -> np.ndarray:
+    """The first of the rows, as far as it is cheap to find all that share a column with them."""
+    counts = np.bincount(matrix.indices, minlength=matrix.shape[1])
+    return rows[: max((matrix[rows] @ counts).cumsum().searchsorted(_MOST_PATHS), 1)]
+
+
 def neighborhood_sizes(network: Network, code: int | None = None) -> list[int]:
     """For ``min_samples``: up to what a well-connected vertex has of its type within two hops."""
     own, graph = of_type(network, code), network.adjacency
-    sample = np.random.default_rng(0).permutation(own)[:200]
+    sample = affordable(graph, np.random.default_rng(0).permutation(own)[:200])
     counts = np.diff(sparse.csr_array(graph[sample] @ graph + graph[sample])[:, own].indptr)
     most = np.quantile(counts, 0.75) if len(counts) else 0
     # A lone vertex of one type can still carry the paths of another.
@@ -146,7 +153,7 @@ def _telling_shares(
 
 def shared_counts(matrix: sparse.csr_array) -> list[int]:
     """For a threshold of shared properties: what objects share with their closest few."""
-    sample = np.random.default_rng(0).permutation(matrix.shape[0])[:300]
+    sample = affordable(matrix, np.random.default_rng(0).permutation(matrix.shape[0])[:300])
     shared = sparse.csr_array(matrix[sample] @ matrix.T)
     shared.data[shared.indices == sample[entry_rows(shared)]] = 0
     best = shared.max(axis=1).toarray().ravel()

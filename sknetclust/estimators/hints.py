@@ -9,7 +9,7 @@ from ..graph import Network
 from ..graph.layers import stored
 from ..graph.messages import warn
 from .evidence import own_shares
-from .grids import is_zero_open
+from .grids import affordable, is_zero_open
 
 _MANY, _COPIES = 200, 4  # clusters, and how many of them hold a typical member
 _SMALLEST_GIANT = 50
@@ -71,7 +71,7 @@ def smaller_size(estimator: Any, edges: np.ndarray) -> str:
 
 def typical_neighborhood(graph: sparse.csr_array, members: np.ndarray, n_hops: int) -> int:
     """How many of the members a typical one has within one or two hops, itself included."""
-    sample = members[:: 1 + len(members) // 200]
+    sample = affordable(graph, np.random.default_rng(0).permutation(members)[:200])
     reach = (
         graph[sample] if n_hops == 1 else sparse.csr_array(graph[sample] @ graph + graph[sample])
     )

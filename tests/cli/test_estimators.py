@@ -118,3 +118,17 @@ def test_selection_significance_and_weights(capsys):
     assert main((common + "--auto --candidates c.csv --min-density 0.6 --min-size 8").split()) == 0
     assert "--width " in capsys.readouterr().out and len(pd.read_csv("c.csv")) > 10
     assert main((common + "--scoring edges").split()) == 2
+
+
+def test_it_says_how_it_read_the_files_and_that_weights_are_ignored(capsys):
+    pd.read_csv("e.csv").assign(weight=2, note="x").to_csv("w.csv", index=False)
+    assert main("gamer w.csv --features n.csv --min-dims 1 --out r.gexf".split()) == 0
+    printed = capsys.readouterr()
+    assert printed.out.splitlines()[:2] == [
+        "w.csv: edge table; ends: 'source' and 'target'; weight: 'weight'; layer: 'layer'; "
+        "unused: 'note'",
+        "n.csv: feature table; names: 'id'; features: 2",
+    ]
+    assert "w.csv has weights, which GAMer ignores" in printed.err
+    for arguments in "communities w.csv", "gamer w.csv --features n.csv --strongest 4":
+        assert main(arguments.split()) == 0 and "ignores" not in capsys.readouterr().err

@@ -107,6 +107,11 @@ def test_a_header_in_a_comment(write, text):
     assert edge_set(named) == expected("names", False, "")
 
 
+def test_a_row_above_the_header_is_a_title(write):
+    text = rows("{a},{b},{w}", "People,,Ties\nauthor1,author2,weight")
+    assert edge_set(read_graph(write(text))) == expected("names", True, "")
+
+
 def test_a_comment_heads_features_too(write):
     for header in "# id,age", "# id age":
         nodes = write(header + "\n" + "".join(f"{k},3{k}.5\n" for k in range(8)), "nodes.csv")

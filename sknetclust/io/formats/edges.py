@@ -82,7 +82,8 @@ def _label_name(table: Table, columns: EdgeColumns) -> str:
 
 
 def _is_certain_header(row: list[str]) -> bool:
-    return certain_ends(row) is not None
+    has_role = any(simplified(cell) in ("layer", *LABEL_NAMES) for cell in row[2:])
+    return certain_ends(row) is not None or (has_role and any(own[2] for own in possible_ends(row)))
 
 
 def _rewritten(table: Table, data: bytes) -> Table:
