@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import time
 import warnings
 from argparse import Namespace
@@ -11,6 +12,7 @@ from joblib import Parallel, cpu_count, delayed
 
 import sknetclust
 
+from ..mining.ahead import SWITCH
 from ..mining.disk_cache import unkept
 
 # The slowest first. Those of one job share their code.
@@ -35,6 +37,7 @@ def run(options: Namespace) -> None:
 
 
 def _compile(names: tuple[str, ...]) -> tuple[tuple[str, ...], float, set[str]]:
+    os.environ[SWITCH] = "1"  # All cores are busy already.
     start, types = time.monotonic(), np.arange(24) % 2
     X = np.kron(np.eye(2), np.ones((12, 3))) * (1 + np.arange(24)[:, None] % 3)
     graph = np.kron(np.eye(2), np.ones((12, 12))) - np.eye(24)

@@ -9,12 +9,13 @@ from scipy import sparse
 
 from ..graph import Features, Network
 from ..mining.agreement import feature_table
+from ..mining.ahead import compile_ahead
 from ..mining.budget import Budget
 from ..mining.found import Found
 from ..mining.quasi_cliques.admission import admit
 from ..mining.quasi_cliques.features import FeatureNode, agreement_of_edges, feature_problem
 from ..mining.quasi_cliques.problem import Model, edge_rows
-from ..mining.quasi_cliques.search import mine
+from ..mining.quasi_cliques.search import mine, visit_kernels
 from ..mining.thresholds import as_floor
 from ..mining.widths import resolve_widths
 from ..plugins import Selection
@@ -152,6 +153,7 @@ class GAMer(GraphClusterer):
         return grids.by_zero_meaning(shapes, self, network)
 
     def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
+        compile_ahead(_slow_kernels)
         features = network.features
         if features is None and self.min_dims:
             raise ValueError(
@@ -209,3 +211,7 @@ class GAMer(GraphClusterer):
 
     def overlap_hint(self) -> str:
         return hints.by_redundancy(self)
+
+
+def _slow_kernels() -> list[tuple[Any, Any]]:
+    return visit_kernels(FeatureNode)

@@ -11,12 +11,13 @@ from scipy import sparse
 from ..graph import Features, Network
 from ..graph.layers import stored
 from ..mining.agreement import feature_table
+from ..mining.ahead import compile_ahead
 from ..mining.budget import Budget
 from ..mining.found import Found
 from ..mining.quasi_cliques.admission import admit, admit_by_layers, agreeing_features
 from ..mining.quasi_cliques.layers import LayerNode, layer_problem
 from ..mining.quasi_cliques.problem import Model
-from ..mining.quasi_cliques.search import mine
+from ..mining.quasi_cliques.search import mine, visit_kernels
 from ..mining.thresholds import as_floor
 from ..mining.widths import expand_widths, label_widths, resolve_widths
 from ..plugins import Selection
@@ -159,6 +160,7 @@ class MiMAG(GraphClusterer):
         return self.edge_labels != "ignore"
 
     def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
+        compile_ahead(_slow_kernels)
         features, layers = network.features, network.layers
         if features is None and self.min_features:
             raise ValueError("min_features needs features: call fit(X, adjacency=layers).")
@@ -227,3 +229,7 @@ class MiMAG(GraphClusterer):
 
 def _has_labels(network: Network) -> bool:
     return any(len(np.unique(layer.data)) > 1 for layer in stored(network.layers))
+
+
+def _slow_kernels() -> list[tuple[Any, Any]]:
+    return visit_kernels(LayerNode)

@@ -2,7 +2,8 @@
 
 Numba's own cache numbers its files in a shared index, so two processes that fill it at once can
 leave one signature's code under another's name. Here each entry is one file, named after all that
-it depends on, and it carries its own checksum.
+it depends on, and it carries its own checksum. A process that compiles an entry holds its lock, and
+others wait for the result.
 """
 
 import hashlib
@@ -11,19 +12,21 @@ import pickle
 import re
 import sys
 import uuid
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.serialize import dumps
 
 _MINING = Path(__file__).parent
 _IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _CHECKSUM_BYTES = 32
+_LONGEST_WAIT = 120  # seconds, for a process that may have been suspended
 unkept: set[str] = set()  # the reasons why kernels could not be kept
 
 
@@ -64,6 +67,32 @@ def fingerprint(source: str) -> str:
     return digest(*sorted(_read(path)[0] for path in sources_of(source)))
 
 
+def _checked_content(path: Path) -> bytes | None:
+    with suppress(OSError):
+        content = path.read_bytes()
+        checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        if hashlib.sha256(payload).digest() == checksum:
+            return payload
+    return None
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """A lock that cannot be had costs only double work."""
+    from filelock import FileLock
+
+    lock = FileLock(path, timeout=_LONGEST_WAIT)
+    with suppress(OSError, NotImplementedError):
+        lock.acquire()
+    try:
+        yield
+    finally:
+        if lock.is_locked:
+            with suppress(OSError):
+                path.unlink()
+            lock.release()
+
+
 class DiskCache(NullCache):
     """One function's entries, in the folder that Numba would choose. It raises if there is none."""
 
@@ -74,6 +103,7 @@ class DiskCache(NullCache):
         name = re.sub(r"[<>]", "", function.__qualname__)
         self._stem = f"{Path(source).stem}.{name}-{sys.implementation.cache_tag}{mode}"
         self._fingerprint = fingerprint(source)
+        self._locks = ExitStack()
 
     @property
     def cache_path(self) -> str:
@@ -84,14 +114,25 @@ class DiskCache(NullCache):
         key = repr((str(signature), codegen.magic_tuple(), compiler))
         return self._folder / f"{self._stem}.{self._fingerprint}.{digest(key.encode())}.nbc"
 
+    def holds(self, sig: Any, target_context: Any) -> bool:
+        return self._path(sig, target_context.codegen()).exists()
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
-        with suppress(OSError):
-            content = self._path(sig, target_context.codegen()).read_bytes()
-            checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-            if hashlib.sha256(payload).digest() == checksum:
-                return self._coder.rebuild(target_context, pickle.loads(payload))
-        return None
+        path = self._path(sig, target_context.codegen())
+        if (payload := _checked_content(path)) is None:
+            self._locks.enter_context(_locked(path.with_suffix(".lock")))
+            payload = _checked_content(path)
+        return payload and self._coder.rebuild(target_context, pickle.loads(payload))
+
+    def unlocking(self, compile: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        """A dispatcher's ``compile`` that gives up the lock when it ends, even in an error."""
+
+        def compile_and_unlock(sig: Any) -> Any:
+            with global_compiler_lock, self._locks:
+                return compile(sig)
+
+        return compile_and_unlock
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if not self._coder.check_cachable(cres):

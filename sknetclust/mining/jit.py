@@ -37,6 +37,7 @@ def kernel(function: Function) -> Function:
     compiled: Any = njit(pipeline_class=WithoutCollecting, **OPTIONS)(function)
     try:
         compiled._cache = DiskCache(function, _MODE)
+        compiled.compile = compiled._cache.unlocking(compiled.compile)
     except RuntimeError:
         unkept.add("no folder is writable")
     return cast(Function, compiled)

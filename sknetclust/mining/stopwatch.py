@@ -25,6 +25,7 @@ class Stopwatch:
         self.has_forced_shortcut = False  # whether a stage before the search gave an estimate
         self._start, self._stopped_at, self._n_stops = time.monotonic(), 0.0, 0
         self._lock = threading.Lock()
+        self.compiling_bar: Any = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy starts anew, since another machine has another clock."""
@@ -43,6 +44,8 @@ class Stopwatch:
             yield
         finally:
             _timing.reset(token)
+            if self.compiling_bar is not None:
+                self.compiling_bar.close()
 
     def count_stop(self, change: int) -> None:
         with self._lock:
@@ -64,7 +67,7 @@ class _Stops(event.Listener):
 
 
 class _Notice(event.Listener):
-    """Explains the wait the first time that an estimator's search compiles."""
+    """Explains the wait the first time that a search compiles, and shows progress to a person."""
 
     def __init__(self) -> None:
         self._explained = {""}
@@ -76,13 +79,21 @@ class _Notice(event.Listener):
         if is_search and name not in self._explained:
             self._explained.add(name)
             print(
-                f"sknetclust: compiling {name} for this machine, which takes up to a minute. "
+                f"sknetclust: compiling {name} for this machine, which takes about half a minute. "
                 + (_NOT_KEPT if unkept else _KEPT),
                 file=sys.stderr,
             )
+            if "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)():
+                from tqdm.auto import tqdm
+
+                form = "{desc}: {n} functions so far [{elapsed}]"
+                _timing.get()[-1].compiling_bar = tqdm(
+                    desc="Compiling", bar_format=form, leave=False
+                )
 
     def on_end(self, _: event.Event) -> None:
-        pass
+        if _timing.get() and (bar := _timing.get()[-1].compiling_bar) is not None:
+            bar.update()
 
 
 event.register("numba:compiler_lock", _Stops())

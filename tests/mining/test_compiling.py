@@ -12,11 +12,13 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
+from numba import njit
 from numba.extending import is_jitted
 
 import sknetclust
 from sknetclust import GAMer
-from sknetclust.mining import disk_cache
+from sknetclust.mining import ahead, disk_cache
+from sknetclust.mining.stopwatch import Stopwatch
 from sknetclust.plugins.gamer import twofold_quality
 
 ROOT = Path(sknetclust.__file__).parents[1]
@@ -52,13 +54,17 @@ def package(tmp_path, monkeypatch):
     return folder
 
 
-def answer_anew():
-    """The toy kernel's result as a new process would get it, and whether it came from the disk."""
+def kernels_anew():
     for name in "toy", "toy.kernels", "toy.helpers":
         sys.modules.pop(name, None)
     disk_cache._read.cache_clear()
     disk_cache.fingerprint.cache_clear()
-    answer = importlib.import_module("toy.kernels").answer
+    return importlib.import_module("toy.kernels")
+
+
+def answer_anew():
+    """The toy kernel's result as a new process would get it, and whether it came from the disk."""
+    answer = kernels_anew().answer
     return answer(1), bool(answer.stats.cache_hits)
 
 
@@ -198,3 +204,46 @@ for name in "GAMer DBCSC HSC MiMAG MixedGraphSeeds Communities".split():
         print("NUMBA_DISABLE_JIT" in str(error), end=" ")
 """
     assert run_python(code, NUMBA_DISABLE_JIT="1").stdout == "True " * 6
+
+
+def test_processes_that_start_together_compile_once(package):
+    code = """
+import pathlib, sys, time
+from toy.kernels import answer
+pathlib.Path(sys.argv[1], sys.argv[2] + ".ready").touch()
+while len(list(pathlib.Path(sys.argv[1]).glob("*.ready"))) < 2:
+    time.sleep(0.001)
+print(answer(1), len(answer.stats.cache_misses))
+"""
+    with ThreadPoolExecutor(2) as pool:
+        runs = pool.map(lambda name: run_python(code, package, name, path=package.parent), "ab")
+    assert sorted(run.stdout for run in runs) == ["2 0\n", "2 1\n"]
+
+
+def test_a_failed_compile_leaves_no_lock(package):
+    (package / "helpers.py").write_text(HELPER % "'text'")
+    with pytest.raises(Exception, match="unicode"):
+        answer_anew()
+    assert entries() == []
+
+
+def test_a_second_process_compiles_ahead(package, monkeypatch):
+    listing = "from numba import int64\ndef listed():\n    return [(answer, (int64,))]\n"
+    (package / "kernels.py").write_text(KERNEL + listing)
+    started = []
+    monkeypatch.setattr(ahead, "cpu_count", lambda: 2)
+    monkeypatch.setattr(ahead.atexit, "register", lambda _, process, __: started.append(process))
+    monkeypatch.delenv(ahead.SWITCH, raising=False)
+    for _ in range(2):
+        ahead.compile_ahead(kernels_anew().listed)
+        assert [process.wait() for process in started] == [0]
+    assert answer_anew() == (2, True)
+
+
+def test_a_terminal_shows_the_progress(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    function, watch = lambda value: value + 1, Stopwatch()
+    function.__module__, watch.name = "sknetclust.mining.toy.search", "Toy"
+    with watch.timing():
+        njit(function)(1)
+    assert watch.compiling_bar.n == 1 and "functions so far" in capsys.readouterr().err

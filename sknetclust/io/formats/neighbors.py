@@ -1,5 +1,6 @@
 """Formats that list each vertex's neighbours: adjacency lists, Cytoscape's SIF, and LGL."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice

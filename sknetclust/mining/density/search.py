@@ -2,19 +2,22 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
+import numba
 import numpy as np
 from scipy import sparse
 
 from ...graph.ragged import positions_by_code
 from ..agreement import FeatureTable
+from ..ahead import compile_ahead
 from ..budget import Budget
 from ..control import ABORT, HURRY, ITEMS_PER_CLUSTER, LATE, OVER, UNLIMITED, Control
 from ..found import Found
 from ..node import cuts_by_rule, plugged_in
 from ..strategies import Selection, prepare
 from ..threads import thread_team
-from .agenda import advance, conclude, file, make_agenda, tidy
+from .agenda import Agenda, advance, conclude, file, make_agenda, tidy
 from .backbone import Layer, allowed, converge, split, types_of, vertices_by_type, whole_types
 from .bags import (
     DIMS,
@@ -34,7 +37,16 @@ from .family import index_family, make_family
 from .node import DensityNode
 from .problem import STEPS_PER_NODE, Clock, Model, Problem, make_problem, set_backbone
 from .survey import survey
-from .tasks import Action, expand, find_links, judge_alone, measure, refine_anew
+from .tasks import (
+    ACTION,
+    Action,
+    expand,
+    find_links,
+    judge_alone,
+    measure,
+    refine_anew,
+    split_by_dim,
+)
 from .team import Team
 from .tree import make_worker
 
@@ -65,9 +77,20 @@ class Part:
     types: np.ndarray
 
 
+def _later_kernels() -> list[tuple[Any, Any]]:
+    """Those that a search needs only once it has compiled the refinement, in that order."""
+    bag, agenda, count = Bag.numba_type, Agenda.numba_type, numba.int64
+    return [
+        (split_by_dim, ACTION),
+        (expand, ACTION),
+        (advance, (agenda, bag, count, count)),
+    ]
+
+
 def search(
     name: str, part: Part, model: Model, selection: Selection, budget: Budget
 ) -> FoundWithLinks:
+    compile_ahead(_later_kernels)
     adjacency, features = part.adjacency, part.features
     problem = make_problem(adjacency, features, part.types, model)
     prepare(selection.rules, problem)

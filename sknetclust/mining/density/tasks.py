@@ -54,11 +54,11 @@ class Round(Record):
 
 
 Action = Callable[[Worker, Round, int], None]
-_ACTION = types.none(Worker.numba_type, Round.numba_type, types.int64)
+ACTION = types.none(Worker.numba_type, Round.numba_type, types.int64)
 
 
 def pointer_to(action: Action) -> np.ndarray:
-    return compiled_pointer(action, _ACTION)
+    return compiled_pointer(action, ACTION)
 
 
 @inline

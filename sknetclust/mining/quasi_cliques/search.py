@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numba import types
@@ -42,6 +43,12 @@ def _last_node(max_nodes: int, graph: OrderedGraph) -> int:
     """Where a search ends even if it has not covered the graph, which a small budget may not."""
     covering = 3_000_000 + 10 * _size(len(graph.vertex_of), len(graph.later))
     return max(max_nodes + max_nodes // 8, max_nodes * 5 // 8 + covering)
+
+
+def visit_kernels(node_class: type[QuasiCliqueNode]) -> list[tuple[Any, Any]]:
+    """The two kinds of visits with their signature. They take half of the time of compiling."""
+    visit = types.boolean(node_class.numba_type, Tasks.numba_type, types.int64, types.int64)
+    return [(search_band, visit), (search_greedily, visit)]
 
 
 def mine(
@@ -113,7 +120,6 @@ def search(
         node.is_bounded = budget.max_nodes is not None or budget.max_time is not None
         node.is_monotone = selection.quality.bound is None and selection.quality.score is not None
         node.may_stride = all(is_built_in(rule.prune) for rule in selection.rules if rule.prune)
-    visit = types.boolean(node_class.numba_type, Tasks.numba_type, types.int64, types.int64)
     schedule = Schedule(
         control=control,
         acceptance=Acceptance(found=Clusters(), waiting=Heap()),
@@ -121,8 +127,6 @@ def search(
         queue=Heap(),
         root_ceiling=np.empty(len(graph.vertex_of)),
         root_floor=np.full(len(graph.vertex_of), -np.inf),
-        band_pointer=compiled_pointer(search_band, visit),
-        greedy_pointer=compiled_pointer(search_greedily, visit),
         is_shared=len(nodes) > 1,
         max_work=min(control.max_nodes * TICKS_PER_NODE, UNLIMITED // 2),
         last_work=min(_last_node(control.max_nodes, graph) * TICKS_PER_NODE, UNLIMITED // 2),
@@ -130,6 +134,11 @@ def search(
     with plugged_in(nodes, selection), thread_team(len(nodes)) as run_on_all:
         control.is_preparing = False
         run_on_all(partial(bound_roots, schedule), nodes)
+        # These come last, as another process may be compiling them meanwhile.
+        advance.compile((Schedule.numba_type, node_class.numba_type, types.boolean))  # type: ignore[attr-defined]
+        schedule.band_pointer, schedule.greedy_pointer = (
+            compiled_pointer(*visit) for visit in visit_kernels(node_class)
+        )
         while advance(schedule, nodes[0], False):
             run_on_all(lambda node: advance(schedule, node, True), nodes)
             for node in nodes:
