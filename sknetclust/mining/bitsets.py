@@ -3,6 +3,7 @@
 Most sets of a search fit one word, so each loop handles the first word before it starts.
 """
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model
 
-from .hardware import check_index, popcount
+from .hardware import check_index, keep_scalar
 from .jit import inline, intrinsic
 
 NONE = np.uint64(0)
@@ -45,13 +46,6 @@ def remove(items: np.ndarray, item: int) -> None:
 
 
 @inline
-def clear(items: np.ndarray) -> None:
-    items[0] = NONE
-    for word in range(1, len(items)):
-        items[word] = NONE
-
-
-@inline
 def fill(items: np.ndarray, n_items: int) -> None:
     """Make the set hold 0 to ``n_items - 1``."""
     for word in range(len(items)):
@@ -59,64 +53,108 @@ def fill(items: np.ndarray, n_items: int) -> None:
         items[word] = ~NONE if left >= 64 else bit(max(left, 0)) - ONE
 
 
-@inline
-def copy(target: np.ndarray, source: np.ndarray) -> None:
-    target[0] = source[0]
-    for word in range(1, len(target)):
-        target[word] = source[word]
+def _for_each_word(context: Any, builder: Any, signature: Any, args: Any, body: Any) -> Any:
+    """Emit a loop that calls ``body`` with the sets' pointers to a word, and sum what it returns.
+
+    LLVM must neither unroll nor vectorise it: for a few words, that costs more than it saves.
+    """
+    sets = [
+        context.make_array(kind)(context, builder, value)
+        for kind, value in zip(signature.args, args, strict=True)
+    ]
+    length = builder.extract_value(sets[0].shape, 0)
+    for words in sets:
+        check_index(context, builder, builder.sub(length, _WORD(1)), words.nitems)
+    first = body(builder, *(words.data for words in sets)) or _WORD(0)
+    total = cgutils.alloca_once_value(builder, first)
+    place = cgutils.alloca_once_value(builder, _WORD(1))
+    loop, end = builder.append_basic_block(), builder.append_basic_block()
+    builder.cbranch(builder.icmp_signed(">", length, _WORD(1)), loop, end)
+    builder.position_at_end(loop)
+    word = builder.load(place)
+    if (term := body(builder, *(builder.gep(words.data, [word]) for words in sets))) is not None:
+        builder.store(builder.add(builder.load(total), term), total)
+    builder.store(following := builder.add(word, _WORD(1)), place)
+    keep_scalar(builder.cbranch(builder.icmp_signed("<", following, length), loop, end))
+    builder.position_at_end(end)
+    return context.get_dummy_value() if signature.return_type == types.none else builder.load(total)
+
+
+def _by_word(result: Any, sets: tuple[Any, ...], body: Any) -> Any:
+    if not all(each.dtype == types.uint64 and each.layout == "C" for each in sets):
+        return None
+    return result(*sets), lambda *arguments: _for_each_word(*arguments, body)
+
+
+def _updating(target: Any, other: Any, combine: Any) -> Any:
+    def body(builder: Any, own: Any, others: Any) -> None:
+        builder.store(combine(builder, builder.load(own), builder.load(others)), own)
+
+    return _by_word(types.none, (target, other), body)
+
+
+def _counting(*sets: Any) -> Any:
+    def body(builder: Any, *words: Any) -> Any:
+        return builder.ctpop(reduce(builder.and_, map(builder.load, words)))
+
+    return _by_word(types.int64, sets, body)
+
+
+@intrinsic
+def copy(typing_context: Any, target: Any, source: Any) -> Any:
+    return _updating(target, source, lambda builder, own, other: other)
+
+
+@intrinsic
+def intersect(typing_context: Any, target: Any, other: Any) -> Any:
+    return _updating(target, other, lambda builder, own, other: builder.and_(own, other))
+
+
+@intrinsic
+def unite(typing_context: Any, target: Any, other: Any) -> Any:
+    return _updating(target, other, lambda builder, own, other: builder.or_(own, other))
+
+
+@intrinsic
+def subtract(typing_context: Any, target: Any, other: Any) -> Any:
+    return _updating(target, other, _without)
+
+
+@intrinsic
+def count(typing_context: Any, items: Any) -> Any:
+    return _counting(items)
+
+
+@intrinsic
+def count_common(typing_context: Any, items: Any, other: Any) -> Any:
+    return _counting(items, other)
+
+
+@intrinsic
+def count_in_all(typing_context: Any, items: Any, second: Any, third: Any) -> Any:
+    return _counting(items, second, third)
+
+
+@intrinsic
+def count_outside(typing_context: Any, items: Any, other: Any) -> Any:
+    def body(builder: Any, own: Any, others: Any) -> Any:
+        return builder.ctpop(_without(builder, builder.load(own), builder.load(others)))
+
+    return _by_word(types.int64, (items, other), body)
+
+
+def _without(builder: Any, own: Any, other: Any) -> Any:
+    return builder.and_(own, builder.not_(other))
 
 
 @inline
-def intersect(target: np.ndarray, other: np.ndarray) -> None:
-    target[0] &= other[0]
-    for word in range(1, len(target)):
-        target[word] &= other[word]
-
-
-@inline
-def unite(target: np.ndarray, other: np.ndarray) -> None:
-    target[0] |= other[0]
-    for word in range(1, len(target)):
-        target[word] |= other[word]
-
-
-@inline
-def subtract(target: np.ndarray, other: np.ndarray) -> None:
-    target[0] &= ~other[0]
-    for word in range(1, len(target)):
-        target[word] &= ~other[word]
-
-
-@inline
-def count(items: np.ndarray) -> int:
-    total = popcount(items[0])
-    for word in range(1, len(items)):
-        total += popcount(items[word])
-    return total
-
-
-@inline
-def count_common(items: np.ndarray, other: np.ndarray) -> int:
-    total = popcount(items[0] & other[0])
-    for word in range(1, len(items)):
-        total += popcount(items[word] & other[word])
-    return total
-
-
-@inline
-def count_in_all(items: np.ndarray, second: np.ndarray, third: np.ndarray) -> int:
-    total = popcount(items[0] & second[0] & third[0])
-    for word in range(1, len(items)):
-        total += popcount(items[word] & second[word] & third[word])
-    return total
+def clear(items: np.ndarray) -> None:
+    subtract(items, items)
 
 
 @inline
 def is_subset(items: np.ndarray, other: np.ndarray) -> bool:
-    outside = items[0] & ~other[0]
-    for word in range(1, len(items)):
-        outside |= items[word] & ~other[word]
-    return outside == NONE
+    return count_outside(items, other) == 0
 
 
 class _ItemsType(types.SimpleIteratorType):

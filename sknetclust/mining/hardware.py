@@ -33,6 +33,19 @@ def check_index(context: Any, builder: Any, index: Any, length: Any) -> None:
         cgutils.do_boundscheck(context, builder, index, length)
 
 
+def keep_scalar(branch: Any) -> None:
+    """Tell LLVM neither to unroll nor to vectorise the loop that this branch closes."""
+    module = branch.module
+    hints = [
+        module.add_metadata(["llvm.loop.unroll.disable"]),
+        module.add_metadata(["llvm.loop.vectorize.width", _INT(1)]),
+        module.add_metadata(["llvm.loop.interleave.count", _INT(1)]),
+    ]
+    loop = module.add_metadata([f"loop {len(module.metadata)}", *hints])
+    loop.operands = (loop, *hints)  # LLVM knows a loop's description by its naming itself
+    branch.set_metadata("llvm.loop", loop)
+
+
 def _address(
     context: Any, builder: Any, array_type: Any, array: Any, index: Any, kind: Any, n_items: int
 ) -> Any:
