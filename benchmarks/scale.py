@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import tempfile
 from functools import partial
 
 from sklearn.base import clone
@@ -113,7 +112,7 @@ def _new_process(code, **environment):
     return timed(partial(subprocess.run, command, **options)).seconds
 
 
-def _small_fit(name):
+def small_fit(name):
     graph = "[[1, 1]] * 8, adjacency=[1 - numpy.eye(8)] * 2"
     own = {"HSC": f"{graph}, vertex_types=[0, 1] * 4", "MixedGraphSeeds": "1 - numpy.eye(8)"}
     return f"import numpy; from sknetclust import {name}; {name}().fit({own.get(name, graph)})"
@@ -124,7 +123,7 @@ def start_up():
     imports = {"`import sklearn.base`": "import sklearn.base"}
     imports["and `import sknetclust`"] = "import sklearn.base, sknetclust"
     imports.update({name: f"from sknetclust import {name}" for name in ESTIMATORS})
-    best = dict.fromkeys([*imports.values(), *map(_small_fit, ESTIMATORS)], float("inf"))
+    best = dict.fromkeys([*imports.values(), *map(small_fit, ESTIMATORS)], float("inf"))
     for _ in range(5):  # in turns, so that a slow spell of the machine hits all
         best = {code: min(seconds, _new_process(code)) for code, seconds in best.items()}
     for label, code in imports.items():
@@ -132,16 +131,22 @@ def start_up():
             label,
             best[code],
             best[code] - best["import sklearn.base"],
-            best.get(_small_fit(label)),
+            best.get(small_fit(label)),
         )
 
 
-def first_fit():
-    yield "estimator", "seconds"
-    for name in ESTIMATORS:
-        with tempfile.TemporaryDirectory() as folder:
-            yield name, _new_process(_small_fit(name), NUMBA_CACHE_DIR=folder)
+def ten_million():
+    yield "estimator", "vertices", "seconds", "peak MB", "exact", "E4SC"
+    n_vertices, seconds, peak, *rest = in_subprocess(_fit_once, "GAMer", 10_000_000).result
+    yield "GAMer", n_vertices, seconds, peak, *rest
+
+
+def _fit_once(name, n_vertices):
+    planted = planted_for(name, n_vertices)
+    model, seconds, _ = timed(partial(clone(MODELS[name]).fit, planted.graph))
+    figures = seconds, peak_mb(), model.is_exact_
+    return planted.graph.n_vertices, *figures, e4sc_score(planted.truth, model)
 
 
 if __name__ == "__main__":
-    print_tables(__doc__, size, large_clusters, threads, cliques, start_up, first_fit)
+    print_tables(__doc__, size, large_clusters, threads, cliques, start_up, ten_million)

@@ -46,6 +46,9 @@ def _compile(names: tuple[str, ...]) -> tuple[tuple[str, ...], float, set[str]]:
             for parameters in _VARIANTS.get(name, [{}]):
                 model = getattr(sknetclust, name)(**parameters)
                 model.fit_transform(X, None, [graph, graph], types if name == "HSC" else None)
+            if name == "GAMer":  # which has a search of its own for maximal cliques
+                model.set_params(min_density=1, vertex_overlap=1, min_dims=0, dims_exponent=0)
+                model.fit(None, None, graph)
             if name == "Communities":  # which counts squares where there is no triangle
                 model.set_params(n_clusters=None).fit(None, None, graph * (types[:, None] != types))
     return names, time.monotonic() - start, unkept

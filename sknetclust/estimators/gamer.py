@@ -153,8 +153,10 @@ class GAMer(GraphClusterer):
         return grids.by_zero_meaning(shapes, self, network)
 
     def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
-        compile_ahead(_slow_kernels)
         features = network.features
+        wants_cliques = features is None and self._keeps_only_maximal_cliques()
+        if not wants_cliques:
+            compile_ahead(_slow_kernels)
         if features is None and self.min_dims:
             raise ValueError(
                 "GAMer needs features: call fit(X, adjacency=graph) with the features as X. For "
@@ -173,7 +175,13 @@ class GAMer(GraphClusterer):
             keeps_ties=self.ties == "keep",
         )
         problem = feature_problem(network, model, feature_table(features, self.width_), budget)
-        return mine("GAMer", FeatureNode, problem, selection, budget)
+        return mine("GAMer", FeatureNode, problem, selection, budget, wants_cliques)
+
+    def _keeps_only_maximal_cliques(self) -> bool:
+        """Whether, without features, a larger clique is better, and no plugin may say otherwise."""
+        is_plain = repr([self.quality, self.pruning]) == repr(["default"] * 2)
+        shape = self.min_density, self.vertex_overlap, self.dims_exponent
+        return is_plain and shape == (1, 1, 0) and self.size_exponent >= 0.5
 
     def admit(self, features: Features | None, edges: Any, types: Any) -> sparse.csr_array:
         clusters = [(cluster.vertices, cluster.dims) for cluster in self.clusters_]

@@ -1,7 +1,9 @@
 """A search's arrays as fitted attributes, and those as tables."""
 
 import copy
-from itertools import pairwise
+from collections import deque
+from collections.abc import Iterator
+from itertools import repeat
 from numbers import Integral
 from typing import Any
 
@@ -20,15 +22,22 @@ def clusters_of(found: Found, n_dims: int) -> list[Cluster]:
     # Through a table, so that thousands of long tuples share their int objects.
     dims = np.arange(n_dims).astype(object)[found.dims].tolist()
     vertices = found.vertices.tolist()
-    return list(
-        map(
-            Cluster,
-            (tuple(vertices[a:b]) for a, b in pairwise(found.vertex_indptr.tolist())),
-            (tuple(dims[a:b]) for a, b in pairwise(found.dim_indptr.tolist())),
-            found.quality.tolist(),
-            found.density.tolist(),
-        )
-    )
+    columns = {
+        "vertices": _tuples(vertices, found.vertex_indptr),
+        "dims": _tuples(dims, found.dim_indptr),
+        "quality": found.quality.tolist(),
+        "density": found.density.tolist(),
+    }
+    # Field by field, which takes a third of the time of a frozen class's __init__.
+    clusters = list(map(object.__new__, repeat(Cluster, len(found.quality))))
+    for name, values in columns.items():
+        deque(map(getattr(Cluster, name).__set__, clusters, values), 0)
+    return clusters
+
+
+def _tuples(items: list[int], indptr: np.ndarray) -> Iterator[tuple[int, ...]]:
+    bounds = indptr.tolist()
+    return map(tuple(items).__getitem__, map(slice, bounds, bounds[1:]))
 
 
 def memberships_of(found: Found, n_vertices: int) -> sparse.csr_array:

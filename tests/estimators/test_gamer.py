@@ -175,3 +175,33 @@ def test_members_are_admitted_and_strangers_are_not():
     assert admitted.multiply(model.memberships_).sum() == model.memberships_.sum() > 0
     assert (model.predict(planted.X + 5, adjacency=planted.adjacency) == -1).all()
     assert (model.predict(planted.X, adjacency=0 * planted.adjacency) == -1).all()
+
+
+@pytest.mark.oracle
+def test_the_search_for_maximal_cliques_equals_the_general_one_and_networkx():
+    for seed in seeds(40):
+        random = np.random.default_rng(seed)
+        size, chance = (random.integers(5, 25), 0.6) if seed % 4 else (150, 0.1)
+        graph = nx.gnp_random_graph(size, chance, seed=seed)
+        if not seed % 8:  # over 64 later neighbours
+            graph.add_edges_from(nx.complete_graph(75).edges)
+            graph.remove_edges_from([(0, 1), (2, 3)])
+        model = GAMer(min_density=1, vertex_overlap=1, min_dims=0, dims_exponent=0)
+        model.set_params(min_size=int(random.integers(2, 5)), size_exponent=1 + seed % 2)
+        wanted = [sorted(own) for own in nx.find_cliques(graph) if len(own) >= model.min_size]
+        wanted.sort(key=lambda own: (-len(own), own))
+        quick = model.fit(graph).clusters_
+        assert [list(each.vertices) for each in quick] == wanted and model.is_exact_, seed
+        assert model.set_params(max_clusters=2).fit(graph).clusters_ == quick[:2]
+        if seed % 8:
+            assert (
+                model.set_params(max_clusters=None, pruning=["default"]).fit(graph).clusters_
+                == quick
+            )
+
+
+def test_too_many_maximal_cliques_are_left_to_the_general_search():
+    model = GAMer(min_density=1, vertex_overlap=1, min_dims=0, dims_exponent=0, max_nodes=20_000)
+    with pytest.warns(IncompleteSearchWarning):
+        model.fit(nx.turan_graph(60, 20))
+    assert len(model.clusters_[0].vertices) == 20

@@ -20,6 +20,7 @@ from .acceptance import Acceptance
 from .bands import MEMO_SIZE
 from .containers import Clusters, Heap, Result, Tasks
 from .greedy import search_greedily
+from .maximal import maximal_cliques
 from .node import QuasiCliqueNode
 from .ordering import OrderedGraph, ordered_graph
 from .problem import Model, Problem
@@ -57,8 +58,12 @@ def mine(
     problem: Problem,
     selection: Selection,
     budget: Budget,
+    wants_maximal_cliques: bool = False,
 ) -> Found:
-    """Prepare and search a problem within a budget. ``name`` is shown with the progress."""
+    """Prepare and search a problem within a budget. ``name`` is shown with the progress.
+
+    ``wants_maximal_cliques`` says that those are the result, which a quicker search is tried for.
+    """
     default_nodes = auto_nodes(problem.n_vertices, len(problem.edges))
     dropped, n_workers = {}, n_dask_workers()
 
@@ -73,6 +78,14 @@ def mine(
         if not n_workers:  # here, so that the clock and Ctrl-C are watched
             shrink()
         graph = ordered_graph(problem, budget.n_threads)
+        if wants_maximal_cliques:
+            control.is_preparing = False
+            if found := maximal_cliques(graph, problem.model.min_size, selection.quality, control):
+                found.stats["cuts"] = dict.fromkeys((rule.name for rule in selection.rules), 0)
+                found.stats["max_nodes"] = (
+                    control.max_nodes if control.max_nodes < UNLIMITED else None
+                )
+                return found
         return search(node_class, problem.model, graph, selection, budget, control)
 
     batches = []
