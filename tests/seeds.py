@@ -1,6 +1,6 @@
 """The seeds of the tests against exhaustive enumeration."""
 
-from sknetclust.mining.jit import IS_CHECKED
+from sknetclust.compiling.jit import IS_CHECKED
 
 
 def seeds(*bounds):

@@ -5,7 +5,7 @@ from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV
 
 from sknetclust import DBCSC, HSC, GAMer, MiMAG, datasets
-from sknetclust.mining.parts import balanced_batches
+from sknetclust.mining.dask_driver import balanced_batches
 from sknetclust.model_selection import WholeGraph
 from sknetclust.plugins import PruningRule, QualityFunction, hookimpl
 

@@ -12,8 +12,8 @@ from joblib import Parallel, cpu_count, delayed
 
 import sknetclust
 
-from ..mining.ahead import SWITCH
-from ..mining.disk_cache import unkept
+from ..compiling.ahead import SWITCH
+from ..compiling.disk_cache import unkept
 
 # The slowest first. Those of one job share their code.
 _JOBS = ("GAMer",), ("DBCSC", "HSC"), ("MiMAG",), ("Communities",), ("MixedGraphSeeds",)

@@ -10,7 +10,7 @@ import numpy as np
 from ..graph.frames import as_pandas
 from ..graph.kinds import is_frame
 from ..mining.budget import Budget
-from ..mining.parts import default_n_jobs
+from ..mining.dask_driver import default_n_jobs
 
 
 def check_number(value: Any, name: str, kind: type, low: float, high: float = np.inf) -> None:

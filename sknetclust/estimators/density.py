@@ -11,7 +11,7 @@ from ..graph import Features, Network
 from ..graph.messages import warn
 from ..mining.budget import Budget
 from ..mining.density.admission import admit
-from ..mining.density.parts import mine
+from ..mining.density.components import mine
 from ..mining.density.problem import Model
 from ..mining.density.search import FoundWithLinks
 from ..mining.found import Found
@@ -90,7 +90,7 @@ class DensityClusterer(GraphClusterer):
             has_foreign_rules=any(rule not in builtin.RULES for rule in selection.rules),
         )
         found = mine(type(self).__name__, network, types, model, selection, budget)
-        self._model, self._types, self._backbone = model, types, found.backbone
+        self._model, self._types, self._backbone = model, types, found.path_clusters
         self._warn_if_giant(found, network)
         return found
 

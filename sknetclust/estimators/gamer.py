@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..compiling.ahead import compile_ahead
 from ..graph import Features, Network
+from ..graph.matrices import edge_array
 from ..mining.agreement import feature_table
-from ..mining.ahead import compile_ahead
 from ..mining.budget import Budget
 from ..mining.found import Found
 from ..mining.quasi_cliques.admission import admit
 from ..mining.quasi_cliques.features import FeatureNode, agreement_of_edges, feature_problem
-from ..mining.quasi_cliques.problem import Model, edge_rows
+from ..mining.quasi_cliques.problem import Model
 from ..mining.quasi_cliques.search import mine, visit_kernels
 from ..mining.thresholds import as_floor
 from ..mining.widths import resolve_widths
@@ -198,7 +199,10 @@ class GAMer(GraphClusterer):
     def empty_hint(self, network: Network) -> str:
         if not network.adjacency.nnz:
             return "The graph has no edges."
-        edges, table = edge_rows(network.adjacency), feature_table(network.features, self.width_)
+        edges, table = (
+            edge_array(network.adjacency, np.int32),
+            feature_table(network.features, self.width_),
+        )
         brief = Budget(max_time=self.max_time and self.max_time / 10)
         n_agreeing = agreement_of_edges(table, edges, brief)
         usual = int(np.quantile(n_agreeing, 0.9))

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..compiling.ahead import compile_ahead
 from ..graph import Features, Network
 from ..graph.layers import stored
 from ..mining.agreement import feature_table
-from ..mining.ahead import compile_ahead
 from ..mining.budget import Budget
 from ..mining.found import Found
 from ..mining.quasi_cliques.admission import admit, admit_by_layers, agreeing_features

@@ -101,11 +101,14 @@ def union(layers: Sequence[Stored]) -> sparse.csr_array:
     return pattern(canonical(union(layers[:half]) + union(layers[half:])))
 
 
-def edge_array(adjacency: sparse.csr_array) -> np.ndarray:
+def edge_array(adjacency: sparse.csr_array, dtype: type = np.intp) -> np.ndarray:
     """Each edge once, as a row ``(u, v)`` with ``u < v``, in ascending order."""
     rows = entry_rows(adjacency)
-    upper = rows < adjacency.indices
-    return np.column_stack((rows[upper], adjacency.indices[upper])).astype(np.intp)
+    is_upper = rows < adjacency.indices
+    edges: np.ndarray = np.empty((np.count_nonzero(is_upper), 2), dtype)
+    for side, ends in enumerate((rows, adjacency.indices)):
+        edges[:, side] = ends.compress(is_upper)
+    return edges
 
 
 def _layer(data: np.ndarray, ends: Any, n_vertices: int, n_layers: int) -> Stored:

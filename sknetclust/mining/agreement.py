@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..compiling.hardware import overlapping, prefetch
+from ..compiling.jit import inline
+from ..compiling.records import FloatRows, Floats, Ints, Longs, Record
+from ..compiling.sorting import position
 from ..graph.ragged import ranges, starts_of
-from .hardware import overlapping, prefetch
-from .jit import inline
-from .records import FloatRows, Floats, Ints, Longs, Record
-from .sorting import position
 
 if TYPE_CHECKING:
     from ..graph import Features

@@ -1,7 +1,7 @@
 """What a running search and the waiting caller tell each other."""
 
-from .jit import inline
-from .records import Record, peek
+from ..compiling.jit import inline
+from ..compiling.records import Record, peek
 
 UNLIMITED = 2**62
 # `Control.signal`, as time passes:

@@ -18,7 +18,7 @@ import numpy as np
 from numba.extending import typeof_impl
 from scipy import sparse
 
-from .records import Record
+from ..compiling.records import Record
 
 _TAKES_INDICES = "A node takes vertices and dimensions as integer indices, not as names"
 _LARGEST = 2**31 - 1

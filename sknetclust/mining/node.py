@@ -14,10 +14,10 @@ import numpy as np
 from numba import types
 from numba.extending import is_jitted
 
-from .function_pointers import IS_PYTHON, POINTER_WORDS, Callback, compiled_pointer, load
+from ..compiling.function_pointers import IS_PYTHON, POINTER_WORDS, Callback, compiled_pointer, load
+from ..compiling.jit import inline, inner
+from ..compiling.records import Ints, LongRows, Longs, Record, append, method, record_at, resize
 from .guards import Guard, close, indices_below, one_index
-from .jit import inline, inner
-from .records import Ints, LongRows, Longs, Record, append, method, record_at, resize
 from .strategies import PruningRule, QualityFunction, Selection, blame, blaming
 
 _SCORE = types.float64(types.int64, types.int64, types.float64)

@@ -2,8 +2,8 @@
 
 import math
 
+from ..compiling.jit import inline
 from .agreement import TOLERANCE
-from .jit import inline
 
 
 @inline

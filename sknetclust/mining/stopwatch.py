@@ -10,7 +10,7 @@ from typing import Any
 
 from numba.core import event
 
-from .disk_cache import unkept
+from ..compiling.disk_cache import unkept
 
 _KEPT = "The result is kept for later runs."
 _NOT_KEPT = "No folder for the result is writable: set NUMBA_CACHE_DIR to keep it for later runs."

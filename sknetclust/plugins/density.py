@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from ..compiling.jit import kernel
+from ..compiling.records import resize
 from ..mining.density.node import DensityNode, bound_at, dims_in_rival
-from ..mining.jit import kernel
-from ..mining.records import resize
 from ..mining.redundancy import covering_dims, covering_vertices, is_better
 from ..mining.strategies import PruningRule, QualityFunction
 from .hookspecs import hookimpl
@@ -12,7 +12,7 @@ from .hookspecs import hookimpl
 
 @kernel
 def area(size: int, n_dims: int, density: float) -> float:
-    """The papers' quality. HSC divides it by the area of the cluster's whole type."""
+    """Definition 5 of both papers. HSC divides it by the area of the cluster's whole type."""
     return float(size * n_dims)
 
 
@@ -83,18 +83,18 @@ def redundant_subtree(node: DensityNode) -> bool:
     and has all the vertices and free dimensions that it lacks.
 
     With links, the descendants must also have nothing to pass on: the node's own cluster, which
-    has all their links, must have the same heir as each of them.
+    has all their links, must have the same coverer as each of them.
     """
     problem, n_dims, n_free = node.problem, len(node.dims), len(node.free_dims)
-    if node.is_leaf or not n_free or (problem.has_links and node.heir < 0):
+    if node.is_leaf or not n_free or (problem.has_links and node.coverer < 0):
         return False
     fewest = covering_vertices(node.min_samples, problem.vertex_overlap)
     is_covered = False
     for rival in node.rivals:
         covers_vertices = len(node.members) - node.shared[rival] <= node.min_samples - fewest
-        is_earlier = problem.has_links and rival < node.heir and node.shared[rival] >= fewest
+        is_earlier = problem.has_links and rival < node.coverer and node.shared[rival] >= fewest
         if not is_earlier and not (
-            covers_vertices and (not problem.has_links or rival == node.heir)
+            covers_vertices and (not problem.has_links or rival == node.coverer)
         ):
             continue
         inside, free_inside = (

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..mining import bitsets
-from ..mining.bitsets import each
-from ..mining.jit import inline, kernel
+from ..compiling import bitsets
+from ..compiling.bitsets import each
+from ..compiling.jit import inline, kernel
 from ..mining.node import bound_of, quality_of
 from ..mining.quasi_cliques.bands import degree_to_reach, just_below, raise_floor
 from ..mining.quasi_cliques.features import FeatureNode, all_agree, is_covered
@@ -43,7 +43,7 @@ _MAX_PEELED_SLOTS = 64
 
 @lru_cache(maxsize=64)
 def twofold_quality(a: float, b: float, c: float) -> Callable[[int, int, float], float]:
-    """The paper's density^a * size^b * n_dims^c, compiled for these exponents."""
+    """Definition 4, density^a * size^b * n_dims^c, compiled for these exponents."""
 
     def score(size: int, n_dims: int, density: float) -> float:
         return density**a * float(size) ** b * float(n_dims) ** c
@@ -83,7 +83,7 @@ def quality_bound(node: FeatureNode) -> bool:
 
     A cluster with s dimensions lies among the vertices that still fit s of them, so the members'
     degrees there bound its own. The quality's bound then says which sizes remain, and what degree
-    each needs.
+    each needs. This stands for the paper's Theorems 4 and 5.
     """
     fitting, best = node.spare_sets[0], node.tally
     count_fits(node)
@@ -127,7 +127,7 @@ def degree(node: FeatureNode) -> bool:
 
 @kernel
 def dim_degree(node: FeatureNode) -> bool:
-    """The same within each dimension, counting only the neighbours that agree in it."""
+    """The same within each dimension, among the neighbours that agree in it (Definitions 8, 9)."""
     if node.n_open > _MAX_PEELED_SLOTS:
         return False
     changes = node.changes
@@ -172,7 +172,8 @@ def redundancy(node: FeatureNode) -> bool:
     """A wanted cluster gets away from each cluster of the result, in vertices or in dimensions.
 
     Whatever is in the result beats the whole band. The best case takes all that lies outside the
-    rival. If even that is covered on one side, it has to stay clear on the other.
+    rival. If even that is covered on one side, it has to stay clear on the other. This stands for
+    the paper's Theorems 6 and 7.
     """
     model, alive, result_dims = node.model, node.alive, node.result.clusters.dims
     n_harmless = covering_vertices(node.min_size, model.vertex_overlap) - 1

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..mining import bitsets
-from ..mining.jit import inline, inner, kernel
+from ..compiling import bitsets
+from ..compiling.jit import inline, inner, kernel
 from ..mining.quasi_cliques.bands import degree_to_reach
 from ..mining.quasi_cliques.layers import (
     LayerNode,

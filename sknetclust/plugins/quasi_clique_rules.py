@@ -2,8 +2,8 @@
 
 import math
 
-from ..mining import bitsets
-from ..mining.jit import inline
+from ..compiling import bitsets
+from ..compiling.jit import inline
 from ..mining.quasi_cliques.node import QuasiCliqueNode, count_fits, find_fitting, restrict
 from ..mining.quasi_cliques.problem import Problem
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ..compiling.jit import inner, kernel
 from ..mining.agreement import TOLERANCE
-from ..mining.jit import inner, kernel
 from ..mining.redundancy import share_of
 from ..mining.seeds.node import SeedNode, remove, remove_empty
 from ..mining.seeds.tournament import assign, lowest, reset, retire

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...mining.jit import inline, kernel
+from ...compiling.jit import inline, kernel
 
 _LINE_END, _BLANK, _TAB, _QUOTE, _PLUS, _MINUS, _POINT, _ZERO, _E = b'\n \t"+-.0e'
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(309)])

@@ -6,9 +6,9 @@ Where most vertices are in several groups, as authors are in teams, no partition
 import numpy as np
 from scipy import sparse
 
+from ...compiling.jit import kernel
+from ...compiling.records import Ints, Record, append
 from ..control import HURRY, Control, signal_of
-from ..jit import kernel
-from ..records import Ints, Record, append
 from .descent import at_least
 from .rows import Rows, rows_of
 

@@ -12,11 +12,11 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammaln, xlogy
 
+from ...compiling.hardware import prefetch
+from ...compiling.jit import inline, kernel
+from ...compiling.records import Floats, Ints, Longs, Record
 from ...graph.ragged import ranges
 from ..control import UNLIMITED, Control
-from ..hardware import prefetch
-from ..jit import inline, kernel
-from ..records import Floats, Ints, Longs, Record
 from .profiles import FeatureCode, shares_of
 from .rows import Rows, rows_of
 

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import sparse
 
+from ...compiling.hardware import prefetch
+from ...compiling.jit import inline, inner, kernel
+from ...compiling.records import Floats, Longs, Record, append
 from ..control import LATE, OVER, signal_of
-from ..hardware import prefetch
-from ..jit import inline, inner, kernel
-from ..records import Floats, Longs, Record, append
 from .cover import BACKGROUND, Cover, assign, groups_of, look_ahead, memberships_of, saving_with
 from .profiles import FeatureCode, shares_of
 from .rows import Rows, rows_of

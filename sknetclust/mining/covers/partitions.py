@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
+from ...compiling.hardware import prefetch
+from ...compiling.jit import kernel
 from ..control import ABORT, LATE, Control, signal_of
-from ..hardware import prefetch
-from ..jit import kernel
 
 _MAX_SWEEPS, _STRETCH = 8, 4096
 

@@ -2,7 +2,7 @@
 
 from scipy import sparse
 
-from ..records import Floats, Ints, Longs, Record
+from ...compiling.records import Floats, Ints, Longs, Record
 
 
 class Rows(Record):

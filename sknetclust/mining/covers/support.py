@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ...compiling.jit import kernel
 from ...graph.matrices import entry_rows, strongest, with_values
 from ..control import LATE, Control
-from ..jit import kernel
 from .partitions import as_memberships
 from .rows import Rows, rows_of
 

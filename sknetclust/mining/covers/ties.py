@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ...compiling.jit import inline, kernel
+from ...compiling.records import Floats, Record
 from ...graph.matrices import entry_rows, mirrors_of, with_values
 from ..control import HURRY, Control, signal_of
-from ..jit import inline, kernel
-from ..records import Floats, Record
 from ..threads import thread_team
 from .rows import Rows, rows_of
 

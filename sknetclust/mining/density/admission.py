@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
+from ...compiling.jit import kernel
+from ...compiling.records import Flags, Ints, Record, append, resize
 from ..control import ABORT, UNLIMITED, Control
-from ..jit import kernel
-from ..records import Flags, Ints, Record, append, resize
-from .bags import DIMS, VERTICES, Bag, copy_into, pack, part
-from .problem import Clock, Model, make_problem, set_backbone, sparse_rows, start
-from .refine import Refiner, close_unlinked, load_with_backbone, make_refiner
+from .packed import DIMS, VERTICES, Packed, copy_into, pack, part
+from .problem import Clock, Model, make_problem, set_path_clusters, sparse_rows, start
+from .refine import Refiner, close_unlinked, load_with_carriers, make_refiner
 from .refine_large import count_neighbours
 from .region import load_subspace, take_members
 
@@ -31,7 +31,7 @@ class _Applicants(Record):
 
 
 @kernel
-def _admit(refiner: Refiner, applicants: _Applicants, clusters: Bag, first: int) -> int:
+def _admit(refiner: Refiner, applicants: _Applicants, clusters: Packed, first: int) -> int:
     """Go through the clusters from ``first`` for a while, and return the next."""
     region, problem = refiner.region, refiner.problem
     start(region.clock, UNLIMITED, ABORT)
@@ -40,7 +40,7 @@ def _admit(refiner: Refiner, applicants: _Applicants, clusters: Bag, first: int)
             return cluster
         members, dims = part(clusters, cluster, VERTICES), part(clusters, cluster, DIMS)
         own_type = problem.types[members[0]]
-        load_with_backbone(region, members, problem.n_hops[own_type] - 1)
+        load_with_carriers(region, members, problem.n_hops[own_type] - 1)
         resize(applicants, "vertices", len(members))
         copy_into(applicants.vertices, 0, members)
         for vertex in region.vertices:
@@ -50,7 +50,7 @@ def _admit(refiner: Refiner, applicants: _Applicants, clusters: Bag, first: int)
                         applicants.is_listed[other] = True
                         append(applicants, "vertices", other)
 
-        load_with_backbone(region, applicants.vertices, 0)
+        load_with_carriers(region, applicants.vertices, 0)
         close_unlinked(refiner, members, dims)
         load_subspace(region, dims)
         take_members(region)
@@ -92,7 +92,7 @@ def admit(
     types: np.ndarray,
     model: Model,
     clusters: Sequence[tuple[Sequence[int], Sequence[int]]],
-    backbone: tuple[np.ndarray, np.ndarray],
+    path_clusters: tuple[np.ndarray, np.ndarray],
 ) -> sparse.csr_array:
     """New vertices x clusters, from the new vertices' features and edges to the fitted ones.
 
@@ -102,13 +102,15 @@ def admit(
     adjacency = sparse.block_array([[network.adjacency, edges.T], [edges, None]], format="csr")
     rows = sparse_rows(_stacked(network.features, features), len(types))
     problem = make_problem(adjacency, rows, types, model)
-    store, places = backbone
-    set_backbone(problem, Bag(store=store, places=places, keys=np.zeros(len(places))))
-    bag = pack(*({VERTICES: np.array(v, int), DIMS: np.array(dims, int)} for v, dims in clusters))
+    store, places = path_clusters
+    set_path_clusters(problem, Packed(store=store, places=places, keys=np.zeros(len(places))))
+    packed = pack(
+        *({VERTICES: np.array(v, int), DIMS: np.array(dims, int)} for v, dims in clusters)
+    )
     refiner = make_refiner(problem, Clock(control=Control()))
     applicants = _Applicants(n_fitted=n_fitted, is_listed=np.zeros(len(types), bool))
     first = 0
     while first < len(clusters):
-        first = _admit(refiner, applicants, bag, first)
+        first = _admit(refiner, applicants, packed, first)
     entries = np.ones(len(applicants.admitted), bool), (applicants.admitted, applicants.admitting)
     return sparse.csr_array(entries, (len(types) - n_fitted, len(clusters)))

@@ -5,13 +5,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ...compiling.jit import inline, inner
+from ...compiling.records import Flags, Ints, append, attribute, method, resize
+from ...compiling.sorting import compare, holds, position
 from ..guards import number_within
-from ..jit import inline, inner
 from ..node import Node, bound_of
-from ..records import Flags, Ints, append, attribute, method, resize
 from ..redundancy import covering_dims, covering_vertices, is_better
-from ..sorting import compare, holds, position
-from .bags import DIMS, VERTICES, Shelf, copy_into, part
+from .packed import DIMS, VERTICES, Indexed, copy_into, part
 from .problem import Clock, Problem
 
 
@@ -56,11 +56,11 @@ class DensityNode(Node):
     clock: Clock
     vertex_type: int
     min_samples: int
-    result: Shelf  # only clusters that are better than anything still to be searched
+    result: Indexed  # only clusters that are better than anything still to be searched
     rivals: Ints  # the clusters of the result that share members with this node
     shared: Ints  # for each cluster of the result, how many
     # With links: the rival that has taken over the links of this node's own cluster, or -1.
-    heir: int
+    coverer: int
     is_dropped: Flags
     n_dropped: int
     looks_ahead: bool
@@ -120,7 +120,7 @@ def show(node: DensityNode, members: np.ndarray, dims: np.ndarray, free_dims: np
     node.support[:], node.depth[:], node.is_dropped[:] = size, len(free_dims), False
     node.vertex_type = node.problem.types[members[0]]
     node.min_samples = node.problem.min_samples[node.vertex_type]
-    node.bound, node.is_new, node.heir, node.n_dropped = math.inf, True, -1, 0
+    node.bound, node.is_new, node.coverer, node.n_dropped = math.inf, True, -1, 0
     node.clock.steps += size + len(dims) + len(free_dims)
 
 
@@ -141,23 +141,23 @@ def find_rivals(node: DensityNode) -> None:
     for rival in node.rivals:
         node.shared[rival] = 0
     resize(node, "rivals", 0)
-    resize(node, "shared", len(result.bag.places))
+    resize(node, "shared", len(result.packed.places))
     shared, steps = node.shared, 0
     for vertex in node.members:
-        link = result.first[vertex]
+        link = result.last_entry[vertex]
         while link >= 0:
-            rival = np.uint32(result.cluster[np.uint32(link)])
+            rival = np.uint32(result.cluster_of_entry[np.uint32(link)])
             if shared[rival] == 0:
                 append(node, "rivals", rival)
             shared[rival] += 1
-            link = result.following[np.uint32(link)]
+            link = result.previous_entry[np.uint32(link)]
             steps += 3
     node.clock.steps += steps
 
 
 @inner
 def dims_in_rival(node: DensityNode, dims: np.ndarray, rival: int) -> int:
-    theirs = part(node.result.bag, rival, DIMS)
+    theirs = part(node.result.packed, rival, DIMS)
     count = 0
     for dim in dims:
         count += holds(theirs, dim)
@@ -167,14 +167,17 @@ def dims_in_rival(node: DensityNode, dims: np.ndarray, rival: int) -> int:
 
 @inner
 def first_coverer(node: DensityNode, quality: float) -> int:
-    """The first cluster of the result that makes the node's own cluster redundant, or -1."""
+    """The first cluster of the result that makes the node's own cluster redundant, or -1.
+
+    This is Definition 6 of both papers.
+    """
     problem, first = node.problem, -1
     n_vertices = covering_vertices(len(node.members), problem.vertex_overlap)
     n_dims = covering_dims(len(node.dims), problem.dim_overlap)
     for rival in node.rivals:
         if node.shared[rival] < n_vertices or 0 <= first < rival:
             continue
-        if problem.keeps_ties and not is_better(node.result.bag.keys[rival], quality):
+        if problem.keeps_ties and not is_better(node.result.packed.keys[rival], quality):
             continue
         if dims_in_rival(node, node.dims, rival) >= n_dims:
             first = rival
@@ -184,14 +187,16 @@ def first_coverer(node: DensityNode, quality: float) -> int:
 
 
 @inner
-def is_in_result(result: Shelf, vertices: np.ndarray, dims: np.ndarray) -> bool:
+def is_in_result(result: Indexed, vertices: np.ndarray, dims: np.ndarray) -> bool:
     link = (
-        result.first[vertices[0]] if len(vertices) and 0 <= vertices[0] < len(result.first) else -1
+        result.last_entry[vertices[0]]
+        if len(vertices) and 0 <= vertices[0] < len(result.last_entry)
+        else -1
     )
     while link >= 0:
-        cluster = result.cluster[link]
-        if compare(part(result.bag, cluster, DIMS), dims) == 0:
-            if compare(part(result.bag, cluster, VERTICES), vertices) == 0:
+        cluster = result.cluster_of_entry[link]
+        if compare(part(result.packed, cluster, DIMS), dims) == 0:
+            if compare(part(result.packed, cluster, VERTICES), vertices) == 0:
                 return True
-        link = result.following[link]
+        link = result.previous_entry[link]
     return False

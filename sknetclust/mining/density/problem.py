@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
+from ...compiling.jit import inline
+from ...compiling.records import Flags, FloatRows, Floats, Ints, Longs, Record
 from ..agreement import FeatureTable
 from ..control import Control, signal_of
-from ..jit import inline
-from ..records import Flags, FloatRows, Floats, Ints, Longs, Record
-from .bags import VERTICES, Bag, Shelf, chosen, lengths, shelf_of
+from .packed import VERTICES, Indexed, Packed, chosen, index_by_vertex, lengths
 
 if TYPE_CHECKING:
     from ...graph import Features
@@ -59,7 +59,7 @@ class Problem(Record):
 
     # With several types: the clusters that carry paths.
     has_links: bool
-    backbone: Shelf
+    path_clusters: Indexed
 
     # Numba optimises a function anew within each of its callers, and theirs. Calling the largest
     # through pointers halves the time that the search takes to compile.
@@ -114,16 +114,16 @@ def make_problem(
         quality_scale=[] if model.quality_scale is None else model.quality_scale,
         has_links=len(model.n_hops) > 1,
     )
-    set_backbone(problem, Bag())
+    set_path_clusters(problem, Packed())
     return problem
 
 
-def set_backbone(problem: Problem, clusters: Bag) -> None:
+def set_path_clusters(problem: Problem, clusters: Packed) -> None:
     """Let paths run through these clusters."""
-    # A vertex's largest cluster comes first on the shelf: it is the likeliest to be linked.
+    # A vertex's largest cluster comes first in the index: it is the likeliest to be linked.
     by_size = chosen(clusters, np.argsort(lengths(clusters, VERTICES), kind="stable"))
-    problem.backbone = shelf_of(by_size, len(problem.types))
-    problem.backbone.is_backbone = True
+    problem.path_clusters = index_by_vertex(by_size, len(problem.types))
+    problem.path_clusters.carries_paths = True
 
 
 def sparse_rows(features: "Features | None", n_vertices: int) -> FeatureTable:

@@ -2,25 +2,27 @@
 
 Vertices with too few neighbours go, the rest split into components, and each is refined again on
 its own, since paths may not leave it. No step removes a vertex of a cluster, so what stops
-changing is maximal. With several types, each set's paths also use the backbone clusters that are
+changing is maximal. With several types, each set's paths also use the path clusters that are
 linked to it, and these are worked out anew whenever it shrinks.
+
+This is the fixpoint of DB-CSC's Theorem 1, whose result meets its Definitions 2 to 4.
 """
 
 import numpy as np
 from numba import types
 
-from ..function_pointers import compiled_pointer, load
-from ..hardware import prefetch
-from ..jit import inline, inner, kernel
-from ..records import Ints, Longs, Record, resize
-from .bags import DIMS, VERTICES, Bag, Shelf, copy_into, empty, part, put
+from ...compiling.function_pointers import compiled_pointer, load
+from ...compiling.hardware import prefetch
+from ...compiling.jit import inline, inner, kernel
+from ...compiling.records import Ints, Longs, Record, resize
+from .packed import DIMS, VERTICES, Indexed, Packed, copy_into, empty, part, put
 from .problem import Clock, Problem, is_over
 from .refine_large import refine_large
 from .refine_small import refine_small
 from .region import (
+    ANY_PATH_CLUSTER,
     CARRIER,
     ELSEWHERE,
-    WHOLE_BACKBONE,
     Region,
     found_cluster,
     is_small,
@@ -38,23 +40,23 @@ class Refiner(Record):
     region: Region
     pair: Region  # for one side of a link
     border: Ints
-    verdicts: Longs  # for each backbone cluster: `test` if it is linked, and minus that if not
+    verdicts: Longs  # for each path cluster: `test` if it is linked, and minus that if not
     test: int
-    n_bordering: Ints  # for each backbone cluster
-    pieces: Bag
+    n_bordering: Ints  # for each path cluster
+    pieces: Packed
 
 
 def make_refiner(problem: Problem, clock: Clock) -> Refiner:
     region = pair = make_region(problem, clock)
     cluster = Refiner.numba_type, types.int32[::1], types.int32[::1]
     problem.refine_pointer = compiled_pointer(_refine, types.int64(Region.numba_type, types.int64))
-    problem.settle_pointer = compiled_pointer(_settle, types.int64(*cluster, Bag.numba_type))
+    problem.settle_pointer = compiled_pointer(_settle, types.int64(*cluster, Packed.numba_type))
     problem.density_pointer = compiled_pointer(_density_of, types.float64(*cluster))
     if problem.has_links:
         pair = make_region(problem, clock)
-        signature = types.boolean(*cluster, Shelf.numba_type, types.int64)
+        signature = types.boolean(*cluster, Indexed.numba_type, types.int64)
         problem.link_pointer = compiled_pointer(_are_linked, signature)
-    return Refiner(problem=problem, region=region, pair=pair, pieces=Bag())
+    return Refiner(problem=problem, region=region, pair=pair, pieces=Packed())
 
 
 @inline
@@ -69,16 +71,19 @@ def refine(region: Region, most: int) -> int:
 
 @inline
 def are_linked(
-    refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, others: Shelf, other: int
+    refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, others: Indexed, other: int
 ) -> bool:
-    """Whether two clusters each hold a dense subset by way of the other, without its own edges."""
+    """Whether two clusters each hold a dense subset by way of the other, without its own edges.
+
+    This is the reciprocity of TCSC's Definition 4.
+    """
     arguments = refiner, vertices, dims, others, other
     return load(refiner.problem.link_pointer, False, arguments)(*arguments)
 
 
 @inline
-def settle(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, clusters: Bag) -> int:
-    """Add the clusters among some sorted vertices, in a subspace, to a bag. Return its length."""
+def settle(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, clusters: Packed) -> int:
+    """Add the clusters among some sorted vertices, in a subspace, to a list. Return its length."""
     arguments = refiner, vertices, dims, clusters
     return load(refiner.problem.settle_pointer, np.int64(0), arguments)(*arguments)
 
@@ -112,12 +117,12 @@ def _refine_members(region: Region, dims: np.ndarray, most: int) -> int:
 
 @kernel
 def _are_linked(
-    refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, others: Shelf, other: int
+    refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, others: Indexed, other: int
 ) -> bool:
     small, small_dims = vertices, dims
-    large, large_dims = part(others.bag, other, VERTICES), part(others.bag, other, DIMS)
-    # For a backbone cluster, the shelf tells membership faster than a search through its vertices.
-    source = other if others.is_backbone else ELSEWHERE
+    large, large_dims = part(others.packed, other, VERTICES), part(others.packed, other, DIMS)
+    # For a path cluster, the index tells membership faster than a search through its vertices.
+    source = other if others.carries_paths else ELSEWHERE
     if len(small) > len(large):
         source = ELSEWHERE
         small, small_dims, large, large_dims = large, large_dims, small, small_dims
@@ -137,43 +142,58 @@ def _are_linked(
 
 
 @inline
-def load_with_backbone(region: Region, vertices: np.ndarray, radius: int) -> None:
-    """Load some vertices, with every backbone vertex of another type as a carrier."""
-    load_graph(region, vertices, vertices[:0], np.int64(WHOLE_BACKBONE), np.int64(radius))
+def load_with_carriers(region: Region, vertices: np.ndarray, radius: int) -> None:
+    """Load some vertices, with every vertex of another type's path clusters as a carrier."""
+    load_graph(region, vertices, vertices[:0], np.int64(ANY_PATH_CLUSTER), np.int64(radius))
+
+
+@inline
+def _count_bordering(refiner: Refiner) -> np.ndarray:
+    """For each path cluster in the region, how many of its vertices are next to a member."""
+    region, path_clusters = refiner.region, refiner.problem.path_clusters
+    resize(refiner, "n_bordering", len(path_clusters.packed.places))
+    counts, carriers = refiner.n_bordering, region.vertices[region.n_members :]
+    for vertex in carriers:
+        prefetch(path_clusters.previous_entry, path_clusters.last_entry[vertex])
+        prefetch(path_clusters.cluster_of_entry, path_clusters.last_entry[vertex])
+    for vertex in carriers:
+        region.clock.steps += 2 * _update_counts(path_clusters, vertex, counts, False)
+    for vertex in carriers[: region.n_bordering]:
+        region.clock.steps += 2 * _update_counts(path_clusters, vertex, counts, True)
+    return counts
+
+
+@inline
+def _update_counts(clusters: Indexed, vertex: int, counts: np.ndarray, is_counted: bool) -> int:
+    """Raise or else reset the count of each cluster that holds a vertex. Return their number."""
+    entry, n_entries = clusters.last_entry[vertex], 0
+    while entry >= 0:
+        cluster = clusters.cluster_of_entry[entry]
+        counts[cluster] = counts[cluster] + 1 if is_counted else 0
+        entry, n_entries = clusters.previous_entry[entry], n_entries + 1
+    return n_entries
 
 
 @inner
 def close_unlinked(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray) -> None:
-    """Keep paths off the region's carriers that are in no backbone cluster linked to this one."""
-    region, backbone = refiner.region, refiner.problem.backbone
-    resize(refiner, "verdicts", len(backbone.bag.places))
+    """Keep paths off the region's carriers that are in no path cluster linked to this one."""
+    region, path_clusters = refiner.region, refiner.problem.path_clusters
+    resize(refiner, "verdicts", len(path_clusters.packed.places))
     verdicts = refiner.verdicts
     refiner.test += 1
     # A linked cluster has enough vertices next to this one, and counting those rules out most.
-    resize(refiner, "n_bordering", len(verdicts))
-    n_bordering = refiner.n_bordering
-    for vertex in region.vertices[region.n_members :]:
-        prefetch(backbone.following, backbone.first[vertex])
-        prefetch(backbone.cluster, backbone.first[vertex])
-    for step in 0, 1:
-        n_carriers = region.n_bordering if step else len(region.vertices) - region.n_members
-        for vertex in region.vertices[region.n_members : region.n_members + n_carriers]:
-            link = backbone.first[vertex]
-            while link >= 0:
-                other, link = backbone.cluster[link], backbone.following[link]
-                n_bordering[other] = n_bordering[other] + 1 if step else 0
-                region.clock.steps += 2
+    n_bordering = _count_bordering(refiner)
     for carrier in range(region.n_members, len(region.vertices)):
-        link, is_open = backbone.first[region.vertices[carrier]], False
+        link, is_open = path_clusters.last_entry[region.vertices[carrier]], False
         min_samples = refiner.problem.min_samples[refiner.problem.types[region.vertices[carrier]]]
         while link >= 0 and not is_open:
-            other = np.int64(backbone.cluster[link])
+            other = np.int64(path_clusters.cluster_of_entry[link])
             may_link = n_bordering[other] >= min_samples
             if may_link and abs(verdicts[other]) != refiner.test and not is_over(region.clock):
-                is_linked = are_linked(refiner, vertices, dims, backbone, other)
+                is_linked = are_linked(refiner, vertices, dims, path_clusters, other)
                 verdicts[other] = refiner.test if is_linked else -refiner.test
             is_open = verdicts[other] == refiner.test
-            link = backbone.following[link]
+            link = path_clusters.previous_entry[link]
             region.clock.steps += 2
         region.group[carrier] = CARRIER if is_open else 0
 
@@ -181,12 +201,12 @@ def close_unlinked(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray) -> 
 @inline
 def _load_cluster(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray) -> None:
     """Load a set of vertices, with the carriers that its paths may use."""
-    load_with_backbone(refiner.region, vertices, 0)
+    load_with_carriers(refiner.region, vertices, 0)
     close_unlinked(refiner, vertices, dims)
 
 
 @kernel
-def _settle(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, clusters: Bag) -> int:
+def _settle(refiner: Refiner, vertices: np.ndarray, dims: np.ndarray, clusters: Packed) -> int:
     region, pieces = refiner.region, refiner.pieces
     empty(pieces)
     put(pieces, 0.0, 0, vertices, dims[:0])

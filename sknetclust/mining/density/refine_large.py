@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from ...compiling.jit import inline, inner
+from ...compiling.records import append, resize
+from ...compiling.sorting import position
 from ..agreement import agree, lower_end, upper_end
-from ..jit import inline, inner
-from ..records import append, resize
-from ..sorting import position
-from .bags import copy_into
+from .packed import copy_into
 from .problem import is_over
 from .region import Region, are_alike
 

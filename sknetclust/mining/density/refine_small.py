@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..agreement import lower_end, upper_end
-from ..bitsets import NONE, ONE, bit
-from ..hardware import lowest, popcount
-from ..jit import inline, inner
-from ..records import append, resize
+from ...compiling.bitsets import NONE, ONE, bit
+from ...compiling.hardware import lowest, popcount
+from ...compiling.jit import inline, inner
+from ...compiling.records import append, resize
+from ..agreement import agreeing_bits, lower_end, upper_end
 from .region import CARRIER, Region
 
 
@@ -14,8 +14,8 @@ from .region import CARRIER, Region
 def _compare_values(region: Region) -> np.uint64:
     """Fill ``close_bits``, and return the items that agree with enough others."""
     size = region.n_members
-    resize(region, "highest_low", size)
-    resize(region, "lowest_high", size)
+    resize(region, "highest_low", 64)
+    resize(region, "lowest_high", 64)
     low, high, items, enough = region.highest_low, region.lowest_high, NONE, NONE
     for member in range(size):
         low[member] = lower_end(region.value[member], region.rounding)
@@ -23,10 +23,7 @@ def _compare_values(region: Region) -> np.uint64:
     for member in region.items:
         items |= bit(member)
     for member in region.items:
-        own_low, own_high, close = low[member], high[member], bit(member)
-        for other in range(size):
-            agrees = (own_low <= high[other]) & (low[other] <= own_high)
-            close |= np.uint64(agrees) << np.uint64(other)
+        close = bit(member) | agreeing_bits(low, high, member, np.int64(0), size)
         region.close_bits[member] = close = close & region.alike_bits[member] & items
         enough |= bit(member) if popcount(close) >= region.min_samples else NONE
     region.clock.steps += len(region.items) * (2 + size // 4)
@@ -35,7 +32,10 @@ def _compare_values(region: Region) -> np.uint64:
 
 @inline
 def _within_reach(region: Region, member: int, wanted: np.uint64, usable: np.uint64) -> np.uint64:
-    """Those of the wanted vertices that a short path through usable ones leads to."""
+    """Those of the wanted vertices that a short path through usable ones leads to.
+
+    This is the k-neighbourhood of DB-CSC's Definition 1.
+    """
     reached = frontier = bit(member)
     for _ in range(region.n_hops):
         following = NONE

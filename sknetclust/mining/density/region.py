@@ -8,17 +8,17 @@ import math
 
 import numpy as np
 
+from ...compiling.bitsets import NONE, bit
+from ...compiling.hardware import prefetch
+from ...compiling.jit import inline, inner
+from ...compiling.records import Bits, Flags, Floats, Ints, Longs, Record, append, resize
+from ...compiling.sorting import holds, position
 from ..agreement import FeatureTable, lower_end, upper_end
-from ..bitsets import NONE, bit
-from ..hardware import prefetch
-from ..jit import inline, inner
-from ..records import Bits, Flags, Floats, Ints, Longs, Record, append, resize
-from ..sorting import holds, position
-from .bags import copy_into
+from .packed import copy_into
 from .problem import Clock, Problem
 
 CARRIER = 2**62  # in `Region.group`: open to the paths of every group
-WHOLE_BACKBONE, ELSEWHERE = -1, -2
+ANY_PATH_CLUSTER, ELSEWHERE = -1, -2
 SMALL = 64  # a region of at most this many vertices is refined with one word a set
 _LACKING = 2**31 - 1  # a dimension in which a member with a missing value differs from all
 
@@ -109,12 +109,12 @@ def found_cluster(region: Region, index: int) -> np.ndarray:
 
 @inline
 def _is_carrier(region: Region, vertex: int, carriers: np.ndarray, source: int) -> bool:
-    backbone = region.problem.backbone
+    path_clusters = region.problem.path_clusters
     if region.problem.types[vertex] == region.vertex_type:
         return False
     if source != ELSEWHERE:
-        link = backbone.first[vertex]
-        if link < 0 or source == WHOLE_BACKBONE or backbone.cluster[link] == source:
+        link = path_clusters.last_entry[vertex]
+        if link < 0 or source == ANY_PATH_CLUSTER or path_clusters.cluster_of_entry[link] == source:
             return link >= 0
     return holds(carriers, vertex)
 
@@ -125,8 +125,8 @@ def load_graph(
 ) -> None:
     """Copy the members, the sorted ``carriers`` within reach of them, and the edges among all.
 
-    ``source`` is the backbone cluster that the carriers are, or ELSEWHERE. Both leave out the edges
-    among the members. With WHOLE_BACKBONE, all its vertices of other types are carriers instead.
+    ``source`` is the path cluster that the carriers are, or ELSEWHERE. Both leave out the edges
+    among the members. With ANY_PATH_CLUSTER, all its vertices of other types are carriers instead.
     Carriers are loaded as far as a path between members can stray, and at least up to ``radius``.
     """
     problem, local = region.problem, region.local
@@ -166,7 +166,7 @@ def load_graph(
         prefetch(indices, indptr[region.vertices[min(index + 8, size - 1)]])
         resize(region, "adjacent", end + indptr[vertex + 1] - indptr[vertex])
         adjacent = region.adjacent
-        lowest = 0 if source == WHOLE_BACKBONE or index >= n_members else n_members
+        lowest = 0 if source == ANY_PATH_CLUSTER or index >= n_members else n_members
         for other in indices[indptr[vertex] : indptr[vertex + 1]]:
             adjacent[np.uint64(end)] = local[np.uint32(other)]
             end += local[np.uint32(other)] >= lowest

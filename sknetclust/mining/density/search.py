@@ -1,4 +1,4 @@
-"""The whole search: the backbone, the subspaces best first, and a survey if that is cut short."""
+"""The whole search: the path clusters, the subspaces best first, and greedy dives if need be."""
 
 import math
 from dataclasses import dataclass
@@ -8,35 +8,36 @@ import numba
 import numpy as np
 from scipy import sparse
 
+from ...compiling.ahead import compile_ahead
 from ...graph.ragged import positions_by_code
 from ..agreement import FeatureTable
-from ..ahead import compile_ahead
 from ..budget import Budget
 from ..control import ABORT, HURRY, ITEMS_PER_CLUSTER, LATE, OVER, UNLIMITED, Control
 from ..found import Found
 from ..node import cuts_by_rule, plugged_in
 from ..strategies import Selection, prepare
 from ..threads import thread_team
-from .agenda import Agenda, advance, conclude, file, make_agenda, tidy
-from .backbone import Layer, allowed, converge, split, types_of, vertices_by_type, whole_types
-from .bags import (
+from .fixpoint import Refinement, allowed, converge, split, types_of, vertices_by_type, whole_types
+from .greedy import dive_greedily
+from .node import DensityNode
+from .packed import (
     DIMS,
     EXTRA,
     FREE_DIMS,
     VERTICES,
-    Bag,
+    Packed,
     chosen,
     firsts,
+    index_by_vertex,
     joined,
     lengths,
     pack,
-    shelf_of,
     unpack,
 )
-from .family import index_family, make_family
-from .node import DensityNode
-from .problem import STEPS_PER_NODE, Clock, Model, Problem, make_problem, set_backbone
-from .survey import survey
+from .problem import STEPS_PER_NODE, Clock, Model, Problem, make_problem, set_path_clusters
+from .queues import Queues, advance, conclude, enqueue, make_queues, tidy
+from .rounds import Rounds
+from .siblings import index_siblings, make_siblings
 from .tasks import (
     ACTION,
     Action,
@@ -47,7 +48,6 @@ from .tasks import (
     refine_anew,
     split_by_dim,
 )
-from .team import Team
 from .tree import make_worker
 
 AUTO_NODES = 12_000_000
@@ -64,7 +64,7 @@ class FoundWithLinks(Found):
     """Adds the pairs of linked clusters, and the clusters whose vertices carried the paths."""
 
     links: np.ndarray
-    backbone: tuple[np.ndarray, np.ndarray]  # a bag's store and places
+    path_clusters: tuple[np.ndarray, np.ndarray]  # a packed list's store and places
 
 
 @dataclass(frozen=True)
@@ -79,16 +79,16 @@ class Part:
 
 def _later_kernels() -> list[tuple[Any, Any]]:
     """Those that a search needs only once it has compiled the refinement, in that order."""
-    bag, agenda, count = Bag.numba_type, Agenda.numba_type, numba.int64
+    packed, queues, count = Packed.numba_type, Queues.numba_type, numba.int64
     return [
         (split_by_dim, ACTION),
         (expand, ACTION),
-        (advance, (agenda, bag, count, count)),
+        (advance, (queues, packed, count, count)),
     ]
 
 
 def search(
-    name: str, part: Part, model: Model, selection: Selection, budget: Budget
+    name: str, model: Model, part: Part, selection: Selection, budget: Budget
 ) -> FoundWithLinks:
     compile_ahead(_later_kernels)
     adjacency, features = part.adjacency, part.features
@@ -102,15 +102,15 @@ def search(
     pass_steps = _STEPS_PER_VALUE * int(size)
 
     def run(control: Control) -> FoundWithLinks:
-        result = shelf_of(Bag(), len(part.types))
+        result = index_by_vertex(Packed(), len(part.types))
         workers = [make_worker(n, problem, result, control) for n in range(budget.n_threads)]
         for worker in workers:
             worker.has_foreign_rules = model.has_foreign_rules
         nodes = [worker.node for worker in workers]
         judge = DensityNode(problem=problem, clock=Clock(), result=result)
         with plugged_in(nodes, selection), thread_team(len(workers)) as run_all:
-            team = Team(workers, run_all, control)
-            found = _Search(problem, model, part, team, judge, pass_steps).run()
+            rounds = Rounds(workers, run_all, control)
+            found = _Search(problem, model, part, rounds, judge, pass_steps).run()
         found.stats["cuts"] = cuts_by_rule(nodes, selection)
         return found
 
@@ -123,15 +123,15 @@ class _Search:
         problem: Problem,
         model: Model,
         part: Part,
-        team: Team,
+        rounds: Rounds,
         judge: DensityNode,
         pass_steps: int,
     ) -> None:
-        self.problem, self.model, self.part, self.team = problem, model, part, team
-        self.control = team.control
-        self.result = judge.result.bag
+        self.problem, self.model, self.part, self.rounds = problem, model, part, rounds
+        self.control = rounds.control
+        self.result = judge.result.packed
         # Any cluster can pass its links to one of the first, so those need the whole search.
-        self.agenda = make_agenda(
+        self.queues = make_queues(
             judge, UNLIMITED if problem.has_links else self.control.max_clusters
         )
         self.max_steps = min(self.control.max_nodes * STEPS_PER_NODE, UNLIMITED)
@@ -145,30 +145,30 @@ class _Search:
             + 2 * _MIN_COVERING_STEPS,
             UNLIMITED,
         )
-        self.backbone = Bag()
+        self.path_clusters = Packed()
 
     def _allow_covering(self, stop_signal: int = OVER) -> None:
         """Start a stage that no result can do without. Past all limits, it gets a last moment."""
-        left = self.last_step - self.team.steps
+        left = self.last_step - self.rounds.steps
         if left < _STEPS_OF_GRACE or self.control.signal >= OVER:
-            self.team.allow(_STEPS_OF_GRACE, ABORT)
+            self.rounds.allow(_STEPS_OF_GRACE, ABORT)
         else:
-            self.team.allow(min(self.covering_steps, left), stop_signal)
+            self.rounds.allow(min(self.covering_steps, left), stop_signal)
 
     def run(self) -> FoundWithLinks:
-        team, problem = self.team, self.problem
+        rounds, problem = self.rounds, self.problem
         networks = self._network_clusters()
         if problem.has_links:
             roots = vertices_by_type(problem, networks.clusters)
         else:
             roots = [self.part.vertices]
 
-        before = team.steps
-        team.allow(self.max_steps, HURRY)
+        before = rounds.steps
+        rounds.allow(self.max_steps, HURRY)
         is_exact = self._start(networks, roots) and self._search_subspaces()
-        searched = min(team.steps - before, self.max_steps)
+        searched = min(rounds.steps - before, self.max_steps)
         if not is_exact:
-            self._survey(roots)
+            self._cover_greedily(roots)
             self._conclude()
         wanted = chosen(self.result, slice(self.control.max_clusters))
         densities = self._densities(wanted)
@@ -179,7 +179,7 @@ class _Search:
             "nodes": math.ceil(searched / STEPS_PER_NODE),
             "budget_used": math.ceil(searched / STEPS_PER_NODE),
             "max_nodes": self.control.max_nodes if self.max_steps < UNLIMITED else None,
-            "other_nodes": (team.steps - searched) // STEPS_PER_NODE,
+            "other_nodes": (rounds.steps - searched) // STEPS_PER_NODE,
             "network_clusters": np.bincount(
                 types_of(problem, networks.clusters), minlength=len(roots)
             ).tolist(),
@@ -192,78 +192,82 @@ class _Search:
             is_exact=is_exact and has_all_links,
             stats=stats,
             links=links[(links < len(kept.places)).all(axis=1)],
-            backbone=(self.backbone.store.copy(), self.backbone.places.copy()),
+            path_clusters=(self.path_clusters.store.copy(), self.path_clusters.places.copy()),
         )
 
-    def _network_clusters(self) -> Layer:
+    def _network_clusters(self) -> Refinement:
         if not self.problem.has_links and not self.model.allows_empty.any():
-            return Layer(Bag(), Bag(), True)
+            return Refinement(Packed(), Packed(), True)
         start = whole_types(self.problem, self.part.vertices)
         self._allow_covering(LATE if self.problem.has_links else OVER)
-        layer = converge(self.team, self.problem, self.part.adjacency, start)
-        if layer.is_settled or not self.problem.has_links:
-            return layer
+        refinement = converge(self.rounds, self.problem, self.part.adjacency, start)
+        if refinement.is_settled or not self.problem.has_links:
+            return refinement
         # No vertex is known to be in a cluster, so only paths within one type are sure to be valid.
-        set_backbone(self.problem, Bag())
+        set_path_clusters(self.problem, Packed())
         self._allow_covering()
-        self.team.run(refine_anew, start)
-        return Layer(joined(self.team.inbox), Bag(), False)
+        self.rounds.run(refine_anew, start)
+        return Refinement(joined(self.rounds.inbox), Packed(), False)
 
-    def _start(self, networks: Layer, roots: list[np.ndarray]) -> bool:
-        """Fix the backbone, and offer its clusters. Return whether that was done in full."""
-        team, problem, model = self.team, self.problem, self.model
-        self._use(networks.backbone)
-        singles, is_done = split(team, model, roots) if networks.is_settled else (Bag(), False)
-        layer = networks
+    def _start(self, networks: Refinement, roots: list[np.ndarray]) -> bool:
+        """Fix the path clusters, and offer them. Return whether that was done in full."""
+        rounds, problem, model = self.rounds, self.problem, self.model
+        self._use(networks.path_clusters)
+        singles, is_done = split(rounds, model, roots) if networks.is_settled else (Packed(), False)
+        refinement = networks
         if is_done and problem.has_links:
             start = joined(allowed(problem, model, networks.clusters), singles)
-            layer = converge(team, problem, self.part.adjacency, start)
-            is_done = layer.is_settled
-            layer = layer if is_done else networks
-            singles = chosen(layer.clusters, lengths(layer.clusters, DIMS) > 0)
-            self._use(layer.backbone)
+            refinement = converge(rounds, problem, self.part.adjacency, start)
+            is_done = refinement.is_settled
+            refinement = refinement if is_done else networks
+            singles = chosen(refinement.clusters, lengths(refinement.clusters, DIMS) > 0)
+            self._use(refinement.path_clusters)
 
-        steps_left = team.steps_left
+        steps_left = rounds.steps_left
         self._allow_covering()
-        before = team.steps
-        is_done &= self._run(judge_alone, allowed(problem, model, layer.clusters))
-        team.allow(steps_left - (team.steps - before), HURRY)
+        before = rounds.steps
+        is_done &= self._run(judge_alone, allowed(problem, model, refinement.clusters))
+        rounds.allow(steps_left - (rounds.steps - before), HURRY)
         everyone = np.arange(len(problem.types), dtype=np.int32)
         for own in range(len(roots)):
             children = chosen(singles, types_of(problem, singles) == own)
-            team.round.family = make_family(children, everyone, problem.features.n_dims)
-            index_family(team.round.family, len(everyone))
+            rounds.round.siblings = make_siblings(children, everyone, problem.features.n_dims)
+            index_siblings(rounds.round.siblings, len(everyone))
             is_done = is_done and self._run(expand, children)
         return is_done
 
-    def _use(self, backbone: Bag) -> None:
+    def _use(self, path_clusters: Packed) -> None:
         if self.problem.has_links:
-            self.backbone = backbone
-            set_backbone(self.problem, backbone)
+            self.path_clusters = path_clusters
+            set_path_clusters(self.problem, path_clusters)
 
-    def _run(self, action: Action, tasks: Bag) -> bool:
-        is_done = self.team.run(action, tasks, keeps_partial=action is survey)
-        agenda = self.agenda
-        file(agenda, self.team.inbox, agenda.surveyed if action is survey else agenda.clusters)
+    def _run(self, action: Action, tasks: Packed) -> bool:
+        is_done = self.rounds.run(action, tasks, keeps_partial=action is dive_greedily)
+        queues = self.queues
+        enqueue(
+            queues,
+            self.rounds.inbox,
+            queues.from_dives if action is dive_greedily else queues.clusters,
+        )
         return is_done
 
     def _search_subspaces(self) -> bool:
         """Expand the nodes with the highest bounds, in rounds. Return whether none is left."""
-        team, agenda, tasks, n_expanded = self.team, self.agenda, Bag(), 0
-        while not agenda.is_full:
-            has_nodes = len(agenda.nodes.keys) or len(agenda.deferred.keys)
-            if not has_nodes and not len(agenda.clusters.keys):
+        rounds, queues, tasks, n_expanded = self.rounds, self.queues, Packed(), 0
+        while not queues.is_full:
+            has_nodes = len(queues.nodes.keys) or len(queues.deferred.keys)
+            if not has_nodes and not len(queues.clusters.keys):
                 break
-            if team.is_over and (has_nodes or self.control.signal >= HURRY):
+            if rounds.is_over and (has_nodes or self.control.signal >= HURRY):
                 return False
             # A round's later nodes miss what its first would add to the result, so it starts small.
             n_tasks = min(max(_MIN_TASKS, n_expanded // 16), _MAX_TASKS)
-            team.spend(advance(agenda, tasks, n_tasks, _STEPS_PER_CALL))
+            rounds.spend(advance(queues, tasks, n_tasks, _STEPS_PER_CALL))
             self._report()
             if len(tasks.keys) and not self._run(expand, tasks):
                 return False
             n_expanded += len(tasks.keys)
-            tidy(agenda)
+            tidy(queues)
         return True
 
     def _report(self) -> None:
@@ -276,85 +280,89 @@ class _Search:
         control.n_items = len(self.result.store) * (1 + degree // 8)
         control.n_items += ITEMS_PER_CLUSTER * control.n_clusters
 
-    def _survey(self, roots: list[np.ndarray]) -> None:
+    def _cover_greedily(self, roots: list[np.ndarray]) -> None:
         """Dive from the whole graph, and then from the best nodes left, while there is time."""
-        team, agenda = self.team, self.agenda
+        rounds, queues = self.rounds, self.queues
 
         self._allow_covering()
         dims = [np.flatnonzero(owns_dim) for owns_dim in self.model.owns_dim]
         pairs = [pair for pair in zip(roots, dims, strict=True) if all(map(len, pair))]
         self._dive(pack(*({VERTICES: root, FREE_DIMS: free} for root, free in pairs)), True)
-        team.allow(min(team.steps_left, self.max_steps // 4), LATE)
+        rounds.allow(min(rounds.steps_left, self.max_steps // 4), LATE)
         first = 0
-        while first < len(agenda.nodes.keys) and not team.is_over:
+        while first < len(queues.nodes.keys) and not rounds.is_over:
             end = first + min(max(_MIN_TASKS // 4, first // 4), _MAX_TASKS)
-            self._dive(chosen(agenda.nodes, slice(first, end)), False)
+            self._dive(chosen(queues.nodes, slice(first, end)), False)
             first = end
 
-    def _dive(self, tasks: Bag, is_first: bool) -> None:
+    def _dive(self, tasks: Packed, is_first: bool) -> None:
         level = 0
-        while len(tasks.keys) and not self.team.is_over:
-            self.agenda.dives = Bag()
-            self._run(survey, tasks)
-            tasks, level = self.agenda.dives, level + 1
+        while len(tasks.keys) and not self.rounds.is_over:
+            self.queues.dives = Packed()
+            self._run(dive_greedily, tasks)
+            tasks, level = self.queues.dives, level + 1
             if is_first and level >= self.model.min_dims:  # there is something to show by now
-                self.team.hurry_at(LATE)
+                self.rounds.hurry_at(LATE)
 
     def _conclude(self) -> None:
-        """Decide the survey's clusters, and as many of the search's best as there is time for."""
-        team, agenda = self.team, self.agenda
+        """Decide the dives' clusters, and as many of the search's best as there is time for."""
+        rounds, queues = self.rounds, self.queues
         last_final = self.result.keys[-1] if len(self.result.keys) else math.nan
 
         def decide() -> None:
-            while len(agenda.clusters.keys) + len(agenda.surveyed.keys):
-                if team.is_over or agenda.is_full:
+            while len(queues.clusters.keys) + len(queues.from_dives.keys):
+                if rounds.is_over or queues.is_full:
                     break
-                team.spend(conclude(agenda, last_final, min(team.steps_left, _STEPS_PER_CALL)))
+                rounds.spend(conclude(queues, last_final, min(rounds.steps_left, _STEPS_PER_CALL)))
                 self._report()
 
-        team.allow(self.max_steps // 32, LATE)
+        rounds.allow(self.max_steps // 32, LATE)
         decide()
-        team.allow(_STEPS_OF_GRACE, ABORT)
+        rounds.allow(_STEPS_OF_GRACE, ABORT)
         decide()
-        agenda.clusters = Bag()
+        queues.clusters = Packed()
         self._allow_covering()
         decide()
-        team.allow(_STEPS_OF_GRACE, ABORT)
+        rounds.allow(_STEPS_OF_GRACE, ABORT)
         decide()
 
-    def _densities(self, clusters: Bag) -> np.ndarray:
+    def _densities(self, clusters: Packed) -> np.ndarray:
         """Those of all the clusters or, if the time runs out, of the first."""
-        team, densities = self.team, np.zeros(0)
+        rounds, densities = self.rounds, np.zeros(0)
         for stop, steps, signal in (
             (1, UNLIMITED, ABORT),
             (None, UNLIMITED, OVER),
             (None, 5 * _STEPS_OF_GRACE, ABORT),
         ):
-            team.allow(steps, signal)
-            team.run(measure, chosen(clusters, slice(len(densities), stop)))
-            densities = np.concatenate([densities, team.inbox.keys])
+            rounds.allow(steps, signal)
+            rounds.run(measure, chosen(clusters, slice(len(densities), stop)))
+            densities = np.concatenate([densities, rounds.inbox.keys])
         return densities
 
     def _links(self) -> tuple[np.ndarray, bool]:
         """The linked pairs of the result, and whether there was time to find them all."""
-        team, witnesses, n_kept = self.team, self.agenda.witnesses, len(self.result.keys)
-        heirs = np.concatenate([np.arange(n_kept), firsts(witnesses, EXTRA)])
-        linkable = joined(self.result, witnesses)
+        rounds, link_donors, n_kept = self.rounds, self.queues.link_donors, len(self.result.keys)
+        coverers = np.concatenate([np.arange(n_kept), firsts(link_donors, EXTRA)])
+        linkable = joined(self.result, link_donors)
         pairs, is_done = [np.empty((0, 2), np.int64)], True
         # The kept clusters' own links come first, in case there is no time for the inherited ones.
-        for n_linkable, signal in (n_kept, OVER), (len(heirs), LATE):
+        for n_linkable, signal in (n_kept, OVER), (len(coverers), LATE):
             if not is_done or (signal == LATE and n_linkable == n_kept):
                 break
             if signal == LATE and self.control.signal >= LATE:
                 return np.unique(np.concatenate(pairs), axis=0), False
-            # Large clusters come first on the shelf: once one is linked, its heir's others can go.
+            # Large clusters come first: once one is linked, its coverer's others can go.
             order = np.argsort(lengths(linkable, VERTICES)[:n_linkable], kind="stable")
-            team.round.linkable = shelf_of(chosen(linkable, order), len(self.problem.types))
-            team.round.heirs = heirs[order]
-            groups = positions_by_code(heirs[order])
+            rounds.round.linkable = index_by_vertex(
+                chosen(linkable, order), len(self.problem.types)
+            )
+            rounds.round.coverers = coverers[order]
+            groups = positions_by_code(coverers[order])
             self._allow_covering(signal)
-            is_done = team.run(find_links, pack(*({EXTRA: group[::-1]} for group in groups)), True)
-            indptr, others = unpack(team.inbox, VERTICES)
+            is_done = rounds.run(
+                find_links, pack(*({EXTRA: group[::-1]} for group in groups)), True
+            )
+            indptr, others = unpack(rounds.inbox, VERTICES)
             owners = np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
             pairs.append(np.column_stack([owners, others]))
         return np.unique(np.concatenate(pairs), axis=0), is_done

@@ -6,30 +6,30 @@ from collections.abc import Callable
 import numpy as np
 from numba import types
 
-from ..function_pointers import compiled_pointer, load
-from ..jit import inline, kernel
-from ..records import Ints, LongRows, Longs, Record, append, fetch_add, peek, resize
-from ..sorting import sort
-from .bags import (
+from ...compiling.function_pointers import compiled_pointer, load
+from ...compiling.jit import inline, kernel
+from ...compiling.records import Ints, LongRows, Longs, Record, append, fetch_add, peek, resize
+from ...compiling.sorting import sort
+from .node import show
+from .packed import (
     DIMS,
     EXTRA,
     FREE_DIMS,
     VERTICES,
-    Bag,
-    Shelf,
+    Indexed,
+    Packed,
     copy_entry,
     empty,
     kind_of,
     part,
     put,
 )
-from .family import Family, show_child
-from .node import show
 from .problem import is_over, start
-from .refine import are_linked, density_of, load_with_backbone, refine, settle
+from .refine import are_linked, density_of, load_with_carriers, settle
 from .refine_large import order_by_value, sift
-from .region import Region, found_cluster, load_subspace, take_column, take_members
-from .tree import STEPS_PER_ITEM, Worker, judge, load_parent, offer, revisit
+from .region import Region, load_subspace, take_column, take_members
+from .siblings import Siblings, show_child
+from .tree import STEPS_PER_ITEM, Worker, add_children, judge, load_parent, offer, revisit
 
 _MIN_NARROWED = 1000
 # The columns of `Round.log`.
@@ -38,13 +38,13 @@ WORKER, FIRST, END, STEPS = range(4)
 
 class Round(Record):
     action: Longs  # points to the function that runs a task
-    tasks: Bag
+    tasks: Packed
     allowance: int
     stop_signal: int
     root: Ints
-    family: Family
-    linkable: Shelf
-    heirs: Ints
+    siblings: Siblings
+    linkable: Indexed
+    coverers: Ints
 
     next_task: int
     spent: int
@@ -77,7 +77,7 @@ def _narrowed(worker: Worker) -> Region:
     resize(worker, "items", len(region.items))
     for index, member in enumerate(region.items):
         worker.items[index] = region.vertices[member]
-    load_with_backbone(copy, worker.items, 0)
+    load_with_carriers(copy, worker.items, 0)
     load_subspace(copy, worker.items[:0])
     take_members(copy)
     copy.eps, copy.rounding, copy.is_sifted = region.eps, region.rounding, True
@@ -91,19 +91,17 @@ def split_by_dim(worker: Worker, round: Round, task: int) -> None:
     """Hand in the clusters among ``round.root`` in each of the task's free dimensions."""
     dims, free_dims = part(round.tasks, task, DIMS), part(round.tasks, task, FREE_DIMS)
     load_parent(worker, round.root, dims, free_dims)
-    children = worker.family.children
+    children = worker.siblings.children
     empty(children)
     for column in range(len(free_dims)):
         if not is_over(worker.clock):
             before, added = len(children.store), free_dims[column : column + 1]
             take_column(worker.region, column, added[0])
-            region = _narrowed(worker)
-            for index in range(refine(region, region.n_members)):
-                sort(found_cluster(region, index))
-                put(children, 0.0, 0, found_cluster(region, index), added)
+            add_children(children, _narrowed(worker), added)
             worker.clock.steps += 8 * (len(children.store) - before)
     worker.clock.steps += 4 * STEPS_PER_ITEM * len(children.store)  # they are copied a few times
     for child in range(0 if is_over(worker.clock) else len(children.places)):
+        sort(part(children, child, VERTICES))  # A narrowed region goes by value.
         copy_entry(worker.outbox, children, child)
 
 
@@ -124,18 +122,23 @@ def judge_alone(worker: Worker, round: Round, task: int) -> None:
 
 @kernel
 def expand(worker: Worker, round: Round, task: int) -> None:
-    """Offer a node's children. At the top of the tree, offer one child of ``round.family``."""
-    family, first, end, bound = round.family, task, task + 1, math.inf
+    """Offer a node's children. At the top of the tree, offer one child of ``round.siblings``."""
+    siblings, first, end, bound = round.siblings, task, task + 1, math.inf
     dims = part(round.tasks, task, DIMS)
     if not kind_of(round.tasks, task):
         dims = dims[:0]
     elif revisit(worker, round.tasks, task):
-        family, first, end, bound = worker.family, 0, len(worker.family.rank), worker.node.bound
+        siblings, first, end, bound = (
+            worker.siblings,
+            0,
+            len(worker.siblings.rank),
+            worker.node.bound,
+        )
     else:
         return
     for child in range(first, end):
         if not is_over(worker.clock):
-            show_child(worker.node, family, worker.tally, child, dims, np.bool_(False))
+            show_child(worker.node, siblings, worker.tally, child, dims, np.bool_(False))
             worker.node.bound = bound
             offer(worker)
 
@@ -149,32 +152,40 @@ def measure(worker: Worker, round: Round, task: int) -> None:
 
 @kernel
 def find_links(worker: Worker, round: Round, task: int) -> None:
-    """Hand in the heirs, of later types, of the clusters linked to those that the task lists."""
-    linkable, heirs, problem, region = round.linkable, round.heirs, worker.problem, worker.region
-    resize(worker, "marks", len(heirs))
-    resize(worker.tally, "hits", len(heirs))
+    """Hand in the coverers, of later types, of the clusters linked to those that the task lists."""
+    linkable, coverers, problem, region = (
+        round.linkable,
+        round.coverers,
+        worker.problem,
+        worker.region,
+    )
+    resize(worker, "marks", len(coverers))
+    resize(worker.tally, "hits", len(coverers))
     resize(worker, "items", 0)
     hits, is_linked = worker.tally.hits, worker.marks
     worker.mark += 1
     for own in part(round.tasks, task, EXTRA):
-        vertices, dims = part(linkable.bag, own, VERTICES), part(linkable.bag, own, DIMS)
-        load_with_backbone(region, vertices, 1)
+        vertices, dims = part(linkable.packed, own, VERTICES), part(linkable.packed, own, DIMS)
+        load_with_carriers(region, vertices, 1)
         resize(worker.tally, "touched", 0)
         for vertex in region.vertices[region.n_members : region.n_members + region.n_bordering]:
             vertex_type = problem.types[vertex]
-            link = linkable.first[vertex] if vertex_type > region.vertex_type else -1
+            link = linkable.last_entry[vertex] if vertex_type > region.vertex_type else -1
             while link >= 0 and not is_over(worker.clock):
-                other, link = np.int64(linkable.cluster[link]), linkable.following[link]
+                other, link = (
+                    np.int64(linkable.cluster_of_entry[link]),
+                    linkable.previous_entry[link],
+                )
                 worker.clock.steps += 3
-                if is_linked[heirs[other]] == worker.mark:
+                if is_linked[coverers[other]] == worker.mark:
                     continue
                 if hits[other] == 0:
                     append(worker.tally, "touched", other)
                 hits[other] += 1
                 if hits[other] == problem.min_samples[vertex_type]:
                     if are_linked(worker.refiner, vertices, dims, linkable, other):
-                        is_linked[heirs[other]] = worker.mark
-                        append(worker, "items", heirs[other])
+                        is_linked[coverers[other]] = worker.mark
+                        append(worker, "items", coverers[other])
         for other in worker.tally.touched:
             hits[other] = 0
         if is_over(worker.clock):

@@ -2,26 +2,12 @@
 
 import numpy as np
 
+from ...compiling.jit import inline, inner
+from ...compiling.records import Ints, Longs, Record, append, resize
+from ...compiling.sorting import sort
 from ..control import LATE, Control, signal_of
-from ..jit import inner
 from ..node import apply_rules, clear_verdict, python_nodes, quality_of
-from ..records import Ints, Longs, Record, append, resize
 from ..redundancy import is_better
-from ..sorting import sort
-from .bags import (
-    DIMS,
-    FREE_DIMS,
-    VERTICES,
-    Bag,
-    Shelf,
-    copy_into,
-    empty,
-    kind_of,
-    part,
-    put,
-    put_lists,
-)
-from .family import Family, Tally, index_family, make_family
 from .node import (
     DensityNode,
     bound_at,
@@ -30,8 +16,21 @@ from .node import (
     first_coverer,
     show,
 )
+from .packed import (
+    DIMS,
+    FREE_DIMS,
+    VERTICES,
+    Indexed,
+    Packed,
+    copy_into,
+    empty,
+    kind_of,
+    part,
+    put,
+    put_lists,
+)
 from .problem import STEPS_PER_NODE, Clock, Problem, is_over
-from .refine import Refiner, density_of, load_with_backbone, make_refiner, refine, settle
+from .refine import Refiner, density_of, load_with_carriers, make_refiner, refine, settle
 from .region import (
     Region,
     found_cluster,
@@ -41,13 +40,14 @@ from .region import (
     make_region,
     take_column,
 )
+from .siblings import Siblings, Tally, index_siblings, make_siblings
 
 # The kinds of entries in a worker's outbox, with what their EXTRA lists hold.
 CLUSTER = 1
-WITNESS = 2  # a redundant cluster, kept for its links: the cluster that inherits them
+LINK_DONOR = 2  # a redundant cluster, kept for its links: the cluster that inherits them
 NODE = 4
 DEFERRED = 8  # a node: its anchor
-DIVE = 16  # a node of the survey: the vertices that it has to serve
+DIVE = 16  # a node of a greedy dive: the vertices that it has to serve
 # Added to a node's kind.
 IS_WHOLE = 32  # its vertices are a cluster in its dimensions
 IS_OFFERED = 64  # and no rule skipped that cluster
@@ -65,12 +65,12 @@ class Worker(Record):
     node: DensityNode
     region: Region
     refiner: Refiner
-    family: Family
+    siblings: Siblings
     tally: Tally
     has_foreign_rules: bool
-    outbox: Bag
-    settled: Bag
-    saved: Bag
+    outbox: Packed
+    settled: Packed
+    saved: Packed
     items: Ints
     dims: Ints
     keys: Longs
@@ -78,7 +78,7 @@ class Worker(Record):
     mark: int
 
 
-def make_worker(number: int, problem: Problem, result: Shelf, control: Control) -> Worker:
+def make_worker(number: int, problem: Problem, result: Indexed, control: Control) -> Worker:
     clock = Clock(control=control)
     region = make_region(problem, clock)
     return Worker(
@@ -94,11 +94,11 @@ def make_worker(number: int, problem: Problem, result: Shelf, control: Control) 
         ),
         region=region,
         refiner=make_refiner(problem, clock),
-        family=make_family(Bag(), region.local, problem.features.n_dims),
+        siblings=make_siblings(Packed(), region.local, problem.features.n_dims),
         tally=Tally(),
-        outbox=Bag(),
-        settled=Bag(),
-        saved=Bag(),
+        outbox=Packed(),
+        settled=Packed(),
+        saved=Packed(),
     )
 
 
@@ -134,15 +134,18 @@ def own_quality(worker: Worker) -> float:
 
 
 @inner
-def pass_links(node: DensityNode, heir: int, witnesses: Bag) -> None:
-    """Keep a redundant cluster for its links, unless its heir is sure to have them all already."""
-    n_dims = len(part(node.result.bag, heir, DIMS))
-    if node.shared[heir] < len(node.members) or dims_in_rival(node, node.dims, heir) < n_dims:
+def pass_links(node: DensityNode, coverer: int, link_donors: Packed) -> None:
+    """Keep a redundant cluster for its links, unless its coverer is sure to have them all."""
+    n_dims = len(part(node.result.packed, coverer, DIMS))
+    if node.shared[coverer] < len(node.members) or dims_in_rival(node, node.dims, coverer) < n_dims:
         resize(node, "scratch", 1)
-        node.scratch[0] = heir
+        node.scratch[0] = coverer
         none = node.dims[:0]
         put_lists(
-            witnesses, 0.0, np.int64(WITNESS), (node.members, node.dims, none, node.scratch, none)
+            link_donors,
+            0.0,
+            np.int64(LINK_DONOR),
+            (node.members, node.dims, none, node.scratch, none),
         )
         node.clock.steps += STEPS_PER_ITEM * (len(node.members) + len(node.dims))
 
@@ -156,12 +159,12 @@ def judge(worker: Worker) -> bool:
         return False
     if not node.is_skipped and not 0 < len(node.dims) < problem.min_dims:
         quality = own_quality(worker)
-        heir = first_coverer(node, quality)
-        if heir < 0:
+        coverer = first_coverer(node, quality)
+        if coverer < 0:
             none = node.dims[:0]
             emit(worker, quality, np.int64(CLUSTER), (node.members, node.dims, none, none, none))
         elif problem.has_links:
-            pass_links(node, heir, worker.outbox)
+            pass_links(node, coverer, worker.outbox)
     return not node.is_leaf and len(node.free_dims) > 0
 
 
@@ -272,20 +275,39 @@ def offer(worker: Worker) -> None:
 def load_parent(
     worker: Worker, vertices: np.ndarray, dims: np.ndarray, free_dims: np.ndarray
 ) -> None:
-    load_with_backbone(worker.region, vertices, 0)
+    load_with_carriers(worker.region, vertices, 0)
     load_subspace(worker.region, dims)
     load_columns(worker.region, free_dims)
+
+
+@inline
+def add_children(children: Packed, region: Region, added: np.ndarray) -> None:
+    """Add the clusters in the region's loaded column, which is the dimension ``added``."""
+    for index in range(refine(region, region.n_members)):
+        put(children, 0.0, 0, found_cluster(region, index), added)
+
+
+@inline
+def _add_settled_children(worker: Worker, dims: np.ndarray, added: np.ndarray) -> None:
+    """The same, with each refined again so that its paths use only the clusters linked to it."""
+    region = worker.region
+    for index in range(refine(region, region.n_members)):
+        empty(worker.settled)
+        all_dims = merged(worker, dims, added)
+        settle(worker.refiner, found_cluster(region, index), all_dims, worker.settled)
+        for piece in range(len(worker.settled.places)):
+            put(worker.siblings.children, 0.0, 0, part(worker.settled, piece, VERTICES), added)
 
 
 @inner
 def find_children(
     worker: Worker, dims: np.ndarray, free_dims: np.ndarray, is_whole: bool, settles: bool
 ) -> None:
-    """Fill the family with the loaded parent's clusters in each free dimension.
+    """Fill the siblings with the loaded parent's clusters in each free dimension.
 
-    Unless it ``settles``, paths may use the whole backbone, linked or not.
+    Unless it ``settles``, paths may use all path clusters, linked or not.
     """
-    region, children = worker.region, worker.family.children
+    region, children = worker.region, worker.siblings.children
     empty(children)
     for column in range(len(free_dims)):
         added = free_dims[column : column + 1]
@@ -300,20 +322,15 @@ def find_children(
             put(children, 0.0, 0, region.vertices[: region.n_members], added)
         else:
             take_column(region, column, added[0])
-            for index in range(refine(region, region.n_members)):
-                if not settles:
-                    put(children, 0.0, 0, found_cluster(region, index), added)
-                    continue
-                empty(worker.settled)
-                all_dims = merged(worker, dims, added)
-                settle(worker.refiner, found_cluster(region, index), all_dims, worker.settled)
-                for piece in range(len(worker.settled.places)):
-                    put(children, 0.0, 0, part(worker.settled, piece, VERTICES), added)
+            if settles:
+                _add_settled_children(worker, dims, added)
+            else:
+                add_children(children, region, added)
         worker.clock.steps += 8 * (len(children.store) - before)
 
 
 @inner
-def revisit(worker: Worker, tasks: Bag, task: int) -> bool:
+def revisit(worker: Worker, tasks: Packed, task: int) -> bool:
     """Put a node before the rules again, and load it if its descendants are still wanted."""
     node, problem = worker.node, worker.problem
     show(node, part(tasks, task, VERTICES), part(tasks, task, DIMS), part(tasks, task, FREE_DIMS))
@@ -322,12 +339,12 @@ def revisit(worker: Worker, tasks: Bag, task: int) -> bool:
     if flags & IS_WHOLE:  # or else the members are no cluster, and not for the rules to see
         find_rivals(node)
         if problem.has_links and flags & IS_OFFERED and len(node.dims) >= problem.min_dims:
-            node.heir = first_coverer(node, -np.inf)
+            node.coverer = first_coverer(node, -np.inf)
         if is_cut(node) or node.is_leaf or len(node.members) - node.n_dropped < node.min_samples:
             return False
     load_parent(worker, kept_members(worker), node.dims, part(tasks, task, FREE_DIMS))
     is_whole = flags & IS_WHOLE != 0 and node.n_dropped == 0
     dims = part(tasks, task, DIMS)
     find_children(worker, dims, part(tasks, task, FREE_DIMS), is_whole, problem.has_links)
-    index_family(worker.family, worker.region.n_members)
+    index_siblings(worker.siblings, worker.region.n_members)
     return True

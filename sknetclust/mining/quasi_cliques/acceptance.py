@@ -1,11 +1,14 @@
-"""Moving found clusters into the result, best first, unless they are redundant."""
+"""Moving found clusters into the result, best first, unless they are redundant.
 
+That gives GAMer's optimal clustering (Definition 6), and a maximal one for MiMAG.
+"""
+
+from ...compiling.jit import inline, inner
+from ...compiling.records import Ints, Longs, Record, append, resize
+from ...compiling.sorting import compare, sorter
 from ..agreement import TOLERANCE
 from ..control import ABORT, OVER, signal_of
-from ..jit import inline, inner
-from ..records import Ints, Longs, Record, append, resize
 from ..redundancy import is_better
-from ..sorting import compare, sorter
 from .containers import (
     Clusters,
     Heap,

@@ -2,8 +2,8 @@
 
 import math
 
+from ...compiling.jit import inline, inner
 from ..agreement import TOLERANCE
-from ..jit import inline, inner
 from ..node import bound_of
 from ..redundancy import is_better
 from .containers import keep_first

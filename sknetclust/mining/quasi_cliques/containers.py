@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from .. import bitsets
-from ..jit import inline, inner
-from ..records import BitRows, Floats, Ints, Longs, Record, append, resize
+from ...compiling import bitsets
+from ...compiling.jit import inline, inner
+from ...compiling.records import BitRows, Floats, Ints, Longs, Record, append, resize
+from ..vertex_index import VertexIndex, add_entry
 
 
 class Clusters(Record):
@@ -54,14 +55,11 @@ def keep_first(clusters: Clusters, n_clusters: int) -> None:
     resize(clusters, "density", n_clusters)
 
 
-class Result(Record):
-    """The clusters kept so far, and for each vertex a linked list of those that hold it."""
+class Result(VertexIndex):
+    """The clusters kept so far. The index goes by the vertices' ranks."""
 
     clusters: Clusters
     rank_of: Ints
-    last_entry: Longs  # by rank; an entry is a position in `clusters.vertices`, and -1 ends
-    previous_entry: Longs
-    cluster_of_entry: Ints
 
 
 @inline
@@ -74,9 +72,7 @@ def last_entry_of(result: Result, vertex: int) -> int:
 def link_cluster(result: Result, index: int) -> None:
     """Enter the next cluster in its vertices' lists."""
     for vertex in vertices_of(result.clusters, index):
-        append(result, "previous_entry", last_entry_of(result, vertex))
-        append(result, "cluster_of_entry", index)
-        result.last_entry[result.rank_of[vertex]] = len(result.previous_entry) - 1
+        add_entry(result, result.rank_of[vertex], index)
 
 
 class Tasks(Record):

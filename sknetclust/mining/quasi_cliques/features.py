@@ -5,21 +5,22 @@ from functools import partial
 
 import numpy as np
 
+from ...compiling import bitsets
+from ...compiling.bitsets import each
+from ...compiling.jit import inline, inner, kernel
+from ...compiling.records import Bits, Floats, Ints, append, method, resize
+from ...compiling.sorting import sort_by
 from ...graph import Network
-from .. import bitsets
+from ...graph.matrices import edge_array
 from ..agreement import FeatureTable, agree, agreeing_bits, lower_end, prefetch_row, upper_end
-from ..bitsets import each
 from ..budget import Budget
-from ..jit import inline, inner, kernel
-from ..records import Bits, Floats, Ints, append, method, resize
 from ..redundancy import covering_dims, covering_vertices
-from ..sorting import sort_by
 from ..threads import in_slices
 from .containers import Clusters, vertices_of
 from .neighborhood import add_slot
 from .node import QuasiCliqueNode, must_stop, weakest_degree
 from .ordering import later_edges
-from .problem import Model, Problem, degree_for, edge_rows
+from .problem import Model, Problem, degree_for
 from .shapes import is_connected
 
 _COMPARISONS_PER_BLOCK = 1 << 24  # between two looks at the clock
@@ -78,7 +79,7 @@ def _count_slice(table: FeatureTable, edges: np.ndarray, counts: np.ndarray, row
 def feature_problem(
     network: Network, model: Model, features: FeatureTable, budget: Budget
 ) -> Problem:
-    edges = edge_rows(network.adjacency)
+    edges = edge_array(network.adjacency, np.int32)
     layers, labels = np.broadcast_to(np.int32(0), len(edges)), np.broadcast_to(0.0, len(edges))
     n_agreeing = agreement_of_edges(features, edges, budget)
     return Problem(network.n_vertices, model, features, edges, layers, labels, n_agreeing)
@@ -149,7 +150,10 @@ class FeatureNode(QuasiCliqueNode):
 
     @method
     def measure_members(self) -> float:
-        """Set ``own_dims`` and return the density, or 0 if the members are no valid cluster."""
+        """Set ``own_dims`` and return the density, or 0 if the members are no twofold cluster.
+
+        These are the paper's Definitions 1 to 3.
+        """
         size = len(self.member_list)
         degree = weakest_degree(self, self.adjacency, self.member_set)
         if degree < degree_for(self.model, size):
@@ -178,6 +182,7 @@ class FeatureNode(QuasiCliqueNode):
 
 @inline
 def is_covered(node: FeatureNode, size: int, n_common: int, dims: np.ndarray, kept: int) -> bool:
+    """Whether a better cluster makes this one redundant (Definition 5)."""
     if n_common < covering_vertices(size, node.model.vertex_overlap):
         return False
     n_covering = covering_dims(bitsets.count(dims), node.model.dim_overlap)

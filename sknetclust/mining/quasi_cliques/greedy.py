@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from .. import bitsets
+from ...compiling import bitsets
+from ...compiling.jit import inline, inner, kernel
+from ...compiling.records import append, resize
 from ..control import LATE, UNLIMITED, signal_of
-from ..jit import inline, inner, kernel
-from ..records import append, resize
 from .bands import set_floor
 from .containers import Tasks, vertices_of
 from .neighborhood import gather, load
@@ -20,7 +20,7 @@ from .ordering import later_edges, later_neighbors
 from .visit import MAX_WORDS, descend, explore
 
 _MAX_VERTICES = 512  # unless the root has more neighbours
-_TICKS_PER_PAIR = 200  # how loading grows with the neighbourhood
+_STEPS_PER_PAIR = 200  # how loading grows with the neighbourhood
 _FIRST_SHARE = 3  # the first search gets one part in so many
 _WORK_PER_DESCENT = 3  # a completion may cost this much more than getting to it
 
@@ -35,7 +35,7 @@ def search_greedily(node: QuasiCliqueNode, tasks: Tasks, task: int, work: int) -
     if node.result.last_entry[root] >= 0 and n_later > _MAX_VERTICES and work < n_later**2:
         tasks.ceiling[task] = -math.inf  # it is in a cluster already, and the others need the time
         return False
-    room = max(2 * len(later_edges(node.graph, root)), int(math.sqrt(work / _TICKS_PER_PAIR)))
+    room = max(2 * len(later_edges(node.graph, root)), int(math.sqrt(work / _STEPS_PER_PAIR)))
     room, is_complete = max(min(room, _MAX_VERTICES), n_later + 1), True
     while True:  # with fewer vertices each time, until their tables fit
         is_complete &= gather(node, root, 64 * bitsets.n_words(room))

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
+from ...compiling import bitsets
+from ...compiling.bitsets import each, each_common
+from ...compiling.jit import inline, inner
+from ...compiling.records import Floats, Ints, append, method, resize
+from ...compiling.sorting import holds, sort_by
 from ...graph import Network
 from ...graph.layers import entries_of
-from .. import bitsets
 from ..agreement import TOLERANCE, FeatureTable, lower_end, upper_end, value_at
-from ..bitsets import each, each_common
 from ..budget import Budget
-from ..jit import inline, inner
-from ..records import Floats, Ints, append, method, resize
-from ..sorting import holds, sort_by
 from .containers import Clusters, vertices_of
 from .features import agreement_of_edges, comparison_work, count_agreeing
 from .neighborhood import add_slot
@@ -121,6 +121,7 @@ class LayerNode(QuasiCliqueNode):
 
     @method
     def measure_members(self) -> float:
+        """Set ``own_dims`` and return the mean density, or 0 (the paper's Definitions 2 to 4)."""
         size, total, n_layers = len(self.member_list), 0, 0
         find_label_ranges(self)
         bitsets.clear(self.own_dims)
@@ -137,6 +138,7 @@ class LayerNode(QuasiCliqueNode):
 
     @method
     def is_redundant_to_rival(self, rival: int) -> bool:
+        """Whether a better cluster holds too many of the members' edges (Definition 5)."""
         inside, dims = self.rival_sets[rival], self.result.clusters.dims[self.rival_ids[rival]]
         if bitsets.count_common(inside, self.member_set) < 2:
             return False

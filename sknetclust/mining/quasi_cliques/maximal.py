@@ -7,15 +7,15 @@ and Kerbosch's search with Tomita's pivot, in the degeneracy order (Eppstein, LÃ
 
 import numpy as np
 
-from .. import bitsets
-from ..bitsets import each
+from ...compiling import bitsets
+from ...compiling.bitsets import each
+from ...compiling.jit import inline, kernel
+from ...compiling.records import BitRows, BitTables, Ints, Longs, Record, append, resize
 from ..control import HURRY, ITEMS_PER_CLUSTER, Control, signal_of
 from ..found import Found
-from ..jit import inline, kernel
-from ..records import BitRows, BitTables, Ints, Longs, Record, append, resize
 from ..strategies import QualityFunction
 from .ordering import OrderedGraph, earlier_neighbors, later_neighbors
-from .visit import MAX_WORDS, TICKS_PER_NODE
+from .visit import MAX_WORDS, STEPS_PER_NODE
 
 # The sets of each depth, over the root's later neighbours.
 _CANDIDATES, _EXCLUDED, _TO_TRY = range(3)
@@ -41,7 +41,7 @@ def maximal_cliques(
     graph: OrderedGraph, min_size: int, quality: QualityFunction, control: Control
 ) -> Found | None:
     """The largest first. None if they take over a quarter of the budget, or the time is short."""
-    max_work = min(control.max_nodes // 4 * TICKS_PER_NODE, 2**62)
+    max_work = min(control.max_nodes // 4 * STEPS_PER_NODE, 2**62)
     search = _Search(graph=graph, control=control, min_size=min_size, work_left=max_work)
     search.local_number = np.full(len(graph.vertex_of), -1, np.int32)
     if not _search_all(search):
@@ -63,7 +63,7 @@ def maximal_cliques(
         density=np.ones(len(indptr) - 1),
         stats={
             "nodes": search.nodes,
-            "budget_used": (max_work - search.work_left) // TICKS_PER_NODE,
+            "budget_used": (max_work - search.work_left) // STEPS_PER_NODE,
         },
     )
 
@@ -166,7 +166,7 @@ def _open(search: _Search, root: int, depth: int) -> None:
         for place in range(depth):
             append(search, "vertices", vertex_of[later[search.path[place]]])
         append(search, "sizes", 1 + depth)
-        search.work_left -= TICKS_PER_NODE * (2 + depth // 8)  # to hand it over
+        search.work_left -= STEPS_PER_NODE * (2 + depth // 8)  # to hand it over
         search.control.n_items += ITEMS_PER_CLUSTER + depth
     elif n_candidates:
         bitsets.unite(to_try, candidates)
@@ -176,7 +176,7 @@ def _open(search: _Search, root: int, depth: int) -> None:
             n_common = bitsets.count_common(rows[row], candidates)
             pivot, most = (row, n_common) if n_common > most else (pivot, most)
         for place in range(n_earlier):
-            row = np.int64(search.earlier[place])
+            row = search.earlier[place] + 0  # as an int64
             n_common = bitsets.count_common(rows[row], candidates)
             pivot, most = (row, n_common) if n_common > most else (pivot, most)
         bitsets.copy(to_try, candidates)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .. import bitsets
+from ...compiling import bitsets
+from ...compiling.hardware import prefetch
+from ...compiling.jit import inline, inner
+from ...compiling.records import append, resize
+from ...compiling.sorting import sort_by
 from ..agreement import prefetch_row
-from ..hardware import prefetch
-from ..jit import inline, inner
-from ..records import append, resize
-from ..sorting import sort_by
 from .node import QuasiCliqueNode
 from .ordering import earlier_neighbors, later_neighbors
 from .problem import NO_HOP_LIMIT, degree_for

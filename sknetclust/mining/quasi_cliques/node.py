@@ -14,13 +14,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from .. import bitsets
-from ..bitsets import each, each_outside
-from ..control import Control, signal_of
-from ..hardware import add_bits, at_least
-from ..jit import inline, inner
-from ..node import Node, bound_of
-from ..records import (
+from ...compiling import bitsets
+from ...compiling.bitsets import each, each_outside
+from ...compiling.hardware import add_bits, at_least
+from ...compiling.jit import inline, inner
+from ...compiling.records import (
     BitRows,
     Bits,
     BitTables,
@@ -33,12 +31,17 @@ from ..records import (
     method,
     resize,
 )
-from ..sorting import sort
+from ...compiling.sorting import sort
+from ..control import Control, signal_of
+from ..node import Node, bound_of
 from .containers import Clusters, Result, Tasks
 from .ordering import OrderedGraph
 from .problem import Model, size_for
 
 IMPOSSIBLE = 2**30  # as a degree
+# The columns of `saved_limits`.
+_N_OPEN, _N_SHARED, _N_RIVALS, _MIN_SIZE, _MAX_SIZE, _MIN_DEGREE, _MIN_DIMS, _MAX_DIMS = range(8)
+PATH_LENGTH, _N_LIMITS = 8, 9
 
 
 class QuasiCliqueNode(Node):
@@ -351,11 +354,23 @@ def save(node: QuasiCliqueNode) -> None:
         saved[top] = node.needed_degree[size]
         top += 1
     depth = len(node.saved_limits)
-    resize(node, "saved_limits", (depth + 1, 9))
+    resize(node, "saved_limits", (depth + 1, _N_LIMITS))
     limits = node.saved_limits[depth]
-    limits[0], limits[1], limits[2] = node.n_open, node.n_shared, node.n_rivals
-    limits[3], limits[4], limits[5] = node.min_size, node.max_size, node.min_degree
-    limits[6], limits[7], limits[8] = node.min_dims, node.max_dims, len(node.path)
+    limits[_N_OPEN], limits[_N_SHARED], limits[_N_RIVALS] = (
+        node.n_open,
+        node.n_shared,
+        node.n_rivals,
+    )
+    limits[_MIN_SIZE], limits[_MAX_SIZE], limits[_MIN_DEGREE] = (
+        node.min_size,
+        node.max_size,
+        node.min_degree,
+    )
+    limits[_MIN_DIMS], limits[_MAX_DIMS], limits[PATH_LENGTH] = (
+        node.min_dims,
+        node.max_dims,
+        len(node.path),
+    )
 
 
 @inner
@@ -363,11 +378,19 @@ def restore(node: QuasiCliqueNode) -> int:
     """Pop the node that was saved last, and return the member that had been added to it."""
     depth = len(node.saved_limits) - 1
     limits = node.saved_limits[depth]
-    node.n_open, node.n_shared, node.n_rivals = limits[0], limits[1], limits[2]
-    node.min_size, node.max_size, node.min_degree = limits[3], limits[4], limits[5]
-    node.min_dims, node.max_dims = limits[6], limits[7]
-    resize(node, "path", limits[8])
-    resize(node, "saved_limits", (depth, 9))
+    node.n_open, node.n_shared, node.n_rivals = (
+        limits[_N_OPEN],
+        limits[_N_SHARED],
+        limits[_N_RIVALS],
+    )
+    node.min_size, node.max_size, node.min_degree = (
+        limits[_MIN_SIZE],
+        limits[_MAX_SIZE],
+        limits[_MIN_DEGREE],
+    )
+    node.min_dims, node.max_dims = limits[_MIN_DIMS], limits[_MAX_DIMS]
+    resize(node, "path", limits[PATH_LENGTH])
+    resize(node, "saved_limits", (depth, _N_LIMITS))
     saved = node.saved
     top = len(saved)
     for size in range(node.max_size, node.min_size - 1, -1):

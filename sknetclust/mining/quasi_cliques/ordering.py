@@ -7,10 +7,10 @@ and features end up side by side in memory, whatever the caller's numbering.
 
 import numpy as np
 
+from ...compiling.hardware import prefetch
+from ...compiling.jit import inline, kernel
+from ...compiling.records import Floats, Ints, Longs, Record
 from ..agreement import FeatureTable, take_rows
-from ..hardware import prefetch
-from ..jit import inline, kernel
-from ..records import Floats, Ints, Longs, Record
 from ..threads import in_slices
 from .problem import Incidence, Problem, incidence
 

@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ...compiling.hardware import prefetch
+from ...compiling.jit import inline, kernel
+from ...compiling.records import Floats, Ints, Longs, Record
 from ..agreement import TOLERANCE, FeatureTable
 from ..guards import number_within
-from ..hardware import prefetch
-from ..jit import inline, kernel
-from ..records import Floats, Ints, Longs, Record
 from ..redundancy import share_of
 
 NO_HOP_LIMIT = 2**31
@@ -129,13 +129,6 @@ class Problem:
         self.max_hops = min(self.max_hops, max_hops)
 
 
-def edge_rows(layer: Any) -> np.ndarray:
-    """A symmetric CSR matrix's edges as rows ``(u, v)`` with ``u < v``."""
-    edges = np.empty((layer.nnz // 2, 2), np.int32)
-    _list_edges(Incidence(starts=layer.indptr, ends=layer.indices), edges)
-    return edges
-
-
 class Incidence(Record):
     """Each vertex's edges, and their other ends."""
 
@@ -150,16 +143,6 @@ def incidence(n_vertices: int, edges: np.ndarray) -> Incidence:
     _fill(lists, edges)
     lists.starts = lists.starts[:-1]
     return lists
-
-
-@kernel
-def _list_edges(lists: Incidence, edges: np.ndarray) -> None:
-    n_edges = 0
-    for vertex in range(len(lists.starts) - 1):
-        for entry in range(lists.starts[vertex], lists.starts[vertex + 1]):
-            if vertex < lists.ends[entry]:
-                edges[n_edges, 0], edges[n_edges, 1] = vertex, lists.ends[entry]
-                n_edges += 1
 
 
 @kernel

@@ -15,13 +15,13 @@ import math
 
 import numpy as np
 
-from .. import bitsets
+from ...compiling import bitsets
+from ...compiling.function_pointers import load
+from ...compiling.jit import inline, inner, kernel
+from ...compiling.records import Flags, Floats, Ints, Longs, Record, append, fetch_add, peek, resize
+from ...compiling.sorting import sorter
 from ..control import ABORT, GO, HURRY, ITEMS_PER_CLUSTER, LATE, OVER, UNLIMITED, Control, signal_of
-from ..function_pointers import load
-from ..jit import inline, inner, kernel
 from ..node import bound_of
-from ..records import Flags, Floats, Ints, Longs, Record, append, fetch_add, peek, resize
-from ..sorting import sorter
 from .acceptance import Acceptance, accept_ready
 from .bands import BAND_RATIO, just_above
 from .containers import (
@@ -41,19 +41,19 @@ from .neighborhood import prefetch_roots
 from .node import QuasiCliqueNode
 from .ordering import later_edges
 from .problem import degree_for, size_for
-from .visit import TICKS_PER_NODE, items_of
+from .visit import STEPS_PER_NODE, items_of
 
-_VISIT_WORK = 20_000 * TICKS_PER_NODE
-_GREEDY_WORK = 200_000 * TICKS_PER_NODE
-_MIN_VISIT_WORK = 1000 * TICKS_PER_NODE
+_VISIT_WORK = 20_000 * STEPS_PER_NODE
+_GREEDY_WORK = 200_000 * STEPS_PER_NODE
+_MIN_VISIT_WORK = 1000 * STEPS_PER_NODE
 _VISITS_PER_ROUND = 12
 _MAX_BATCH = 8192
-_LONG_WORK = 200_000 * TICKS_PER_NODE  # from here on, a round has at least _MIN_BATCH tasks
+_LONG_WORK = 200_000 * STEPS_PER_NODE  # from here on, a round has at least _MIN_BATCH tasks
 _MIN_BATCH = 12
 _ROOTS_PER_CLAIM = 4096
 _SWEEP_VISITS = 2  # that a root gets even when the budget is spent
-_MIN_OVERDRAFT = 1_000_000 * TICKS_PER_NODE  # that a round of the exact search may finish on
-_SOLO_WORK = 200 * TICKS_PER_NODE  # a round is worth waking the other threads after this much
+_MIN_OVERDRAFT = 1_000_000 * STEPS_PER_NODE  # that a round of the exact search may finish on
+_SOLO_WORK = 200 * STEPS_PER_NODE  # a round is worth waking the other threads after this much
 
 
 class Schedule(Record):
@@ -279,7 +279,7 @@ def _plan_round(schedule: Schedule, node: QuasiCliqueNode) -> bool:
 def _report(schedule: Schedule, node: QuasiCliqueNode) -> None:
     """Tell the caller how far the search is, and how large a result it may have to take over."""
     control, kept = schedule.control, node.result.clusters
-    control.nodes, control.n_clusters = schedule.work // TICKS_PER_NODE, len(kept.quality)
+    control.nodes, control.n_clusters = schedule.work // STEPS_PER_NODE, len(kept.quality)
     for index in range(schedule.n_measured, control.n_clusters):
         size, n_dims = kept.stops[index] - kept.starts[index], bitsets.count(kept.dims[index])
         schedule.n_kept_items += items_of(size, n_dims, node.model)

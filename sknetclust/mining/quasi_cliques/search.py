@@ -1,19 +1,18 @@
 """Running the search: from a problem, its plugins and a budget to the clusters."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numba import types
 
+from ...compiling.function_pointers import compiled_pointer
 from ..budget import Budget
 from ..control import UNLIMITED, Control
+from ..dask_driver import balanced_batches, merged, n_dask_workers, spread
 from ..found import Found
-from ..function_pointers import compiled_pointer
 from ..guards import is_built_in
 from ..node import cuts_by_rule, plugged_in
-from ..parts import balanced_batches, merged, n_dask_workers, spread
 from ..strategies import Selection, prepare
 from ..threads import thread_team
 from .acceptance import Acceptance
@@ -25,7 +24,7 @@ from .node import QuasiCliqueNode
 from .ordering import OrderedGraph, ordered_graph
 from .problem import Model, Problem
 from .schedule import Schedule, advance, bound_roots, collect
-from .visit import TICKS_PER_NODE, search_band
+from .visit import STEPS_PER_NODE, search_band
 
 _MAX_COUNTED_DEGREE = 100
 
@@ -93,9 +92,9 @@ def mine(
         shrink()
         batches = balanced_batches(problem.components(), n_workers)
     if len(batches) > 1:
-        search_part = partial(_search_part, name, node_class, problem.model, selection.again)
+        search_part = partial(_search_part, name, node_class, problem.model)
         graphs = (ordered_graph(problem.with_edges(batch)) for batch in batches)
-        parts = spread(search_part, graphs, list(map(len, batches)), budget)
+        parts = spread(search_part, graphs, list(map(len, batches)), selection, budget)
         found = merged(parts, budget.max_clusters)[0]
     else:
         found = budget.run(name, run, default_nodes)
@@ -108,11 +107,11 @@ def _search_part(
     name: str,
     node_class: type[QuasiCliqueNode],
     model: Model,
-    select: Callable[[], Selection],
     graph: OrderedGraph,
+    selection: Selection,
     budget: Budget,
 ) -> Found:
-    run = partial(search, node_class, model, graph, select(), budget)
+    run = partial(search, node_class, model, graph, selection, budget)
     return budget.run(name, run, auto_nodes(len(graph.vertex_of), len(graph.later)))
 
 
@@ -141,8 +140,8 @@ def search(
         root_ceiling=np.empty(len(graph.vertex_of)),
         root_floor=np.full(len(graph.vertex_of), -np.inf),
         is_shared=len(nodes) > 1,
-        max_work=min(control.max_nodes * TICKS_PER_NODE, UNLIMITED // 2),
-        last_work=min(_last_node(control.max_nodes, graph) * TICKS_PER_NODE, UNLIMITED // 2),
+        max_work=min(control.max_nodes * STEPS_PER_NODE, UNLIMITED // 2),
+        last_work=min(_last_node(control.max_nodes, graph) * STEPS_PER_NODE, UNLIMITED // 2),
     )
     with plugged_in(nodes, selection), thread_team(len(nodes)) as run_on_all:
         control.is_preparing = False
@@ -161,7 +160,7 @@ def search(
     found.stats = {
         "nodes": sum(node.nodes for node in nodes),
         "cuts": cuts_by_rule(nodes, selection),
-        "budget_used": schedule.work // TICKS_PER_NODE,
+        "budget_used": schedule.work // STEPS_PER_NODE,
         "max_nodes": control.max_nodes if control.max_nodes < UNLIMITED else None,
     }
     return found

@@ -7,10 +7,10 @@ no such cluster at all.
 
 import numpy as np
 
-from .. import bitsets
-from ..bitsets import each, each_outside
-from ..hardware import popcount, sharing
-from ..jit import inline, inner
+from ...compiling import bitsets
+from ...compiling.bitsets import each, each_outside
+from ...compiling.hardware import popcount, sharing
+from ...compiling.jit import inline, inner
 from .node import IMPOSSIBLE, QuasiCliqueNode, restrict
 
 _MAX_COMPARED_WORDS = 1024  # for each candidate; deeper down, comparing all pairs does not pay

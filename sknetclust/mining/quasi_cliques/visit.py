@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from .. import bitsets
-from ..bitsets import each, each_outside
+from ...compiling import bitsets
+from ...compiling.bitsets import each, each_outside
+from ...compiling.jit import inline, inner, kernel
+from ...compiling.records import append, fetch_add, resize
 from ..control import ITEMS_PER_CLUSTER, LATE, UNLIMITED, signal_of
-from ..jit import inline, inner, kernel
 from ..node import apply_rules, clear_verdict, python_nodes, quality_of
-from ..records import append, fetch_add, resize
 from .bands import just_above, next_floor, raise_floor, set_floor
 from .containers import (
     Tasks,
@@ -28,6 +28,7 @@ from .containers import (
 from .neighborhood import gather, keep_alive, load
 from .node import (
     IMPOSSIBLE,
+    PATH_LENGTH,
     QuasiCliqueNode,
     count_fits,
     include,
@@ -39,11 +40,14 @@ from .node import (
 )
 from .problem import Model, degree_for, size_for
 
-# Work is counted in ticks of roughly a nanosecond, and a budget's node stands for this many.
-TICKS_PER_NODE = 1000
+# Work is counted in steps of roughly a nanosecond, and a budget's node stands for this many.
+STEPS_PER_NODE = 1000
 _MAX_VERTICES = 4096  # in a neighbourhood, and
 MAX_WORDS = 2**23  # in its tables, unless the budget is unlimited
 _MAX_PASSES = 3
+_STEPS_PER_PASS, _STEPS_PER_STRIDE = 200, 50  # beside those for the words that they read
+_NODES_PER_CLUSTER, _NODES_PER_PIECE = 20, 10  # for the memory that each takes
+_PROMISE_OF_A_DIM, _PROMISE_OF_A_TIE = 30, 2  # where a neighbour among the candidates counts 1
 _PROBE_NODES = 40
 _STRIDE_FROM, _STRIDE_SHARE = 32, 0.95  # members, and the share of the highest promise
 _WORK_PER_SETUP = 10  # a visit may search this much longer than it took to get to its task
@@ -74,7 +78,7 @@ def search_band(node: QuasiCliqueNode, tasks: Tasks, task: int, work: int) -> bo
     # Most roots are easy, and a short look through all bands at once spares them further visits.
     set_floor(node, bottom)
     floor = max(bottom, next_floor(node, ceiling), hint if hint < ceiling else bottom)
-    last_work = 2 * node.work - first_work + _PROBE_NODES * TICKS_PER_NODE
+    last_work = 2 * node.work - first_work + _PROBE_NODES * STEPS_PER_NODE
     if floor == bottom or (descend(node, path) and not explore(node, last_work, np.bool_(False))):
         set_floor(node, max(floor, node.floor))
         keep_first(node.found, node.first_found)
@@ -83,7 +87,7 @@ def search_band(node: QuasiCliqueNode, tasks: Tasks, task: int, work: int) -> bo
             keep_alive(node)
             is_open = len(node.vertices) >= node.model.min_size
             is_open = is_open and load(node, np.int64(UNLIMITED)) and descend(node, path)
-        work = max(work, _WORK_PER_SETUP * (node.work - first_work - _PROBE_NODES * TICKS_PER_NODE))
+        work = max(work, _WORK_PER_SETUP * (node.work - first_work - _PROBE_NODES * STEPS_PER_NODE))
         if is_open and not explore(node, node.work + work, np.bool_(False)):
             _hand_back(node)
     if not node.is_called_off:
@@ -166,7 +170,7 @@ def _prune(node: QuasiCliqueNode) -> bool:
     node.hint = -1
     clear_verdict(node)
     if settle_sizes(node):
-        node.work += TICKS_PER_NODE
+        node.work += STEPS_PER_NODE
         return True
     work, is_cut = 0, False
     for _ in range(_MAX_PASSES):
@@ -174,11 +178,11 @@ def _prune(node: QuasiCliqueNode) -> bool:
         n_shapes = min(n_open, 24) * (node.max_size - node.min_size + 1)
         n_rows = (n_open if n_open <= 64 else 24) + len(node.member_list) + 8  # of degrees
         n_cells = n_alive * n_rows + 4 * n_open + n_shapes
-        work += 200 + (n_cells + 3 * node.n_rivals) * (1 + len(node.alive)) // 2
+        work += _STEPS_PER_PASS + (n_cells + 3 * node.n_rivals) * (1 + len(node.alive)) // 2
         is_cut = apply_rules(node)
         if is_cut or (bitsets.count(node.alive) == n_alive and node.n_open == n_open):
             break
-    node.work += max(work, TICKS_PER_NODE) + python_nodes(node) * TICKS_PER_NODE
+    node.work += max(work, STEPS_PER_NODE) + python_nodes(node) * STEPS_PER_NODE
     return is_cut
 
 
@@ -214,7 +218,7 @@ def _consider_members(node: QuasiCliqueNode) -> None:
     add_cluster(found, node.own_vertices, node.own_dims, quality, density)
     fetch_add(node.control, "n_items", items_of(size, len(node.own_dim_list), node.model))
     # Ties can be without number, and each costs memory here and in the caller's result.
-    node.work += TICKS_PER_NODE * (20 + size + len(node.own_dim_list) // 2)
+    node.work += STEPS_PER_NODE * (_NODES_PER_CLUSTER + size + len(node.own_dim_list) // 2)
 
 
 @inline
@@ -274,7 +278,12 @@ def _stride(node: QuasiCliqueNode, best: int) -> None:
     for local in each_outside(node.alive, node.member_set):
         if n_left > 0 and local != best and node.values[local] >= least:
             _branch(node, local)
-            node.work += 50 + (node.n_open + 1) * len(node.alive) + node.max_size - node.min_size
+            node.work += (
+                _STEPS_PER_STRIDE
+                + (node.n_open + 1) * len(node.alive)
+                + node.max_size
+                - node.min_size
+            )
             n_left, node.has_strided = n_left - 1, True
 
 
@@ -297,7 +306,7 @@ def _hand_back(node: QuasiCliqueNode) -> None:
     path, no_anchor = node.path, node.path[:0]
     _add_piece(node, node.ceiling, path, no_anchor)
     for limits in node.saved_limits:
-        step = limits[8]
+        step = limits[PATH_LENGTH]
         path[step] = ~path[step]
         _add_piece(node, node.ceiling, path[: step + 1], no_anchor)
         path[step] = ~path[step]
@@ -307,7 +316,7 @@ def _hand_back(node: QuasiCliqueNode) -> None:
 def _add_piece(node: QuasiCliqueNode, ceiling: float, path: np.ndarray, anchor: np.ndarray) -> None:
     if ceiling > node.floor:
         node.serial += 1
-        node.work += 10 * TICKS_PER_NODE
+        node.work += _NODES_PER_PIECE * STEPS_PER_NODE
         add_task(node.pieces, node.vertices[0], (node.floor, ceiling), node.serial, path, anchor)
 
 
@@ -323,7 +332,7 @@ def _least_promising(node: QuasiCliqueNode) -> int:
         ties = bitsets.count_common(node.adjacency[local], node.member_set)
         degree = bitsets.count_common(node.adjacency[local], node.alive)
         fit = node.fit_count[local] + node.n_shared
-        promise = 30 * fit + 2 * ties + degree
+        promise = _PROMISE_OF_A_DIM * fit + _PROMISE_OF_A_TIE * ties + degree
         if node.hint >= 0 and bitsets.contains(node.rival_sets[node.hint], local):
             promise += IMPOSSIBLE
         if promise < lowest:

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ...compiling.jit import inline, kernel
+from ...compiling.records import Floats, Ints, Longs, Record
 from ...graph.ragged import positions_by_code
 from ..agreement import TOLERANCE
 from ..control import LATE, Control, signal_of
-from ..jit import inline, kernel
-from ..records import Floats, Ints, Longs, Record
 from .pairs import Pairs, list_near, make_pairs, reopen
 from .tournament import LAST, Tournament, assign, improves, lowest, reset, retire
 

@@ -5,11 +5,11 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import sparse
 
+from ...compiling.jit import inner, kernel
+from ...compiling.records import Flags, Ints, Longs, append, attribute, method
 from ...graph.ragged import ranges, starts_of
 from ..guards import one_index
-from ..jit import inner, kernel
 from ..node import Node, apply_rules, clear_verdict, quality_of
-from ..records import Flags, Ints, Longs, append, attribute, method
 from .tournament import Tournament
 
 

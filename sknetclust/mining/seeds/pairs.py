@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..jit import inline, inner
-from ..records import Flags, FloatRows, Floats, Ints, Longs, Record
+from ...compiling.jit import inline, inner
+from ...compiling.records import Flags, FloatRows, Floats, Ints, Longs, Record
 
 PROPERTY_METRICS = ("shared", "hamming", "jaccard")
 METRICS = (*PROPERTY_METRICS, "euclidean", "precomputed")

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from ...compiling.jit import inline, kernel
+from ...compiling.records import Floats, Ints, Longs, Record, append, resize
 from ..agreement import TOLERANCE
-from ..jit import inline, kernel
-from ..records import Floats, Ints, Longs, Record, append, resize
 from .node import SeedNode, load_seed
 
 

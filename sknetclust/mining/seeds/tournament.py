@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..jit import inline, inner
-from ..records import Floats, Ints, Longs, Record, resize
+from ...compiling.jit import inline, inner
+from ...compiling.records import Floats, Ints, Longs, Record, resize
 
 LAST = np.iinfo(np.int64).max
 

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from sknetclust.graph.network import build_network
 from sknetclust.mining.budget import Budget
-from sknetclust.mining.density.parts import mine
+from sknetclust.mining.density.components import mine
 from sknetclust.mining.density.problem import Model
 from sknetclust.plugins import Selection
 from sknetclust.plugins.density import QUALITY, RULES

@@ -2,8 +2,8 @@
 
 If two clusters are linked, so are the larger ones that contain them in fewer dimensions. The
 clusters with one dimension or none therefore carry every path that any cluster carries. They are
-the backbone. Refining it until nothing changes gives what refining all clusters together would,
-and the others can then be searched against it, with pruning, like DBCSC's.
+the *path clusters*. Refining them until nothing changes gives what refining all clusters together
+would, and the others can then be searched against them, with pruning, like DBCSC's.
 """
 
 from dataclasses import dataclass
@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from .bags import (
+from .packed import (
     DIMS,
     FREE_DIMS,
     VERTICES,
-    Bag,
+    Packed,
     chosen,
     firsts,
     held_vertices,
@@ -24,91 +24,93 @@ from .bags import (
     pack,
     unpack,
 )
-from .problem import Model, Problem, set_backbone
+from .problem import Model, Problem, set_path_clusters
+from .rounds import Rounds
 from .tasks import refine_anew, split_by_dim
-from .team import Team
 
 _SPLIT_TASKS = 32
 
 
 @dataclass
-class Layer:
-    """Clusters, each of which is dense by way of those in ``backbone`` that are linked to it."""
+class Refinement:
+    """Clusters, each of which is dense by way of the ``path_clusters`` linked to it."""
 
-    clusters: Bag
-    backbone: Bag
+    clusters: Packed
+    path_clusters: Packed
     is_settled: bool  # then the two are the same
 
 
-def vertices_by_type(problem: Problem, clusters: Bag) -> list[np.ndarray]:
+def vertices_by_type(problem: Problem, clusters: Packed) -> list[np.ndarray]:
     vertices = held_vertices(clusters)
     return [vertices[problem.types[vertices] == own] for own in range(len(problem.n_hops))]
 
 
-def types_of(problem: Problem, clusters: Bag) -> np.ndarray:
+def types_of(problem: Problem, clusters: Packed) -> np.ndarray:
     return problem.types[firsts(clusters, VERTICES)]
 
 
-def whole_types(problem: Problem, vertices: np.ndarray) -> Bag:
+def whole_types(problem: Problem, vertices: np.ndarray) -> Packed:
     """One set a type."""
     types = problem.types[vertices]
     present = np.flatnonzero(np.bincount(types))
     return pack(*({VERTICES: vertices[types == own]} for own in present))
 
 
-def allowed(problem: Problem, model: Model, clusters: Bag) -> Bag:
+def allowed(problem: Problem, model: Model, clusters: Packed) -> Packed:
     """Those clusters without dimensions that may be in the result."""
     is_allowed = model.allows_empty[types_of(problem, clusters)] & (lengths(clusters, DIMS) == 0)
     return chosen(clusters, is_allowed)
 
 
-def memberships(clusters: Bag, n_vertices: int) -> sparse.csr_array:
+def memberships(clusters: Packed, n_vertices: int) -> sparse.csr_array:
     indptr, vertices = unpack(clusters, VERTICES)
     shape = len(clusters.places), n_vertices
     return sparse.csr_array((np.ones(len(vertices), bool), vertices, indptr), shape)
 
 
-def converge(team: Team, problem: Problem, adjacency: sparse.csr_array, clusters: Bag) -> Layer:
+def converge(
+    rounds: Rounds, problem: Problem, adjacency: sparse.csr_array, clusters: Packed
+) -> Refinement:
     """Refine each set through the linked ones until nothing changes, or the budget runs out."""
-    layer = Layer(Bag(), Bag(), False)
+    refinement = Refinement(Packed(), Packed(), False)
     n_vertices = len(problem.types)
     is_due = np.ones(len(clusters.places), bool)
     while True:
-        set_backbone(problem, clusters)
+        set_path_clusters(problem, clusters)
         due = chosen(clusters, is_due)
-        if not team.run(refine_anew, due):
-            return layer
-        refined = joined(chosen(clusters, ~is_due), team.inbox)
-        layer = Layer(refined, clusters, False)
+        if not rounds.run(refine_anew, due):
+            return refinement
+        refined = joined(chosen(clusters, ~is_due), rounds.inbox)
+        refinement = Refinement(refined, clusters, False)
         # A cluster has to be refined again only near a vertex that has left the bulk of its own.
-        owners = np.repeat(np.arange(len(due.places)), team.entries_by_task())
-        by_size = np.lexsort((-lengths(team.inbox, VERTICES), owners))
+        owners = np.repeat(np.arange(len(due.places)), rounds.entries_by_task())
+        by_size = np.lexsort((-lengths(rounds.inbox, VERTICES), owners))
         first = np.unique(owners[by_size], return_index=True)[1]
-        bulks = chosen(team.inbox, by_size[first])
+        bulks = chosen(rounds.inbox, by_size[first])
         held = np.bincount(unpack(due, VERTICES)[1], minlength=n_vertices)
         is_near = held > np.bincount(unpack(bulks, VERTICES)[1], minlength=n_vertices)
         if not problem.has_links or not is_near.any():
-            return Layer(refined, refined, True)
+            return Refinement(refined, refined, True)
         for _ in range(max(1, problem.n_hops.max() // 2)):
             is_near, was_near = is_near | (adjacency @ is_near > 0), is_near
             if (is_near == was_near).all():
                 break
         clusters, is_due = refined, memberships(refined, n_vertices) @ is_near
-        team.spend(adjacency.nnz + 16 * len(refined.store))
+        rounds.spend(adjacency.nnz + 16 * len(refined.store))
 
 
-def split(team: Team, model: Model, roots: list[np.ndarray]) -> tuple[Bag, bool]:
+def split(rounds: Rounds, model: Model, roots: list[np.ndarray]) -> tuple[Packed, bool]:
     """Each type's clusters in each single dimension, and whether they were all found."""
     found = []
     for vertices, owns_dim in zip(roots, model.owns_dim, strict=True):
         dims = np.flatnonzero(owns_dim)
         if len(vertices) and len(dims):
-            team.round.root = vertices
+            rounds.round.root = vertices
             # Each task copies the graph, so with many dimensions it takes several.
             n_tasks = min(len(dims), 4 + 2 * (len(dims) // 10), _SPLIT_TASKS)
             batches = np.array_split(dims, n_tasks)
-            is_done = team.run(split_by_dim, pack(*({FREE_DIMS: batch} for batch in batches)))
+            is_done = rounds.run(split_by_dim, pack(*({FREE_DIMS: batch} for batch in batches)))
             if not is_done:
-                return Bag(), False
-            found.append(joined(team.inbox))
+                return Packed(), False
+            found.append(joined(rounds.inbox))
     return joined(*found), True

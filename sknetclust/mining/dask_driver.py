@@ -6,7 +6,7 @@ Clusters are connected, and redundancy needs a shared vertex, so components do n
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..graph.ragged import stacked
 from .budget import Budget
 from .found import Found
 from .redundancy import is_better
+from .strategies import Selection
 
 _BATCHES_PER_WORKER = 2
 _N_PLACED = 1000  # so many of the largest components are placed one by one
@@ -55,7 +56,11 @@ def balanced_batches(
 
 
 def spread(
-    search: Callable[[Any, Budget], Any], parts: Iterable[Any], sizes: Sequence[int], budget: Budget
+    search: Callable[[Any, Selection, Budget], Any],
+    parts: Iterable[Any],
+    sizes: Sequence[int],
+    selection: Selection,
+    budget: Budget,
 ) -> list[Any]:
     """Search the parts on the cluster. They divide a numeric ``max_nodes`` by their sizes."""
     left = budget.seconds_left  # each worker takes several parts in turn
@@ -64,7 +69,14 @@ def spread(
     if not (budget.max_nodes is None or budget.max_nodes == "auto"):
         shares = (max(1, int(budget.max_nodes) * size // sum(sizes)) for size in sizes)
         budgets = [replace(budgets[0], max_nodes=share) for share in shares]
-    return Parallel(n_jobs=-1, batch_size=1)(map(delayed(search), parts, budgets))
+    task = delayed(partial(_search_part, search, selection.again))
+    return Parallel(n_jobs=-1, batch_size=1)(map(task, parts, budgets))
+
+
+def _search_part(
+    search: Callable[..., Any], select: Callable[[], Selection], part: Any, budget: Budget
+) -> Any:
+    return search(part, select(), budget)
 
 
 def merged(parts: Sequence[Found], max_clusters: int | None) -> tuple[Found, np.ndarray]:

@@ -6,15 +6,15 @@ in those children, so each level of a dive costs about as much as its first.
 
 import numpy as np
 
-from ..jit import inner, kernel
-from ..records import append, resize
-from ..sorting import holds, sort
-from .bags import DIMS, EXTRA, FREE_DIMS, VERTICES, Bag, empty, kind_of, part, put_lists
-from .family import index_family, show_child
+from ...compiling.jit import inner, kernel
+from ...compiling.records import append, resize
+from ...compiling.sorting import holds, sort
 from .node import show
+from .packed import DIMS, EXTRA, FREE_DIMS, VERTICES, Packed, empty, kind_of, part, put_lists
 from .problem import is_over
 from .refine import settle
 from .region import is_uniform
+from .siblings import index_siblings, show_child
 from .tasks import Round
 from .tree import (
     DIVE,
@@ -54,7 +54,7 @@ def _follow(worker: Worker, served: np.ndarray) -> None:
 
 
 @inner
-def _jump(worker: Worker, tasks: Bag, task: int, served: np.ndarray) -> bool:
+def _jump(worker: Worker, tasks: Packed, task: int, served: np.ndarray) -> bool:
     """Add at once the dimensions that cost few vertices or none. Return whether any did.
 
     Where zeros agree, sparse features have thousands of those.
@@ -81,8 +81,8 @@ def _jump(worker: Worker, tasks: Bag, task: int, served: np.ndarray) -> bool:
     if n_added < 2:
         return False
 
-    # The family's bag is idle here, and unlike the worker's lists it outlasts the calls below.
-    plan, none = worker.family.children, served[:0]
+    # The list of children is idle here, and unlike the worker's lists it outlasts the calls below.
+    plan, none = worker.siblings.children, served[:0]
     empty(plan)
     put_lists(plan, 0.0, np.int64(0), (none, none, worker.items, none, none))
     dims, free_dims = part(tasks, task, DIMS), part(plan, 0, FREE_DIMS)
@@ -100,11 +100,11 @@ def _jump(worker: Worker, tasks: Bag, task: int, served: np.ndarray) -> bool:
 
 
 @kernel
-def survey(worker: Worker, round: Round, task: int) -> None:
+def dive_greedily(worker: Worker, round: Round, task: int) -> None:
     """Dive one level."""
     tasks = round.tasks
     vertices, dims = part(tasks, task, VERTICES), part(tasks, task, DIMS)
-    free_dims, family, problem = part(tasks, task, FREE_DIMS), worker.family, worker.problem
+    free_dims, siblings, problem = part(tasks, task, FREE_DIMS), worker.siblings, worker.problem
     served = part(tasks, task, EXTRA) if kind_of(tasks, task) & DIVE else vertices
     resize(worker, "marks", len(problem.types))
     worker.mark += 1
@@ -117,23 +117,23 @@ def survey(worker: Worker, round: Round, task: int) -> None:
     worker.clock.limit -= limit // 4
     find_children(worker, dims, free_dims, is_whole, problem.has_links)
     worker.clock.limit, worker.clock.has_stopped, worker.clock.next_poll = limit, False, 0
-    index_family(family, len(vertices))
+    index_siblings(siblings, len(vertices))
 
     # A child's promise is its area if each vertex kept all the dimensions that it has a cluster in.
-    resize(family, "sort_keys", len(family.rank))
-    for child in range(len(family.rank)):
+    resize(siblings, "sort_keys", len(siblings.rank))
+    for child in range(len(siblings.rank)):
         area = 0
-        for vertex in part(family.children, child, VERTICES):
-            member = family.local[vertex]
-            area += len(dims) + family.holders_start[member + 1] - family.holders_start[member]
-        family.sort_keys[child] = -min(area, 2**31 - 1) << 32 | child
-    sort(family.sort_keys)
-    for key in family.sort_keys:
+        for vertex in part(siblings.children, child, VERTICES):
+            member = siblings.local[vertex]
+            area += len(dims) + siblings.holders_start[member + 1] - siblings.holders_start[member]
+        siblings.sort_keys[child] = -min(area, 2**31 - 1) << 32 | child
+    sort(siblings.sort_keys)
+    for key in siblings.sort_keys:
         child, n_served = key & 0xFFFFFFFF, 0
-        members = part(family.children, child, VERTICES)
+        members = part(siblings.children, child, VERTICES)
         for vertex in members:
             n_served += worker.marks[vertex] != worker.mark and holds(served, vertex)
         worker.clock.steps += 4 * len(members)
         if n_served * _SERVED_SHARE >= len(members) and not is_over(worker.clock):
-            show_child(worker.node, family, worker.tally, child, dims, np.bool_(True))
+            show_child(worker.node, siblings, worker.tally, child, dims, np.bool_(True))
             _follow(worker, served)

@@ -3,7 +3,7 @@
 Most sets of a search fit one word, so each loop handles the first word before it starts.
 """
 
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -53,7 +53,7 @@ def fill(items: np.ndarray, n_items: int) -> None:
         items[word] = ~NONE if left >= 64 else bit(max(left, 0)) - ONE
 
 
-def _for_each_word(context: Any, builder: Any, signature: Any, args: Any, body: Any) -> Any:
+def _for_each_word(body: Any, context: Any, builder: Any, signature: Any, args: Any) -> Any:
     """Emit a loop that calls ``body`` with the sets' pointers to a word, and sum what it returns.
 
     LLVM must neither unroll nor vectorise it: for a few words, that costs more than it saves.
@@ -83,7 +83,7 @@ def _for_each_word(context: Any, builder: Any, signature: Any, args: Any, body: 
 def _by_word(result: Any, sets: tuple[Any, ...], body: Any) -> Any:
     if not all(each.dtype == types.uint64 and each.layout == "C" for each in sets):
         return None
-    return result(*sets), lambda *arguments: _for_each_word(*arguments, body)
+    return result(*sets), partial(_for_each_word, body)
 
 
 def _updating(target: Any, other: Any, combine: Any) -> Any:

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from numba import njit
 
-from sknetclust.mining import bitsets
-from sknetclust.mining.records import BitRows, Ints, Record, append, fetch_add, method, resize
+from sknetclust.compiling import bitsets
+from sknetclust.compiling.records import BitRows, Ints, Record, append, fetch_add, method, resize
 
 
 class Counter(Record):

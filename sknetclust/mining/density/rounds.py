@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ...compiling.jit import kernel
+from ...compiling.records import resize
 from ..control import ABORT, UNLIMITED, Control
-from ..jit import kernel
-from ..records import resize
-from .bags import Bag, copy_into, empty, length_of
+from .packed import Packed, copy_into, empty, length_of
 from .problem import STEPS_PER_NODE
 from .tasks import END, FIRST, STEPS, WORKER, Action, Round, pointer_to, work
 from .tree import Worker
@@ -23,7 +23,7 @@ class Aborted(Exception):
 
 
 @kernel
-def _close(round: Round, inbox: Bag, keeps_partial: bool) -> tuple[int, int]:
+def _close(round: Round, inbox: Packed, keeps_partial: bool) -> tuple[int, int]:
     """Cut the log down to the tasks that count. Return their steps, and how many were finished."""
     steps = n_entries = n_counted = n_finished = 0
     for task in range(min(round.next_task, len(round.log))):
@@ -44,7 +44,7 @@ def _close(round: Round, inbox: Bag, keeps_partial: bool) -> tuple[int, int]:
 
 
 @kernel
-def _gather(round: Round, worker: Worker, inbox: Bag) -> None:
+def _gather(round: Round, worker: Worker, inbox: Packed) -> None:
     outbox, slot = worker.outbox, 0
     for log in round.log:
         if log[WORKER] != worker.number:
@@ -58,7 +58,7 @@ def _gather(round: Round, worker: Worker, inbox: Bag) -> None:
             slot += 1
 
 
-class Team:
+class Rounds:
     """The threads of one search, and the steps that they may still take."""
 
     def __init__(
@@ -68,7 +68,7 @@ class Team:
         control: Control,
     ) -> None:
         self.round = Round()
-        self.inbox = Bag()  # what the last round handed in; the next one overwrites it
+        self.inbox = Packed()  # what the last round handed in; the next one overwrites it
         self.steps = 0
         self.control = control
         self._workers, self._run_all = workers, run_all
@@ -95,7 +95,7 @@ class Team:
         self.steps += steps
         self.control.nodes = self.steps // STEPS_PER_NODE
 
-    def run(self, action: Action, tasks: Bag, keeps_partial: bool = False) -> bool:
+    def run(self, action: Action, tasks: Packed, keeps_partial: bool = False) -> bool:
         """Run a round into ``inbox``, and return whether every task was finished.
 
         With ``keeps_partial``, what the first unfinished task handed in counts too.

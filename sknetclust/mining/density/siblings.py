@@ -6,15 +6,15 @@ adds some dimension lies within a sibling in that dimension.
 
 import numpy as np
 
-from ..jit import inner, kernel
-from ..records import Ints, Longs, Record, append, resize
-from ..sorting import sort
-from .bags import DIMS, VERTICES, Bag, part
+from ...compiling.jit import inner, kernel
+from ...compiling.records import Ints, Longs, Record, append, resize
+from ...compiling.sorting import sort
 from .node import DensityNode, add_dim, show
+from .packed import DIMS, VERTICES, Packed, part
 
 
-class Family(Record):
-    children: Bag  # each with the one dimension that it adds
+class Siblings(Record):
+    children: Packed  # each with the one dimension that it adds
     local: Ints  # numbers the parent's members from 0
     n_members: int
     # The dimensions that have a child, those with the fewest vertices first: a child adds only
@@ -29,75 +29,80 @@ class Family(Record):
 
 
 class Tally(Record):
-    """Scratch space for reading a family, which threads may share."""
+    """Scratch space for reading siblings, which threads may share."""
 
     hits: Ints  # for each sibling, the vertices shared with it; zero between calls
     touched: Ints
 
 
-def make_family(children: Bag, local: np.ndarray, n_dims: int) -> Family:
-    return Family(children=children, local=local, rank_of_dim=np.zeros(n_dims))
+def make_siblings(children: Packed, local: np.ndarray, n_dims: int) -> Siblings:
+    return Siblings(children=children, local=local, rank_of_dim=np.zeros(n_dims))
 
 
 @kernel
-def index_family(family: Family, n_members: int) -> None:
-    children, by_dim = family.children, family.rank_of_dim
+def index_siblings(siblings: Siblings, n_members: int) -> None:
+    children, by_dim = siblings.children, siblings.rank_of_dim
     n_children = len(children.places)
-    family.n_members = n_members
-    resize(family, "order", 0)
-    resize(family, "holders_start", n_members + 2)
-    starts = family.holders_start
+    siblings.n_members = n_members
+    resize(siblings, "order", 0)
+    resize(siblings, "holders_start", n_members + 2)
+    starts = siblings.holders_start
     starts[:] = 0
     for child in range(n_children):
         dim, vertices = part(children, child, DIMS)[0], part(children, child, VERTICES)
         if by_dim[dim] == 0:
-            append(family, "order", dim)
+            append(siblings, "order", dim)
         by_dim[dim] += len(vertices)
         for vertex in vertices:
-            starts[family.local[vertex] + 2] += 1
+            starts[siblings.local[vertex] + 2] += 1
     for member in range(n_members):
         starts[member + 2] += starts[member + 1]
 
-    resize(family, "sort_keys", len(family.order))
-    for rank, dim in enumerate(family.order):
-        family.sort_keys[rank] = np.int64(by_dim[dim]) << 32 | dim
-    sort(family.sort_keys)
-    for rank, key in enumerate(family.sort_keys):
-        family.order[rank] = key & 0xFFFFFFFF
+    resize(siblings, "sort_keys", len(siblings.order))
+    for rank, dim in enumerate(siblings.order):
+        siblings.sort_keys[rank] = np.int64(by_dim[dim]) << 32 | dim
+    sort(siblings.sort_keys)
+    for rank, key in enumerate(siblings.sort_keys):
+        siblings.order[rank] = key & 0xFFFFFFFF
         by_dim[key & 0xFFFFFFFF] = rank
 
-    resize(family, "rank", n_children)
-    resize(family, "holders", starts[-1])
+    resize(siblings, "rank", n_children)
+    resize(siblings, "holders", starts[-1])
     for child in range(n_children):
-        family.rank[child] = by_dim[part(children, child, DIMS)[0]]
+        siblings.rank[child] = by_dim[part(children, child, DIMS)[0]]
         for vertex in part(children, child, VERTICES):
-            member = family.local[vertex]
-            family.holders[starts[member + 1]] = child
+            member = siblings.local[vertex]
+            siblings.holders[starts[member + 1]] = child
             starts[member + 1] += 1
-    for dim in family.order:
+    for dim in siblings.order:
         by_dim[dim] = 0
 
 
 @inner
 def show_child(
-    node: DensityNode, family: Family, tally: Tally, child: int, dims: np.ndarray, adds_any: bool
+    node: DensityNode,
+    siblings: Siblings,
+    tally: Tally,
+    child: int,
+    dims: np.ndarray,
+    adds_any: bool,
 ) -> None:
     """Make the node a child of the cluster in ``dims``.
 
     It may add the dimensions after its own or, with ``adds_any``, all of its siblings'.
     """
-    vertices, own = part(family.children, child, VERTICES), family.rank[child]
+    vertices, own = part(siblings.children, child, VERTICES), siblings.rank[child]
     first = 0 if adds_any else own + 1
-    show(node, vertices, dims, family.order[first:])
-    add_dim(node, family.order[own])
-    resize(tally, "hits", len(family.rank))
-    resize(tally, "touched", len(family.rank))
-    hits, touched, rank, starts = tally.hits, tally.touched, family.rank, family.holders_start
+    show(node, vertices, dims, siblings.order[first:])
+    add_dim(node, siblings.order[own])
+    resize(tally, "hits", len(siblings.rank))
+    resize(tally, "touched", len(siblings.rank))
+    hits, touched, rank, starts = tally.hits, tally.touched, siblings.rank, siblings.holders_start
     n_touched = steps = 0
     for vertex in vertices:
-        member = family.local[vertex]
+        member = siblings.local[vertex]
         steps += 2 * (starts[member + 1] - starts[member])
-        for holder in family.holders[starts[member] : starts[member + 1]]:
+        for holder in siblings.holders[starts[member] : starts[member + 1]]:
             sibling = np.uint32(holder)
             if rank[sibling] >= first and sibling != child:
                 if hits[sibling] == 0:
@@ -105,8 +110,8 @@ def show_child(
                     n_touched += 1
                 hits[sibling] += 1
     for index, vertex in enumerate(vertices):
-        member, depth = family.local[vertex], 0
-        for holder in family.holders[starts[member] : starts[member + 1]]:
+        member, depth = siblings.local[vertex], 0
+        for holder in siblings.holders[starts[member] : starts[member + 1]]:
             depth += hits[np.uint32(holder)] >= node.min_samples
         node.depth[index] = depth
     support = node.support

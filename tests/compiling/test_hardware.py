@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numba import njit
 
-from sknetclust.mining import hardware, sorting
+from sknetclust.compiling import hardware, sorting
 from sknetclust.mining.agreement import agreeing_bits
 
 rng = np.random.default_rng(0)

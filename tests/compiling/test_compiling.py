@@ -17,13 +17,13 @@ from numba.extending import is_jitted
 
 import sknetclust
 from sknetclust import GAMer
-from sknetclust.mining import ahead, disk_cache
+from sknetclust.compiling import ahead, disk_cache
 from sknetclust.mining.stopwatch import Stopwatch
 from sknetclust.plugins.gamer import twofold_quality
 
 ROOT = Path(sknetclust.__file__).parents[1]
 KERNEL = """
-from sknetclust.mining.jit import kernel
+from sknetclust.compiling.jit import kernel
 from .helpers import shifted
 
 @kernel
@@ -34,7 +34,7 @@ def scaled_by(factor):
     return kernel(lambda value: factor * value)
 """
 HELPER = """
-from sknetclust.mining.jit import inner
+from sknetclust.compiling.jit import inner
 
 @inner
 def shifted(value):
@@ -88,7 +88,7 @@ def test_a_change_to_a_called_file_replaces_the_entry(package):
 def test_all_that_a_kernel_can_call_is_in_its_fingerprint():
     n_calls = 0
     for found in pkgutil.walk_packages(sknetclust.__path__, "sknetclust."):
-        if found.name.split(".")[1] not in ("mining", "plugins", "io", "graph"):
+        if found.name.split(".")[1] not in ("compiling", "mining", "plugins", "io", "graph"):
             continue
         module = importlib.import_module(found.name)
         own = [each.py_func for each in vars(module).values() if is_jitted(each)]
@@ -135,7 +135,7 @@ def test_processes_share_a_cold_cache_and_closures_keep_apart(package):
     code = """
 import sys
 from numba import types
-from sknetclust.mining.function_pointers import compiled_pointer
+from sknetclust.compiling.function_pointers import compiled_pointer
 from toy.kernels import answer, scaled_by
 closures = [scaled_by(float(factor)) for factor in sys.argv[1:]]
 for closure in closures:
@@ -163,9 +163,9 @@ def test_the_checked_mode_notices_stray_accesses():
     code = """
 import numpy as np
 from numba import njit
-from sknetclust.mining import bitsets, hardware
-from sknetclust.mining.jit import OPTIONS
-from sknetclust.mining.records import Bits, Ints, Record, resize
+from sknetclust.compiling import bitsets, hardware
+from sknetclust.compiling.jit import OPTIONS
+from sknetclust.compiling.records import Bits, Ints, Record, resize
 
 class Box(Record):
     items: Ints

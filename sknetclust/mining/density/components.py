@@ -1,6 +1,5 @@
 """Searching the whole graph here, or its components on a Dask cluster."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -10,7 +9,7 @@ from scipy import sparse
 from ...graph.ragged import stacked, starts_of
 from ..agreement import take_rows
 from ..budget import Budget
-from ..parts import balanced_batches, merged, n_dask_workers, spread
+from ..dask_driver import balanced_batches, merged, n_dask_workers, spread
 from ..strategies import Selection
 from .problem import Model, sparse_rows
 from .search import FoundWithLinks, Part, search
@@ -37,17 +36,11 @@ def mine(
         weights = 1 + np.diff(whole.adjacency.indptr)
         batches = balanced_batches(component, n_workers, weights)
         if len(batches) > 1:
-            search_part = partial(_search_part, name, model, selection.again)
             sizes = [int(weights[batch].sum()) for batch in batches]
-            parts = spread(search_part, map(partial(_restricted, whole), batches), sizes, budget)
-            return _merged(parts, budget.max_clusters)
-    return search(name, whole, model, selection, budget)
-
-
-def _search_part(
-    name: str, model: Model, select: Callable[[], Selection], part: Part, budget: Budget
-) -> FoundWithLinks:
-    return search(name, part, model, select(), budget)
+            parts = map(partial(_restricted, whole), batches)
+            found = spread(partial(search, name, model), parts, sizes, selection, budget)
+            return _merged(found, budget.max_clusters)
+    return search(name, model, whole, selection, budget)
 
 
 def _restricted(whole: Part, vertices: np.ndarray) -> Part:
@@ -66,8 +59,10 @@ def _merged(parts: list[FoundWithLinks], max_clusters: int | None) -> FoundWithL
     place = np.full(firsts[-1], -1)
     place[order] = np.arange(len(order))
     links = place[np.concatenate([p.links + at for p, at in zip(parts, firsts, strict=False)])]
-    stores, places = zip(*(part.backbone for part in parts), strict=True)
+    stores, places = zip(*(part.path_clusters for part in parts), strict=True)
     starts, store = stacked(stores)
     shifted = [own + start for own, start in zip(places, starts, strict=False)]
-    backbone = store, np.concatenate(shifted)
-    return FoundWithLinks(**vars(found), links=links[(links >= 0).all(axis=1)], backbone=backbone)
+    path_clusters = store, np.concatenate(shifted)
+    return FoundWithLinks(
+        **vars(found), links=links[(links >= 0).all(axis=1)], path_clusters=path_clusters
+    )

@@ -23,7 +23,7 @@ from numba.core.caching import CompileResultCacheImpl, NullCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.serialize import dumps
 
-_MINING = Path(__file__).parent
+_HERE = Path(__file__).parent
 _IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _CHECKSUM_BYTES = 32
 _LONGEST_WAIT = 120  # seconds, for a process that may have been suspended
@@ -43,13 +43,13 @@ def _read(source: Path) -> tuple[bytes, list[Path]]:
         imported += [target, *(target / name for name in re.findall(r"\w+", names))]
     files = [path.with_suffix(".py") for path in imported if path.name]
     # Nothing in `graph` is compiled, so a change there need not cost a compile.
-    files = [path for path in files if _MINING.parent / "graph" not in path.parents]
+    files = [path for path in files if _HERE.parent / "graph" not in path.parents]
     return digest(text).encode(), [path for path in files if path.is_file()]
 
 
 def sources_of(source: str) -> set[Path]:
     """The files with the code that a file's kernels may call: all that it imports, in turn."""
-    seen, waiting = set(), [Path(source), _MINING / "records.py"]
+    seen, waiting = set(), [Path(source), _HERE / "records.py"]
     while waiting:
         if (path := waiting.pop()) not in seen and path.is_file():
             seen.add(path)
