@@ -1,7 +1,19 @@
 """Find overlapping groups in a graph, and say what each group has in common."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import base, datasets, io, metrics, model_selection, plotting, plugins  # noqa: F401
+    from .estimators.base import IncompleteSearchWarning
+    from .estimators.cluster import Cluster
+    from .estimators.communities import Communities
+    from .estimators.dbcsc import DBCSC
+    from .estimators.gamer import GAMer
+    from .estimators.hsc import HSC
+    from .estimators.mimag import MiMAG
+    from .estimators.mixed_graph_seeds import MixedGraphSeeds
+    from .graph import Graph
 
 __version__ = "0.1.0"
 
@@ -19,15 +31,29 @@ _HOMES = {
 }
 _SUBPACKAGES = ("base", "datasets", "io", "metrics", "model_selection", "plotting", "plugins")
 
-__all__ = list(_HOMES)
+__all__ = [
+    "Cluster",
+    "Communities",
+    "DBCSC",
+    "GAMer",
+    "Graph",
+    "HSC",
+    "IncompleteSearchWarning",
+    "MiMAG",
+    "MixedGraphSeeds",
+]
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
     if name in _HOMES:
         return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
     if name in _SUBPACKAGES:
         return import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

@@ -6,7 +6,13 @@ from pathlib import Path
 
 import sknetclust
 
-LEVELS = ["graph unwrapping compiling", "metrics datasets", "mining", "plugins", "estimators"]
+LEVELS = [
+    "aliases compiling graph unwrapping",
+    "metrics datasets",
+    "mining",
+    "plugins",
+    "estimators",
+]
 LEVELS += ["base io plotting model_selection", "cli __main__"]
 LEVEL = {name: level for level, names in enumerate(LEVELS) for name in names.split()}
 ROOT = Path(sknetclust.__file__).parent

@@ -1,19 +1,18 @@
-"""``sknetclust demo``: GAMer on a real graph and on a planted one."""
+"""``sknetclust demo``: the groups among the world's countries."""
 
 import os
-import sys
 import tempfile
 from argparse import Namespace
 from pathlib import Path
 
-import networkx as nx
+import pandas as pd
 
-from ..datasets import make_attributed_graph
-from ..estimators.gamer import GAMer
+from ..datasets import load_countries
+from ..estimators.communities import Communities
 from ..estimators.view import ResultView
+from ..graph import Graph
 from ..io import write_report
-from ..io.results.atomic import check_writable
-from ..metrics import e4sc_score
+from ..io.results.atomic import check_writable, write_atomically
 from .printing import print_result
 
 _REPORT = "sknetclust-demo.html"
@@ -22,23 +21,34 @@ _REPORT = "sknetclust-demo.html"
 def run(options: Namespace) -> None:
     if options.report:
         check_writable(options.report)
-    verbose = int(sys.stderr.isatty())
-
-    print("Zachary's karate club: 34 members, their friendships, and the side that each took when")
-    print("the club split. A cluster is a close circle of friends who took the same side.\n")
-    karate = GAMer(min_dims=1, ties="first", verbose=verbose).fit(nx.karate_club_graph())
-    print_result(ResultView(karate))
-
-    planted = make_attributed_graph(6, cluster_size=10, cluster_dims=(3, 5), random_state=0)
-    print(f"\n\nA generated graph in which {len(planted.truth)} overlapping clusters are planted,")
-    print(f"each alike in a few of {planted.X.shape[1]} features.\n")
-    found = GAMer(width=0.1, min_density=0.6, min_size=6, min_dims=3, verbose=verbose)
-    print_result(ResultView(found.fit(planted.graph)))
-    print(f"E4SC against the planted clusters: {e4sc_score(planted.truth, found):.3f} (1 is best)")
-
+    graph = load_countries()
+    saved = _save(graph, Path(options.data)) if options.data else []
+    print(
+        f"{graph.n_vertices} countries, joined by their land borders. Each has a life expectancy, "
+        "an income,\na language and a currency. Which regions are there, and what sets each apart?\n"
+    )
+    model = Communities().fit(graph)
+    print_result(ResultView(model))
+    for path in saved:
+        print(f"Wrote {path}")
     path = Path(options.report or _writable_place())
-    write_report(karate, path, title="Zachary's karate club")
-    print(f"\nWrote the karate club's report, to open in a browser: {path.absolute()}")
+    write_report(model, path, title="The world's countries, by their borders")
+    print(f"\nWrote the report, to open in a browser: {path.absolute()}")
+
+
+def _save(graph: Graph, folder: Path) -> list[Path]:
+    edges = pd.DataFrame(graph.names[graph.edges], columns=["source", "target"])
+    contents = {
+        folder / "edges.csv": edges.to_csv(index=False).encode(),
+        folder / "nodes.csv": graph.features.to_csv(index_label="name").encode(),
+    }
+    for path, content in contents.items():
+        if path.exists() and path.read_bytes() != content:
+            raise ValueError(f"{path} exists already. Give --data another folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, content in contents.items():
+        write_atomically(path, content)
+    return list(contents)
 
 
 def _writable_place() -> str:

@@ -36,8 +36,6 @@ def run(options: Namespace) -> None:
     parameters = {name: given[name] for name in command.flags if name in given}
     data = _read(options, {name: given[name] for name in READING if name in given})
     estimator = getattr(sknetclust, command.estimator)()
-    if unknown := parameters.keys() - estimator.get_params().keys():
-        raise ValueError(f"{', '.join(sorted(unknown))} does not apply to {options.command}.")
     estimator.set_params(verbose=int(sys.stderr.isatty() and not options.quiet))
     if parameters.get("estimator") is not None:
         parameters["estimator"] = _estimator_named(parameters["estimator"])

@@ -115,7 +115,7 @@ COMMANDS = {
             "keep_fraction": Flag(0.75, "least share of a seed that refinement keeps"),
             "membership": Flag("overlap", "overlap or agreement"),
             "min_membership": Flag("auto", "least degree of membership"),
-            **_SEARCH,
+            **{name: flag for name, flag in _SEARCH.items() if name != "connectivity"},
         },
     ),
 }

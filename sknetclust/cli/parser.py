@@ -64,8 +64,9 @@ def make_parser() -> ArgumentParser:
         sub.set_defaults(module=module)
         return sub
 
-    demo = add("demo", "cluster a real graph and a planted one, and write a report", "demo")
+    demo = add("demo", "find the groups among the world's countries, and write a report", "demo")
     demo.add_argument("--report", metavar="FILE", help="default: sknetclust-demo.html")
+    demo.add_argument("--data", metavar="FOLDER", help="also write edges.csv and nodes.csv there")
     for name, command in COMMANDS.items():
         usage = "%(prog)s GRAPH [GRAPH ...] [--features FILE] [options]"
         _add_fit_arguments(add(name, command.summary, "fit", usage=usage), command)

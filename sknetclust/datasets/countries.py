@@ -11,6 +11,7 @@ _YEAR = 2007  # Gapminder's last
 _CODES = {
     "Congo, Dem. Rep.": "COD",
     "Congo, Rep.": "COG",
+    "Cote d'Ivoire": "CIV",
     "Hong Kong, China": "HKG",
     "Korea, Dem. Rep.": "PRK",
     "Korea, Rep.": "KOR",
@@ -42,6 +43,7 @@ def load_countries() -> Graph:
     import pandas as pd
 
     facts = {own["ISO"]["alpha3"]: own for own in _all_facts(countryinfo) if own.get("borders")}
+    facts.pop("SCG", None)  # Serbia and Montenegro, which are listed apart too
     pairs = {
         tuple(sorted([own["name"], facts[code]["name"]]))
         for own in facts.values()

@@ -2,7 +2,7 @@
 
 import copy
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from numbers import Integral, Number
 from os import PathLike
@@ -27,7 +27,7 @@ from ..graph.vertex_types import split_type_column
 from ..mining.budget import Budget
 from ..mining.found import Found
 from ..plugins import Selection, select
-from . import annotating, hints, results, significance
+from . import annotating, hints, notebook, results, significance
 from .checks import check_choice, check_number, checked_budget, refuse_edge_table
 from .connectivity import check_connectivity, connect
 from .docstrings import with_shared_parts
@@ -40,6 +40,7 @@ from .new_vertices import (
     is_whole_graph,
     read_rows,
 )
+from .view import ResultView
 
 _GRAPH_METADATA = {"adjacency": True, "vertex_types": True}
 # Subclasses written for the first release declare these under the names on the left.
@@ -522,6 +523,19 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
             for place, name in enumerate(self.get_feature_names_out())
         }
         return pd.DataFrame(arrays, index=range(admitted.shape[0]) if index is None else index)
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
+        """For notebooks: once fitted, the best clusters above scikit-learn's diagram."""
+        bundle = super()._repr_mimebundle_(**options)
+        if "text/html" in bundle and hasattr(self, "clusters_"):
+            bundle["text/html"] = notebook.top_clusters(ResultView(self)) + bundle["text/html"]
+        return bundle
+
+    @property
+    def _repr_html_(self) -> Callable[[], str]:
+        if get_config()["display"] != "diagram":
+            raise AttributeError("_repr_html_ needs scikit-learn's display='diagram'.")
+        return lambda: self._repr_mimebundle_()["text/html"]
 
     def __sklearn_clone__(self) -> Self:
         # Plugins are shared, not copied: a module cannot be.

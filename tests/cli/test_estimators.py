@@ -32,9 +32,7 @@ def two_cliques(tmp_path, monkeypatch):
 def test_flags_are_the_parameters(command):
     defaults = getattr(sknetclust, COMMANDS[command].estimator)().get_params()
     flags = {name: repr(flag.default) for name, flag in COMMANDS[command].flags.items()}
-    assert {name: flags.get(name) for name in defaults if name != "plugins"} == {
-        name: repr(value) for name, value in defaults.items() if name != "plugins"
-    }
+    assert flags == {name: repr(value) for name, value in defaults.items() if name != "plugins"}
 
 
 @pytest.mark.parametrize(
@@ -83,7 +81,7 @@ def test_demo_in_a_read_only_folder_without_matplotlib(tmp_path, monkeypatch, ca
     monkeypatch.setattr(os, "access", lambda p, mode: Path(p) != tmp_path and access(p, mode))
     assert main(["demo"]) == 0
     printed = capsys.readouterr().out
-    assert "club: Mr. Hi" in printed and "E4SC" in printed
+    assert "language is es" in printed and "Argentina" in printed
     report = Path(printed.rpartition(": ")[2].strip())
     assert report.is_file() and report.parent != tmp_path
 
@@ -132,3 +130,12 @@ def test_it_says_how_it_read_the_files_and_that_weights_are_ignored(capsys):
     assert "w.csv has weights, which GAMer ignores" in printed.err
     for arguments in "communities w.csv", "gamer w.csv --features n.csv --strongest 4":
         assert main(arguments.split()) == 0 and "ignores" not in capsys.readouterr().err
+
+
+def test_the_demo_saves_its_data_and_overwrites_nothing(capsys):
+    assert main("demo --data .".split()) == main("demo --data .".split()) == 0
+    table = capsys.readouterr().out.split("\n\n")[1]
+    assert main("communities edges.csv --features nodes.csv".split()) == 0
+    assert table in capsys.readouterr().out
+    Path("nodes.csv").write_text("mine")
+    assert main("demo --data .".split()) == 2 and Path("nodes.csv").read_text() == "mine"

@@ -4,10 +4,13 @@ import os
 import shutil
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from sknetclust import Communities
+from sknetclust.estimators.view import ResultView
 from sknetclust.io import write_report
+from sknetclust.io.results.report.overview import overview
 from tests.given_clusters import Given, many_groups, two_groups
 
 FLAGS = (
@@ -131,3 +134,27 @@ def test_significance_sorts_and_filters(show, browser):
     assert page.listed() == [1, 0]
     browser.find_element("id", "significant").click()
     assert page.listed() == [1]
+
+
+def test_the_map_shows_all_clusters_and_can_be_clicked(show, browser):
+    page = show(two_groups())
+    assert len(page.texts("#map circle")) == 2 and "shared members" in page.texts("#legend span")
+    browser.find_element("css selector", "#map circle[data-id='1']").click()
+    assert page.texts("#detail h2") == ["Cluster 1"]
+    page.search("fl")
+    assert len(page.texts("#map circle.unlisted")) == 1
+
+
+@pytest.mark.parametrize("n_clusters", [1, 2, 60, 1000])
+def test_the_circles_of_the_map_keep_apart(n_clusters):
+    circles = np.array(overview(ResultView(many_groups(n_clusters)))["circles"])
+    first, second = np.triu_indices(n_clusters, 1)
+    gaps = np.hypot(*(circles[first] - circles[second])[:, :2].T)
+    assert len(circles) == n_clusters and (gaps > circles[first, 2] + circles[second, 2]).all()
+
+
+def test_a_notebook_shows_the_top_clusters():
+    graph = nx.relabel_nodes(nx.barbell_graph(8, 0), {0: "<b>ann"})
+    assert "<table><tr><th" not in Communities()._repr_html_()
+    shown = Communities().fit(graph)._repr_mimebundle_()["text/html"]
+    assert "found 2 clusters" in shown and "&lt;b&gt;ann, 1, 2" in shown

@@ -14,16 +14,18 @@ from ....estimators.view import MOST_FINDINGS, ResultView, Trait
 from ....estimators.wording import number
 from ....graph.messages import as_text
 from ..named import parameters_of
+from .overview import overview
 
 _MOST_DRAWN = 75
 _BINS = 30
 
 
 def html_report(view: ResultView, title: str | None = None) -> str:
-    page, style, script = (
+    page, style, *scripts = (
         files(__name__).joinpath(name).read_text("utf-8")
-        for name in ("page.html", "style.css", "script.js")
+        for name in ("page.html", "style.css", "map.js", "script.js")
     )
+    script = "".join(scripts)
     data = json.dumps(_content(view), ensure_ascii=False, separators=(",", ":"), allow_nan=False)
     return Template(page).substitute(
         title=html.escape(title or f"{view.title} clusters"),
@@ -72,6 +74,7 @@ def _content(view: ResultView) -> dict[str, Any]:
         "dims": described,
         "clusters": clusters,
         "links": view.links,
+        "map": overview(view),
     }
 
 
@@ -111,15 +114,17 @@ def _position(trait: Trait, dimension: dict[str, Any]) -> list[float]:
 
 def _picture(view: ResultView, index: int) -> dict[str, Any]:
     """The vertices to draw, and their edges as one bit a pair: once, or once a relevant layer."""
-    vertices, _ = view.picture(index, _MOST_DRAWN)
+    vertices, is_member = view.picture(index, _MOST_DRAWN)
     layers = view.clusters[index].dims if view.kind == "layer" else [None]
-    edges = []
+    edges, degrees = [], np.zeros(len(vertices))
     for layer in layers:
         u, v, _ = view.edges_among(vertices, layer)
+        degrees += np.bincount(np.r_[u, v], minlength=len(vertices))
         bits = np.zeros(len(vertices) * (len(vertices) - 1) // 2, bool)
         bits[v * (v - 1) // 2 + u] = True
         edges.append(base64.b64encode(np.packbits(bits).tobytes()).decode())
     is_whole = np.array_equal(vertices, view.members(index))
-    return {"edges": edges, "byLayer": view.kind == "layer"} | (
+    hub = int(vertices[np.argmax((1 + degrees) * is_member)])  # which stands for it on the map
+    return {"edges": edges, "hub": hub, "byLayer": view.kind == "layer"} | (
         {} if is_whole else {"drawn": vertices.tolist()}
     )

@@ -1,11 +1,10 @@
-"use strict";
 // Names reach the page only as text nodes and attribute values, never as markup.
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const { names, dims, clusters } = data;
 const PAGE_SIZE = 100;
 const MOST_CHIPS = 200;
-const SVG_TAGS = new Set(["svg", "line", "circle", "rect", "text", "title"]);
+const SVG_TAGS = new Set(["svg", "line", "path", "circle", "rect", "text", "title"]);
 
 function make(tag, attributes = {}, ...children) {
   const element = SVG_TAGS.has(tag)
@@ -114,13 +113,15 @@ function step(event) {
 
 function markChosen() {
   for (const row of byId("clusters").tBodies[0].rows) row.classList.toggle("chosen", +row.dataset.id === state.chosen?.id);
+  markOnMap(state.shown, state.chosen);
 }
 
 function choose(cluster) {
-  if (cluster === state.chosen) return;
+  const isNew = cluster !== state.chosen;
+  byId("right").classList.remove("whole");
   state.chosen = cluster;
   markChosen();
-  showDetail();
+  if (isNew) showDetail();
 }
 
 // One cluster
@@ -270,6 +271,7 @@ function showDetail() {
   byId("detail").scrollTop = 0;
 }
 
+const markOnMap = drawMap(data.map, clusters, names, choose);
 const nCovered = clustersOf.filter((own) => own.length).length;
 const nShared = clustersOf.filter((own) => own.length > 1).length;
 byId("overview").textContent = `${data.estimator} found ${count(clusters.length, "cluster")} among ` +
