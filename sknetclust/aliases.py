@@ -43,6 +43,30 @@ class Estimator(Protocol):
 
     def fit(self, *args: Any, **kwargs: Any) -> Any: ...
 
+    def get_params(self, deep: bool = True) -> dict[str, Any]: ...
+
+
+class Pluggable(Estimator, Protocol):
+    """A ``GraphClusterer``, for the packages that it builds on."""
+
+    @property
+    def quality(self) -> str: ...
+
+    @property
+    def pruning(self) -> "Pruning": ...
+
+    @property
+    def plugins(self) -> Iterable[object]: ...
+
+    @property
+    def default_quality(self) -> str: ...
+
+    @property
+    def default_pruning(self) -> Sequence[str]: ...
+
+    @property
+    def dim_kind(self) -> str: ...
+
 
 Matrix: TypeAlias = Shaped | Sequence[Sequence[Any]]
 FeaturesLike: TypeAlias = Matrix | Mapping[Any, Matrix]
@@ -51,7 +75,7 @@ GraphLike: TypeAlias = OneGraph | Sequence[OneGraph] | Mapping[Any, OneGraph]
 EdgeTable: TypeAlias = Shaped | Iterable[Any]
 Indices: TypeAlias = np.ndarray | Sequence[int]
 VertexTypes: TypeAlias = str | Shaped | Iterable[Any]
-Clustering: TypeAlias = Estimator | Shaped | Iterable[Any]
+ClusteringLike: TypeAlias = Estimator | Shaped | Iterable[Any]
 
 Width: TypeAlias = float | str | Iterable[float] | Mapping[Any, Any]
 Pruning: TypeAlias = str | Sequence[str]

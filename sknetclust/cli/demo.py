@@ -25,7 +25,8 @@ def run(options: Namespace) -> None:
     saved = _save(graph, Path(options.data)) if options.data else []
     print(
         f"{graph.n_vertices} countries, joined by their land borders. Each has a life expectancy, "
-        "an income,\na language and a currency. Which regions are there, and what sets each apart?\n"
+        "an income,\na language and a currency. "
+        "Which regions are there, and what sets each apart?\n"
     )
     model = Communities().fit(graph)
     print_result(ResultView(model))

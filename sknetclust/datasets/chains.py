@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..aliases import Seed
 from ..graph import Graph
 from .layout import Layout, noise_edges, random_layout, random_subspaces, symmetric_matrix
 from .options import check_count, check_range, check_share, generator
@@ -27,7 +28,7 @@ def make_density_graph(
     extra_degree: float = 1.0,
     noise_vertices: float = 0.2,
     noise_degree: float = 2.0,
-    random_state: Any = None,
+    random_state: Seed = None,
 ) -> Planted:
     """Generate a graph with vertex features in [0, 1] and planted elongated DBCSC clusters.
 
@@ -101,7 +102,7 @@ def make_heterogeneous_graph(
     extra_degree: float = 1.0,
     noise_vertices: float = 0.2,
     noise_degree: float = 1.0,
-    random_state: Any = None,
+    random_state: Seed = None,
 ) -> Planted:
     """Generate a network of several vertex types, with planted, linked HSC clusters.
 

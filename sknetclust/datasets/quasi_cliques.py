@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..aliases import Seed
 from ..graph import Graph
 from .layout import (
     cluster_edges,
@@ -30,7 +31,7 @@ def make_attributed_graph(
     max_memberships: int = 2,
     noise_vertices: float = 0.2,
     noise_degree: float = 2.0,
-    random_state: Any = None,
+    random_state: Seed = None,
 ) -> Planted:
     """Generate a graph with vertex features in [0, 1] and planted GAMer clusters.
 
@@ -111,7 +112,7 @@ def make_multilayer_graph(
     max_memberships: int = 2,
     noise_vertices: float = 0.1,
     n_noise_edges: int = 60,
-    random_state: Any = None,
+    random_state: Seed = None,
 ) -> Planted:
     """Generate layers with edge labels in [0, 1] and planted MiMAG clusters.
 

@@ -2,11 +2,11 @@
 
 import copy
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from numbers import Integral, Number
 from os import PathLike
-from typing import Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +15,14 @@ from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
+from ..aliases import (
+    ClusteringLike,
+    FeaturesLike,
+    GraphLike,
+    IgraphGraph,
+    NetworkxGraph,
+    VertexTypes,
+)
 from ..graph import Features, Network, build_network
 from ..graph.container import held_features
 from ..graph.feature_table import as_features, warn_if_mostly_zero
@@ -41,6 +49,9 @@ from .new_vertices import (
     read_rows,
 )
 from .view import ResultView
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _GRAPH_METADATA = {"adjacency": True, "vertex_types": True}
 # Subclasses written for the first release declare these under the names on the left.
@@ -151,7 +162,12 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         """
         raise NotImplementedError(f"{type(self).__name__} must implement find_clusters.")
 
-    def admit(self, features: Features | None, edges: Any, types: np.ndarray | None) -> Any:
+    def admit(
+        self,
+        features: Features | None,
+        edges: sparse.csr_array | Sequence[sparse.csr_array],
+        types: np.ndarray | None,
+    ) -> Any:
         """Say which clusters would take each new vertex.
 
         Parameters
@@ -170,15 +186,30 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         raise NotImplementedError(f"To place new vertices, {type(self).__name__} needs admit.")
 
     def empty_hint(self, network: Network) -> str:
-        """Advice for a fit that found no clusters, as a sentence."""
+        """Advice for a fit that found no clusters, as a sentence.
+
+        Parameters
+        ----------
+        network : Network
+            The input of the fit.
+
+        Returns
+        -------
+        str
+        """
         return "Try looser parameters." if network.adjacency.nnz else "The graph has no edges."
 
     def overlap_hint(self) -> str:
-        """Advice for a fit that found hundreds of near-copies, as a sentence. Empty for none."""
+        """Advice for a fit that found hundreds of near-copies, as a sentence. Empty for none.
+
+        Returns
+        -------
+        str
+        """
         return ""
 
     def parameter_grid(
-        self, graph: Any = None, fixed: Collection[str] = ()
+        self, graph: GraphLike | None = None, fixed: Collection[str] = ()
     ) -> list[dict[str, list[Any]]]:
         """The candidates that ``select_parameters`` tries.
 
@@ -196,8 +227,17 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         """
         return [{}]
 
-    def read_quietly(self, graph: Any) -> Network:
-        """The input of `parameter_grid` as a `Network`, without the warnings that a fit gives."""
+    def read_quietly(self, graph: GraphLike) -> Network:
+        """The input of `parameter_grid` as a `Network`, without the warnings that a fit gives.
+
+        Parameters
+        ----------
+        graph : Graph, or anything else that `fit` takes as ``X`` alone
+
+        Returns
+        -------
+        Network
+        """
         with warnings.catch_warnings(action="ignore"):
             return graph if isinstance(graph, Network) else self.read_input(graph, None, None)
 
@@ -223,7 +263,13 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
             return len(network.layers)
         return network.features.n_dims if network.features else 0
 
-    def fit(self, X: Any, y: Any = None, adjacency: Any = None, vertex_types: Any = None) -> Self:
+    def fit(
+        self,
+        X: FeaturesLike | GraphLike | None,
+        y: object = None,
+        adjacency: GraphLike | None = None,
+        vertex_types: VertexTypes | None = None,
+    ) -> Self:
         """Find the clusters.
 
         Parameters
@@ -233,6 +279,10 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         y : ignored
         adjacency : matrix, graph, or list or dict of layers
         vertex_types : sequence, dict or column name, optional
+
+        Returns
+        -------
+        self
         """
         network, selection, budget = self._prepare(X, y, adjacency, vertex_types)
         with budget.stopwatch.timing():
@@ -299,8 +349,27 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
             )
         return self.empty_hint(network)
 
-    def read_input(self, X: Any, adjacency: Any, vertex_types: Any) -> Network:
-        """Validate the arguments of `fit`, and put them in one form."""
+    def read_input(
+        self,
+        X: FeaturesLike | GraphLike | None,
+        adjacency: GraphLike | None,
+        vertex_types: VertexTypes | None,
+    ) -> Network:
+        """Validate the arguments of `fit`, and put them in one form.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame or graph
+            As for `fit`.
+        adjacency : matrix, graph, or list or dict of layers, optional
+            As for `fit`.
+        vertex_types : sequence, dict or column name, optional
+            As for `fit`.
+
+        Returns
+        -------
+        Network
+        """
         connectivity = self.connectivity
         check_connectivity(connectivity)
         if adjacency is None:
@@ -350,43 +419,137 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         admitted.sort_indices()
         return canonical(admitted)
 
-    def predict(self, X: Any, adjacency: Any = None, vertex_types: Any = None) -> np.ndarray:
-        """The best cluster that admits each new vertex, or -1. ``adjacency`` is new x fitted."""
+    def predict(
+        self,
+        X: FeaturesLike | GraphLike | None,
+        adjacency: GraphLike | None = None,
+        vertex_types: VertexTypes | None = None,
+    ) -> np.ndarray:
+        """The best cluster that admits each new vertex, or -1. ``adjacency`` is new x fitted.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame
+            The new vertices' features. A whole graph of the fitted vertices will do too.
+        adjacency : matrix of shape (n_new, n_fitted), or list or dict of them
+            Their edges to the fitted vertices.
+        vertex_types : sequence or column name, optional
+            Their types.
+
+        Returns
+        -------
+        ndarray of shape (n_new,)
+        """
         check_is_fitted(self, "clusters_")
         return strongest(pattern(self._admitted(self._read_new(X, adjacency, vertex_types))))
 
-    def transform(self, X: Any, adjacency: Any = None, vertex_types: Any = None) -> Any:
-        """All clusters that admit each new vertex, as a sparse matrix of vertices x clusters."""
+    def transform(
+        self,
+        X: FeaturesLike | GraphLike | None,
+        adjacency: GraphLike | None = None,
+        vertex_types: VertexTypes | None = None,
+    ) -> "sparse.csr_array | pd.DataFrame":
+        """All clusters that admit each new vertex, as a sparse matrix of vertices x clusters.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame
+            The new vertices' features. A whole graph of the fitted vertices will do too.
+        adjacency : matrix of shape (n_new, n_fitted), or list or dict of them
+            Their edges to the fitted vertices.
+        vertex_types : sequence or column name, optional
+            Their types.
+
+        Returns
+        -------
+        sparse array of shape (n_new, n_clusters)
+            A DataFrame after ``set_output(transform="pandas")``.
+        """
         check_is_fitted(self, "clusters_")
         admitted = self._admitted(self._read_new(X, adjacency, vertex_types))
-        return self._wrapped(admitted, X.index if is_frame(X) else None)
+        return self._wrapped(admitted, getattr(X, "index", None) if is_frame(X) else None)
 
     def fit_transform(
-        self, X: Any, y: Any = None, adjacency: Any = None, vertex_types: Any = None
-    ) -> Any:
-        """Fit, then transform with the same graph. This can hold more than ``memberships_``."""
+        self,
+        X: FeaturesLike | GraphLike | None,
+        y: object = None,
+        adjacency: GraphLike | None = None,
+        vertex_types: VertexTypes | None = None,
+    ) -> "sparse.csr_array | pd.DataFrame":
+        """Fit, then transform with the same graph. This can hold more than ``memberships_``.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame or graph
+            As for `fit`.
+        y : ignored
+        adjacency : matrix, graph, or list or dict of layers, optional
+            As for `fit`.
+        vertex_types : sequence, dict or column name, optional
+            As for `fit`.
+
+        Returns
+        -------
+        sparse array of shape (n_vertices, n_clusters)
+        """
         self.fit(X, y, adjacency, vertex_types)
         if adjacency is None and not (is_graph_object(X) or is_layer_collection(X)):
             return self.transform(X, vertex_types=vertex_types)
         return self._wrapped(self._admitted(as_new(self.network_)), self.network_.names)
 
     def fit_predict(
-        self, X: Any, y: Any = None, adjacency: Any = None, vertex_types: Any = None
+        self,
+        X: FeaturesLike | GraphLike | None,
+        y: object = None,
+        adjacency: GraphLike | None = None,
+        vertex_types: VertexTypes | None = None,
     ) -> np.ndarray:
-        """Fit, and return ``labels_``."""
+        """Fit, and return ``labels_``.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame or graph
+            As for `fit`.
+        y : ignored
+        adjacency : matrix, graph, or list or dict of layers, optional
+            As for `fit`.
+        vertex_types : sequence, dict or column name, optional
+            As for `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_vertices,)
+        """
         return self.fit(X, y, adjacency, vertex_types).labels_
 
     def score(
         self,
-        X: Any,
-        y: Any = None,
-        sample_weight: Any = None,
-        adjacency: Any = None,
-        vertex_types: Any = None,
+        X: FeaturesLike | GraphLike | None,
+        y: ClusteringLike | None = None,
+        sample_weight: object = None,
+        adjacency: GraphLike | None = None,
+        vertex_types: VertexTypes | None = None,
     ) -> float:
         """F1 against ``y``, or else the smaller edge-prediction accuracy on the fitted graph.
 
         ``y`` is compared with ``clusters_`` on the fitted data, and with `transform` on any other.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame or graph
+            As for `fit`.
+        y : labels or list of clusters, optional
+            The known answer.
+        sample_weight : ignored
+        adjacency : matrix, graph, or list or dict of layers, optional
+            As for `fit`.
+        vertex_types : sequence, dict or column name, optional
+            As for `fit`.
+
+        Returns
+        -------
+        float
+            Higher is better.
         """
         from ..metrics import edge_prediction_accuracy, f1_score, sample_non_edges
 
@@ -412,15 +575,28 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         return f1_score(y, [set(group.tolist()) for group in groups if len(group)])
 
     def scored_graph(self) -> sparse.csr_array:
-        """The fitted graph, as scores without labels read it."""
+        """The fitted graph, as scores without labels read it.
+
+        Returns
+        -------
+        sparse array
+        """
         return self.network_.adjacency
 
-    def to_frame(self) -> Any:
-        """A DataFrame with one row a membership, in the caller's names."""
+    def to_frame(self) -> "pd.DataFrame":
+        """A DataFrame with one row a membership, in the caller's names.
+
+        Returns
+        -------
+        DataFrame
+            Its columns are ``vertex``, ``cluster`` and, with vertex types, ``type``.
+        """
         check_is_fitted(self, "clusters_")
         return results.membership_table(self)
 
-    def annotate(self, graph: Any, name: str = "cluster") -> Any:
+    def annotate(
+        self, graph: NetworkxGraph | IgraphGraph, name: str = "cluster"
+    ) -> NetworkxGraph | IgraphGraph:
         """Put the memberships onto a networkx or igraph graph, matching its vertices by name.
 
         Parameters
@@ -439,11 +615,19 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         annotating.annotate(self, graph, name)
         return graph
 
-    def summary(self) -> Any:
-        """A DataFrame with one row a cluster, with its members and what sets them apart."""
+    def summary(self) -> "pd.DataFrame":
+        """A DataFrame with one row a cluster, with its members and what sets them apart.
+
+        Returns
+        -------
+        DataFrame
+            Its columns are ``size``, ``n_dims``, ``quality``, ``density``, ``vertices``,
+            ``dims``, ``ranges`` and ``description``, and where they apply
+            ``type`` and ``p_value``.
+        """
         return results.cluster_table(self)
 
-    def explain(self, cluster: int | None = None) -> Any:
+    def explain(self, cluster: int | None = None) -> "pd.DataFrame":
         """Compare each cluster's members with all other vertices, in its features and layers.
 
         Parameters
@@ -484,7 +668,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         self.p_values_ = significance.p_values(self, n_refits, np.random.default_rng(random_state))
         return self
 
-    def take(self, clusters: Any) -> Self:
+    def take(self, clusters: np.ndarray | Sequence[int]) -> Self:
         """A copy that has only some of the clusters, or has them in another order.
 
         Parameters
@@ -499,14 +683,32 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         check_is_fitted(self, "clusters_")
         return results.with_clusters(self, clusters, self._cluster_axes)
 
-    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        """The names of `transform`'s columns."""
+    def get_feature_names_out(self, input_features: object = None) -> np.ndarray:
+        """The names of `transform`'s columns.
+
+        Parameters
+        ----------
+        input_features : ignored
+
+        Returns
+        -------
+        ndarray of str
+        """
         check_is_fitted(self, "clusters_")
         prefix = type(self).__name__.lower()
         return np.array([f"{prefix}{index}" for index in range(self.n_clusters_)], object)
 
     def set_output(self, *, transform: str | None = None) -> Self:
-        """Make `transform` return a sparse DataFrame ("pandas") or a sparse array ("default")."""
+        """Make `transform` return a sparse DataFrame ("pandas") or a sparse array ("default").
+
+        Parameters
+        ----------
+        transform : {"default", "pandas"}, optional
+
+        Returns
+        -------
+        self
+        """
         if transform is not None:
             check_choice(transform, "transform", ["default", "pandas"])
             self._output = transform

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 from numbers import Integral
 from typing import Any, Self
 
@@ -11,6 +12,7 @@ from sklearn.base import clone
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
+from ..aliases import Connectivity, FeaturesLike, GraphLike, MissingValues, VertexTypes
 from ..graph import Features, Network
 from ..graph.columns import columns_of
 from ..graph.kinds import is_graph_object, is_layer_collection
@@ -113,9 +115,9 @@ class Communities(GraphClusterer):
         estimator: GraphClusterer | None = None,
         min_size: int = 3,
         quality: str = "default",
-        plugins: Any = (),
-        missing_values: Any = np.nan,
-        connectivity: Any = None,
+        plugins: Sequence[object] = (),
+        missing_values: MissingValues = np.nan,
+        connectivity: Connectivity = None,
         max_time: float | None = None,
         n_jobs: int | None = None,
         random_state: int | np.random.RandomState | None = 0,
@@ -145,7 +147,13 @@ class Communities(GraphClusterer):
                 f"{self.estimator!r}."
             )
 
-    def fit(self, X: Any, y: Any = None, adjacency: Any = None, vertex_types: Any = None) -> Self:
+    def fit(
+        self,
+        X: FeaturesLike | GraphLike | None,
+        y: object = None,
+        adjacency: GraphLike | None = None,
+        vertex_types: VertexTypes | None = None,
+    ) -> Self:
         """Find the groups.
 
         Parameters
@@ -257,7 +265,12 @@ class Communities(GraphClusterer):
         found.stats.update(nodes=n_nodes, cuts={}, saving=model.saving)
         return found
 
-    def predict(self, X: Any, adjacency: Any = None, vertex_types: Any = None) -> np.ndarray:
+    def predict(
+        self,
+        X: FeaturesLike | GraphLike | None,
+        adjacency: GraphLike | None = None,
+        vertex_types: VertexTypes | None = None,
+    ) -> np.ndarray:
         """The cluster to which each new vertex has the strongest ties, of those that admit it.
 
         Parameters
@@ -275,13 +288,18 @@ class Communities(GraphClusterer):
         check_is_fitted(self, "clusters_")
         return strongest(self._strengths(*self._read_new(X, adjacency, vertex_types)))
 
-    def take(self, clusters: Any) -> Self:
+    def take(self, clusters: np.ndarray | Sequence[int]) -> Self:
         twin = super().take(clusters)
         twin.labels_ = strongest(twin._grouping.strengths[:, twin._order])
         return twin
 
-    def admit(self, features: Features | None, edges: Any, types: np.ndarray | None) -> Any:
-        return pattern(self._strengths(features, edges, types))
+    def admit(
+        self,
+        features: Features | None,
+        edges: sparse.csr_array | Sequence[sparse.csr_array],
+        types: np.ndarray | None,
+    ) -> sparse.csr_array:
+        return pattern(self._strengths(features, list(edges), types))
 
     def _strengths(
         self, features: Features | None, layers: list[sparse.csr_array], types: np.ndarray | None

@@ -1,11 +1,12 @@
 """DBCSC: density-based clusters in a graph with vertex features."""
 
+from collections.abc import Sequence
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from ..aliases import Connectivity, MaxNodes, MissingValues, Pruning, Width
 from ..graph import Features, Network
 from ..mining.budget import Budget
 from ..mining.found import Found
@@ -59,7 +60,7 @@ class DBCSC(DensityClusterer):
     def __init__(
         self,
         *,
-        eps: Any = "auto",
+        eps: Width = "auto",
         n_hops: int = 2,
         min_samples: int = 4,
         min_dims: int = 1,
@@ -67,12 +68,12 @@ class DBCSC(DensityClusterer):
         dim_overlap: float = 0.5,
         ties: str = "keep",
         quality: str = "default",
-        pruning: Any = "default",
-        plugins: Any = (),
-        missing_values: Any = np.nan,
-        connectivity: Any = None,
+        pruning: Pruning = "default",
+        plugins: Sequence[object] = (),
+        missing_values: MissingValues = np.nan,
+        connectivity: Connectivity = None,
         max_clusters: int | None = None,
-        max_nodes: Any = "auto",
+        max_nodes: MaxNodes = "auto",
         max_time: float | None = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -118,6 +119,6 @@ class DBCSC(DensityClusterer):
         )
 
     def admit(
-        self, features: Features | None, edges: sparse.csr_array, types: Any
+        self, features: Features | None, edges: sparse.csr_array, types: np.ndarray | None
     ) -> sparse.csr_array:
         return self._admit_typed(features, edges, np.zeros(edges.shape[0], np.int32))

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import sparse
 
+from ..aliases import GraphLike
 from ..graph import Features, Network
 from ..graph.messages import warn
 from ..mining.budget import Budget
@@ -50,7 +51,7 @@ class DensityClusterer(GraphClusterer):
         check_redundancy(self)
 
     def parameter_grid(
-        self, graph: Any = None, fixed: Collection[str] = ()
+        self, graph: GraphLike | None = None, fixed: Collection[str] = ()
     ) -> list[dict[str, list[Any]]]:
         grid: dict[str, list[Any]] = {"n_hops": [1, 2], "ties": ["first"]}
         if graph is None:

@@ -1,12 +1,13 @@
 """GAMer: quasi-cliques whose vertices agree in a subset of the features."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from ..aliases import Connectivity, GraphLike, MaxNodes, MissingValues, Pruning, Width
 from ..compiling.ahead import compile_ahead
 from ..graph import Features, Network
 from ..graph.matrices import edge_array
@@ -85,7 +86,7 @@ class GAMer(GraphClusterer):
     def __init__(
         self,
         *,
-        width: Any = "auto",
+        width: Width = "auto",
         min_density: float = 0.5,
         min_size: int = 4,
         min_dims: int = 2,
@@ -96,12 +97,12 @@ class GAMer(GraphClusterer):
         dims_exponent: float = 1,
         ties: str = "keep",
         quality: str = "default",
-        pruning: Any = "default",
-        plugins: Any = (),
-        missing_values: Any = np.nan,
-        connectivity: Any = None,
+        pruning: Pruning = "default",
+        plugins: Sequence[object] = (),
+        missing_values: MissingValues = np.nan,
+        connectivity: Connectivity = None,
         max_clusters: int | None = None,
-        max_nodes: Any = "auto",
+        max_nodes: MaxNodes = "auto",
         max_time: float | None = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -136,7 +137,7 @@ class GAMer(GraphClusterer):
         check_redundancy(self)
 
     def parameter_grid(
-        self, graph: Any = None, fixed: Collection[str] = ()
+        self, graph: GraphLike | None = None, fixed: Collection[str] = ()
     ) -> list[dict[str, list[Any]]]:
         shapes: dict[str, list[Any]] = {"min_size": [3, 5, 8], "min_density": [0.5, 1.0]}
         shapes.update(vertex_overlap=[0, 0.5], dim_overlap=[0], ties=["first"])
@@ -184,7 +185,12 @@ class GAMer(GraphClusterer):
         shape = self.min_density, self.vertex_overlap, self.dims_exponent
         return is_plain and shape == (1, 1, 0) and self.size_exponent >= 0.5
 
-    def admit(self, features: Features | None, edges: Any, types: Any) -> sparse.csr_array:
+    def admit(
+        self,
+        features: Features | None,
+        edges: sparse.csr_array | Sequence[sparse.csr_array],
+        types: np.ndarray | None,
+    ) -> sparse.csr_array:
         clusters = [(cluster.vertices, cluster.dims) for cluster in self.clusters_]
         ties = edges @ self.memberships_
         return admit(

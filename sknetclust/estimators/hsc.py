@@ -1,13 +1,14 @@
 """HSC: linked density-based clusters in a network with several vertex types."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
+from ..aliases import Connectivity, MaxNodes, MissingValues, Pruning, Width
 from ..graph import Features, Network
 from ..graph.messages import warn
 from ..mining.budget import Budget
@@ -17,6 +18,9 @@ from ..mining.widths import resolve_widths
 from ..plugins import Selection
 from .checks import check_number
 from .density import DensityClusterer
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class HSC(DensityClusterer):
@@ -70,7 +74,7 @@ class HSC(DensityClusterer):
     def __init__(
         self,
         *,
-        eps: Any = "auto",
+        eps: Width = "auto",
         n_hops: int | Mapping[Any, int] = 2,
         min_samples: int | Mapping[Any, int] = 4,
         min_dims: int = 1,
@@ -79,12 +83,12 @@ class HSC(DensityClusterer):
         ties: str = "keep",
         allow_empty_subspace: bool | str = "auto",
         quality: str = "default",
-        pruning: Any = "default",
-        plugins: Any = (),
-        missing_values: Any = np.nan,
-        connectivity: Any = None,
+        pruning: Pruning = "default",
+        plugins: Sequence[object] = (),
+        missing_values: MissingValues = np.nan,
+        connectivity: Connectivity = None,
         max_clusters: int | None = None,
-        max_nodes: Any = "auto",
+        max_nodes: MaxNodes = "auto",
         max_time: float | None = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -108,8 +112,13 @@ class HSC(DensityClusterer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def link_table(self) -> Any:
-        """A DataFrame with one row a link: the two clusters, each with its type and size."""
+    def link_table(self) -> "pd.DataFrame":
+        """A DataFrame with one row a link: the two clusters, each with its type and size.
+
+        Returns
+        -------
+        DataFrame
+        """
         import pandas as pd
 
         check_is_fitted(self, "links_")
@@ -153,7 +162,7 @@ class HSC(DensityClusterer):
         return found
 
     def admit(
-        self, features: Features | None, edges: sparse.csr_array, types: Any
+        self, features: Features | None, edges: sparse.csr_array, types: np.ndarray | None
     ) -> sparse.csr_array:
         if types is None:
             if len(self.network_.type_names) > 1:

@@ -1,6 +1,6 @@
 """MiMAG: dense subgraphs with similar edge labels in a subset of the layers."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import partial
 from numbers import Integral
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..aliases import Connectivity, GraphLike, MaxNodes, MissingValues, Pruning, Width
 from ..compiling.ahead import compile_ahead
 from ..graph import Features, Network
 from ..graph.layers import stored
@@ -93,21 +94,21 @@ class MiMAG(GraphClusterer):
     def __init__(
         self,
         *,
-        width: Any = "auto",
+        width: Width = "auto",
         edge_labels: str = "auto",
         min_density: float = 0.5,
         min_size: int = 8,
         min_layers: int = 2,
         edge_overlap: float = 0.25,
         min_features: int = 0,
-        feature_width: Any = "auto",
+        feature_width: Width = "auto",
         quality: str = "default",
-        pruning: Any = "default",
-        plugins: Any = (),
-        missing_values: Any = np.nan,
-        connectivity: Any = None,
+        pruning: Pruning = "default",
+        plugins: Sequence[object] = (),
+        missing_values: MissingValues = np.nan,
+        connectivity: Connectivity = None,
         max_clusters: int | None = None,
-        max_nodes: Any = "auto",
+        max_nodes: MaxNodes = "auto",
         max_time: float | None = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -139,7 +140,7 @@ class MiMAG(GraphClusterer):
             check_number(getattr(self, name), name, Integral, low, 2**30)
 
     def parameter_grid(
-        self, graph: Any = None, fixed: Collection[str] = ()
+        self, graph: GraphLike | None = None, fixed: Collection[str] = ()
     ) -> list[dict[str, list[Any]]]:
         if graph is None:
             return [{"min_size": [3, 5, 8], "min_density": [0.5, 1.0], "min_layers": [1, 2]}]
@@ -192,7 +193,12 @@ class MiMAG(GraphClusterer):
         self.feature_subspaces_ = agreeing_features(features, self.feature_width_, members)
         return found
 
-    def admit(self, features: Features | None, edges: Any, types: Any) -> sparse.csr_array:
+    def admit(
+        self,
+        features: Features | None,
+        edges: sparse.csr_array | Sequence[sparse.csr_array],
+        types: np.ndarray | None,
+    ) -> sparse.csr_array:
         clusters = [(cluster.vertices, cluster.dims) for cluster in self.clusters_]
         admitted = admit_by_layers(
             self.network_, edges, self.width_, as_floor(self.min_density), clusters

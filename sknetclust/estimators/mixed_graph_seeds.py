@@ -1,6 +1,6 @@
 """MixedGraphSeeds: seeds in an object-property matrix, grown into overlapping clusters."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..aliases import FeaturesLike, GraphLike, MaxNodes, MissingValues, Pruning, VertexTypes
 from ..graph import Features, Network, build_network
 from ..graph.container import held_features
 from ..graph.feature_table import as_features, as_table
@@ -103,17 +104,17 @@ class MixedGraphSeeds(GraphClusterer):
         self,
         *,
         metric: str = "shared",
-        threshold: Any = "auto",
-        seed_threshold: Any = "mean",
+        threshold: float | str = "auto",
+        seed_threshold: float | str = "mean",
         keep_fraction: float = 0.75,
         membership: str = "overlap",
-        min_membership: Any = "auto",
+        min_membership: float | str = "auto",
         quality: str = "default",
-        pruning: Any = "default",
-        plugins: Any = (),
-        missing_values: Any = np.nan,
+        pruning: Pruning = "default",
+        plugins: Sequence[object] = (),
+        missing_values: MissingValues = np.nan,
         max_clusters: int | None = None,
-        max_nodes: Any = "auto",
+        max_nodes: MaxNodes = "auto",
         max_time: float | None = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -149,7 +150,7 @@ class MixedGraphSeeds(GraphClusterer):
                 check_number(getattr(self, name), name, Real, 0, high)
 
     def parameter_grid(
-        self, graph: Any = None, fixed: Collection[str] = ()
+        self, graph: GraphLike | None = None, fixed: Collection[str] = ()
     ) -> list[dict[str, list[Any]]]:
         grid: dict[str, list[Any]] = {
             "seed_threshold": ["mean", "mean_std"],
@@ -175,7 +176,12 @@ class MixedGraphSeeds(GraphClusterer):
     def ignores_weights(self) -> bool:
         return self.has_properties
 
-    def read_input(self, X: Any, adjacency: Any, vertex_types: Any) -> Network:
+    def read_input(
+        self,
+        X: FeaturesLike | GraphLike | None,
+        adjacency: GraphLike | None,
+        vertex_types: VertexTypes | None,
+    ) -> Network:
         if adjacency is None and (is_graph_object(X) or is_layer_collection(X)):
             X, adjacency = None, X
         elif adjacency is None:
@@ -289,13 +295,24 @@ class MixedGraphSeeds(GraphClusterer):
             error = 2 * float(np.linalg.norm(rounding * largest))
         return as_ceiling(threshold) + error
 
-    def admit(self, features: Any, edges: Any, types: Any) -> sparse.csr_array:
-        matcher = make_matcher(self._matrix(features), self.metric)
+    def admit(
+        self,
+        features: Features | None,
+        edges: sparse.csr_array | Sequence[sparse.csr_array],
+        types: np.ndarray | None,
+    ) -> sparse.csr_array:
+        matrix = self._matrix(features)
+        matcher = make_matcher(matrix, self.metric)
         rows = [matcher.admitted(profile)[0] for profile in self._profiles]
-        return from_columns(rows, features.values.shape[0])
+        return from_columns(rows, matrix.shape[0])
 
     def scored_graph(self) -> sparse.csr_array:
-        """The graph if one was given, or else a square ``X`` read as an adjacency."""
+        """The graph if one was given, or else a square ``X`` read as an adjacency.
+
+        Returns
+        -------
+        sparse array
+        """
         network = self.network_
         assert network.features is not None
         if network.adjacency.nnz:

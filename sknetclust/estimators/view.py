@@ -49,7 +49,11 @@ class Trait(NamedTuple):
 class Finding(NamedTuple):
     """How a cluster's members compare with all other vertices in one feature or layer.
 
-    ``kind`` is ``"feature"`` or ``"layer"``. The other fields are the columns of ``explain()``.
+    Attributes
+    ----------
+    kind : {"feature", "layer"}
+    name, value, members, others, effect, p_value, text
+        As the columns of ``explain()``.
     """
 
     kind: str

@@ -1,6 +1,6 @@
 """``Graph``: names, layers, features and vertex types in one immutable object."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NoReturn
@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 from scipy import sparse
 
+from ..aliases import EdgeTable, FeaturesLike, GraphLike, Matrix, VertexTypes
 from .adjacency import read_structure
 from .alignment import vertices_of_rows
 from .edge_table import structure_of_table
@@ -61,7 +62,12 @@ class Graph:
     _types: np.ndarray | None
 
     def __init__(
-        self, adjacency: Any, *, features: Any = None, names: Any = None, vertex_types: Any = None
+        self,
+        adjacency: GraphLike,
+        *,
+        features: FeaturesLike | None = None,
+        names: Iterable[Hashable] | None = None,
+        vertex_types: VertexTypes | None = None,
     ) -> None:
         structure = read_structure(adjacency)
         order = slice(None)
@@ -72,7 +78,7 @@ class Graph:
             if features is None:
                 features = _relabelled(held, order, structure.names)
             elif held is not None and vertex_types not in getattr(features, "columns", ()):
-                vertex_types = split_type_column(held, vertex_types)[1][order]
+                vertex_types = split_type_column(held, str(vertex_types))[1][order]
         if vertex_types is None and (held_types := getattr(adjacency, "_types", None)) is not None:
             vertex_types = held_types[order]
         self._assemble(structure, features, vertex_types)
@@ -102,15 +108,15 @@ class Graph:
     @classmethod
     def from_edges(
         cls,
-        table: Any,
-        features: Any = None,
+        table: EdgeTable,
+        features: FeaturesLike | None = None,
         *,
-        source: Any = None,
-        target: Any = None,
-        layer: Any = None,
-        label: Any = None,
-        names: Any = None,
-        vertex_types: Any = None,
+        source: Hashable = None,
+        target: Hashable = None,
+        layer: Hashable = None,
+        label: Hashable = None,
+        names: Iterable[Hashable] | None = None,
+        vertex_types: VertexTypes | None = None,
     ) -> "Graph":
         """Build a graph from a table with one row an edge.
 
@@ -222,7 +228,7 @@ class Graph:
         """Each vertex's type, or None."""
         return _protected(self._types)
 
-    def without_edges(self, edges: Any) -> "Graph":
+    def without_edges(self, edges: Matrix) -> "Graph":
         """The same graph less some edges, which leave every layer.
 
         Parameters

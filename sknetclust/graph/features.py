@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..aliases import Indices
 from .matrices import canonical, entry_rows
 
 
@@ -59,11 +60,30 @@ class Features:
         return not isinstance(self.values, np.ndarray)
 
     def origin(self, dim: int) -> int:
-        """What to add to a column's values to get the caller's."""
+        """What to add to a column's values to get the caller's.
+
+        Parameters
+        ----------
+        dim : int
+            A column's number.
+
+        Returns
+        -------
+        int
+        """
         return self.origins[dim] if self.origins else 0
 
     def block(self, dims: slice) -> "Features":
-        """These adjacent columns alone."""
+        """These adjacent columns alone.
+
+        Parameters
+        ----------
+        dims : slice
+
+        Returns
+        -------
+        Features
+        """
         inside = range(self.n_dims)[dims]
         return Features(
             self.values[:, dims],
@@ -74,12 +94,34 @@ class Features:
         )
 
     def take(self, rows: np.ndarray) -> "Features":
-        """The features of these vertices alone."""
+        """The features of these vertices alone.
+
+        Parameters
+        ----------
+        rows : array of int
+            Vertex numbers.
+
+        Returns
+        -------
+        Features
+        """
         values = self.values[rows]
         return replace(self, values=canonical(values) if self.is_sparse else values)
 
-    def dense(self, rows: Any, dims: Any) -> np.ndarray:
-        """A block of the values as a new dense array, with NaN for whatever is missing."""
+    def dense(self, rows: Indices, dims: Indices) -> np.ndarray:
+        """A block of the values as a new dense array, with NaN for whatever is missing.
+
+        Parameters
+        ----------
+        rows : array of int
+            Vertex numbers.
+        dims : array of int
+            Column numbers.
+
+        Returns
+        -------
+        ndarray
+        """
         rows, dims = np.asarray(rows, dtype=np.intp), np.asarray(dims, dtype=np.intp)
         if isinstance(self.values, np.ndarray):
             return self.values[np.ix_(rows, dims)]
@@ -89,7 +131,17 @@ class Features:
         return block
 
     def has_values(self, rows: np.ndarray) -> np.ndarray:
-        """For each column, whether any of these vertices has a value in it."""
+        """For each column, whether any of these vertices has a value in it.
+
+        Parameters
+        ----------
+        rows : array of int
+            Vertex numbers.
+
+        Returns
+        -------
+        ndarray of bool
+        """
         part = self.values[rows]
         if isinstance(part, np.ndarray):
             return np.logical_not(np.isnan(part).all(axis=0))

@@ -81,7 +81,17 @@ class Network:
         return edge_array(self.adjacency)
 
     def take(self, vertices: np.ndarray) -> "Network":
-        """The part among some ascending vertices."""
+        """The part among some ascending vertices.
+
+        Parameters
+        ----------
+        vertices : array of int
+            Vertex numbers, ascending.
+
+        Returns
+        -------
+        Network
+        """
         layers = [
             packed(canonical(layer[vertices][:, vertices]), len(self.layers))
             for layer in self.layers
@@ -94,11 +104,26 @@ class Network:
         )
 
     def without_edges(self, edges: np.ndarray) -> "Network":
-        """With these pairs of vertices removed from every layer."""
+        """With these pairs of vertices removed from every layer.
+
+        Parameters
+        ----------
+        edges : array of shape (n_edges, 2)
+            Pairs of vertex numbers.
+
+        Returns
+        -------
+        Network
+        """
         return self._with_layers(without_pairs(stored(self.layers), edges))
 
     def without_labels(self) -> "Network":
-        """With a 1 on every edge."""
+        """With a 1 on every edge.
+
+        Returns
+        -------
+        Network
+        """
         layers = [layer.copy() for layer in stored(self.layers)]
         for layer in layers:
             layer.data[:] = 1

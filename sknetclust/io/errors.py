@@ -13,7 +13,16 @@ ENTITIES = (
 
 
 class FileFormatError(ValueError):
-    """A file cannot be read. ``path`` and ``line`` (from 1, or None) say where."""
+    """A file cannot be read.
+
+    Attributes
+    ----------
+    path : str
+    problem : str
+        The cause and the cure.
+    line : int or None
+        Counted from 1.
+    """
 
     def __init__(self, path: PathLike, problem: str, line: int | None = None) -> None:
         super().__init__(path, problem, line)

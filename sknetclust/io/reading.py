@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..aliases import Matrix
 from ..graph import Graph, Reading
 from .errors import PathLike, examples
 from .formats.detection import FORMATS, format_of
@@ -123,7 +124,7 @@ def read_graph(
     return parts.graph()
 
 
-def read_features(path: PathLike, **options: Any) -> Any:
+def read_features(path: PathLike, **options: Any) -> "pd.DataFrame | Matrix":
     """Read a feature file that comes without a graph, such as points or objects' properties.
 
     Parameters

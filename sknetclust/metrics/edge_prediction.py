@@ -8,6 +8,7 @@ from scipy import sparse
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
+from ..aliases import Estimator, GraphLike, Matrix, Seed, VertexTypes
 from ..graph import Graph
 from ..unwrapping import unwrap
 
@@ -15,21 +16,37 @@ _PAIRS_PER_BLOCK = 1 << 14
 
 
 class EdgeAccuracy(NamedTuple):
-    """The share of edges that are predicted, and the share of non-edges that are not."""
+    """The share of edges that are predicted, and the share of non-edges that are not.
+
+    Attributes
+    ----------
+    edges, non_edges : float
+        Each lies between 0 and 1, and higher is better.
+    """
 
     edges: float
     non_edges: float
 
 
 class HeldOut(NamedTuple):
-    """A graph to fit on, the edges taken out of it, and as many non-edges."""
+    """A graph to fit on, the edges taken out of it, and as many non-edges.
+
+    Attributes
+    ----------
+    graph : Graph
+        The graph without the edges.
+    edges, non_edges : ndarray of shape (n_pairs, 2)
+        Pairs of vertex indices.
+    """
 
     graph: Graph
     edges: np.ndarray
     non_edges: np.ndarray
 
 
-def edge_prediction_accuracy(estimator: Any, edges: Any, non_edges: Any) -> EdgeAccuracy:
+def edge_prediction_accuracy(
+    estimator: Estimator, edges: Matrix, non_edges: Matrix
+) -> EdgeAccuracy:
     """How well the clusters predict edges, as in the HSC paper.
 
     A pair is predicted if its vertices share a cluster or lie in linked clusters. To select
@@ -59,7 +76,7 @@ def edge_prediction_accuracy(estimator: Any, edges: Any, non_edges: Any) -> Edge
     return EdgeAccuracy(_share(hits), _share(~false_alarms))
 
 
-def hold_out_edges(graph: Any, test_size: float = 0.05, random_state: Any = None) -> HeldOut:
+def hold_out_edges(graph: GraphLike, test_size: float = 0.05, random_state: Seed = None) -> HeldOut:
     """Take random edges out of a graph, and sample as many non-edges.
 
     Parameters
@@ -101,7 +118,11 @@ def hold_out_edges(graph: Any, test_size: float = 0.05, random_state: Any = None
 
 
 def sample_non_edges(
-    adjacency: Any, edges: Any, *, vertex_types: Any = None, random_state: Any = None
+    adjacency: GraphLike,
+    edges: Matrix,
+    *,
+    vertex_types: VertexTypes | None = None,
+    random_state: Seed = None,
 ) -> np.ndarray:
     """Sample one pair of unconnected vertices for each of ``edges``, uniformly, with replacement.
 
@@ -119,8 +140,8 @@ def sample_non_edges(
     ndarray of shape (n_pairs, 2)
         Shorter only where all vertices of two types are connected.
     """
-    adjacency = sparse.csr_array(adjacency)
-    n_vertices = adjacency.shape[0]
+    matrix = sparse.csr_array(adjacency)
+    n_vertices = matrix.shape[0]
     edges = _check_pairs(edges, "edges", n_vertices)
     random = check_random_state(random_state)
     types = np.zeros(n_vertices, np.int64)
@@ -133,7 +154,7 @@ def sample_non_edges(
     type_pairs, counts = np.unique(np.sort(types[edges], axis=1), axis=0, return_counts=True)
     for (first, second), count in zip(type_pairs, counts, strict=True):
         rows, columns = np.flatnonzero(types == first), np.flatnonzero(types == second)
-        block = adjacency[rows][:, columns].tocoo()
+        block = matrix[rows][:, columns].tocoo()
         taken = block.row.astype(np.int64) * len(columns) + block.col
         loops = np.arange(len(rows) if first == second else 0) * (len(columns) + 1)
         taken = np.union1d(taken, loops)

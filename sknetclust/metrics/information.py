@@ -1,19 +1,21 @@
 """Scores for overlapping vertex sets that give a clustering no credit for chance."""
 
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.special import entr
 
+from ..aliases import ClusteringLike
 from .clusterings import Clustering, align
 from .matching import overlaps
 
 _PAIRS_PER_BLOCK = 1 << 22
 
 
-def onmi_score(truth: Any, found: Any, n_vertices: int | None = None) -> float:
+def onmi_score(
+    truth: ClusteringLike, found: ClusteringLike, n_vertices: int | None = None
+) -> float:
     """Overlapping normalised mutual information, by the larger of the two entropies.
 
     The measure is from McDaid, Greene and Hurley (2011). Unlike F1, it is 0 for a cluster that
@@ -69,7 +71,9 @@ def onmi_score(truth: Any, found: Any, n_vertices: int | None = None) -> float:
     return float(min((best[0].sum() + best[1].sum()) / 2 / largest, 1))
 
 
-def omega_score(truth: Any, found: Any, n_vertices: int | None = None) -> float:
+def omega_score(
+    truth: ClusteringLike, found: ClusteringLike, n_vertices: int | None = None
+) -> float:
     """The omega index: how often two vertices share as many clusters in both, beyond chance.
 
     The measure is from Collins and Dent (1988). For two partitions it is the adjusted Rand index.

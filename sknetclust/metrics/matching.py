@@ -1,19 +1,19 @@
 """Scores that compare a clustering with the true one. Each is 1 at best and 0 at worst."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
+from ..aliases import ClusteringLike
 from .clusterings import Clustering, align
 
 _F1_KINDS = ("symmetric", "recall", "precision", "merge")
 _ENTRIES_PER_BLOCK = 1 << 21
 
 
-def f1_score(truth: Any, found: Any, kind: str = "symmetric") -> float:
+def f1_score(truth: ClusteringLike, found: ClusteringLike, kind: str = "symmetric") -> float:
     """F1 between two overlapping clusterings, on their vertex sets.
 
     Two sets match by ``f(A, B) = 2 |A & B| / (|A| + |B|)``.
@@ -52,7 +52,7 @@ def f1_score(truth: Any, found: Any, kind: str = "symmetric") -> float:
     return scores.get(kind, _harmonic_mean(recall, precision))
 
 
-def e4sc_score(truth: Any, found: Any) -> float:
+def e4sc_score(truth: ClusteringLike, found: ClusteringLike) -> float:
     """E4SC: the symmetric F1 on cells, the pairs of a cluster's vertices and dimensions.
 
     The measure is from Günnemann, Färber, Müller, Assent and Seidl (CIKM 2011).
@@ -78,7 +78,7 @@ def e4sc_score(truth: Any, found: Any) -> float:
     return _harmonic_mean(*_mean_best_matches(truth, found))
 
 
-def rnia_score(truth: Any, found: Any) -> float:
+def rnia_score(truth: ClusteringLike, found: ClusteringLike) -> float:
     """One minus the relative non-intersecting area: how alike the two cover the cells.
 
     A cell counts as often as it is covered. How the cells are split into clusters is ignored.
@@ -105,7 +105,7 @@ def rnia_score(truth: Any, found: Any) -> float:
     return intersection / union
 
 
-def ce_score(truth: Any, found: Any) -> float:
+def ce_score(truth: ClusteringLike, found: ClusteringLike) -> float:
     """One minus the clustering error: as :func:`rnia_score`, with clusters matched one to one.
 
     Parameters

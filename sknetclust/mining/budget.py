@@ -24,7 +24,13 @@ _POLL_SECONDS = 0.02
 
 @dataclass(frozen=True)
 class Budget:
-    """An estimator's parameters of the same names. ``max_time`` runs from when this is made."""
+    """The limits of one fit.
+
+    Attributes
+    ----------
+    max_clusters, max_nodes, max_time, n_jobs, verbose
+        As the estimator's parameters. ``max_time`` runs from when the budget is made.
+    """
 
     max_clusters: int | None = None
     max_nodes: int | Literal["auto"] | None = "auto"
@@ -55,6 +61,17 @@ class Budget:
         return self._signal(Control()) == OVER
 
     def node_limit(self, auto_nodes: int) -> int:
+        """``max_nodes`` as a number.
+
+        Parameters
+        ----------
+        auto_nodes : int
+            What ``max_nodes="auto"`` stands for.
+
+        Returns
+        -------
+        int
+        """
         if self.max_nodes is None:
             return UNLIMITED
         return auto_nodes if self.max_nodes == "auto" else min(self.max_nodes, UNLIMITED)
@@ -63,6 +80,20 @@ class Budget:
         """Call ``search`` in another thread, while this one watches the clock and for Ctrl-C.
 
         ``auto_nodes`` stands for ``max_nodes="auto"``. Time spent compiling is not counted.
+
+        Parameters
+        ----------
+        name : str
+            What to call the search when progress is shown.
+        search : callable
+            It gets the ``Control`` whose signal it has to watch.
+        auto_nodes : int
+            What ``max_nodes="auto"`` stands for.
+
+        Returns
+        -------
+        object
+            What the search returns.
         """
         control = Control(
             max_nodes=self.node_limit(auto_nodes), max_clusters=self.max_clusters or UNLIMITED

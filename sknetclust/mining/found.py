@@ -13,9 +13,18 @@ from ..graph.ragged import stacked, unstacked
 class Found:
     """Clusters, best first, in the manner of a CSR matrix.
 
-    Cluster ``i`` has ``vertices[vertex_indptr[i]:vertex_indptr[i + 1]]`` and its ``dims``
-    likewise, both sorted. ``stats`` holds ``"nodes"``, ``"cuts"`` (a count for each active rule),
-    and whatever else the search counts.
+    Attributes
+    ----------
+    vertex_indptr, vertices : ndarray
+        Cluster ``i`` has the sorted ``vertices[vertex_indptr[i]:vertex_indptr[i + 1]]``.
+    dim_indptr, dims : ndarray
+        Its dimensions, in the same way.
+    quality, density : ndarray
+        One value a cluster.
+    is_exact : bool
+        False if the search was cut short.
+    stats : dict
+        ``"nodes"``, ``"cuts"`` (a count for each active rule), and whatever else the search counts.
     """
 
     vertex_indptr: np.ndarray
@@ -51,7 +60,19 @@ class Found:
         )
 
     def vertex_lists(self) -> list[np.ndarray]:
+        """Each cluster's vertices.
+
+        Returns
+        -------
+        list of ndarray
+        """
         return unstacked(self.vertex_indptr, self.vertices)
 
     def dim_lists(self) -> list[np.ndarray]:
+        """Each cluster's dimensions.
+
+        Returns
+        -------
+        list of ndarray
+        """
         return unstacked(self.dim_indptr, self.dims)

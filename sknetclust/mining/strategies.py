@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..aliases import Indices
 from .guards import guarded, is_built_in
 
 
@@ -42,7 +43,7 @@ class QualityFunction:
         if (self.score is None) == (self.score_cluster is None):
             raise TypeError(f"Give {describe(self)} either score or score_cluster, and not both.")
 
-    def rate(self, vertices: Any, dims: Any, density: float) -> float:
+    def rate(self, vertices: Indices, dims: Indices, density: float) -> float:
         """The quality of one cluster, whichever of the two functions was given.
 
         Parameters
@@ -94,11 +95,18 @@ class PruningRule:
 
 @dataclass(frozen=True)
 class Selection:
-    """The quality function and the rules, in order, that one fit uses."""
+    """The quality function and the rules, in order, that one fit uses.
+
+    Attributes
+    ----------
+    quality : QualityFunction
+    rules : tuple of PruningRule
+    again : callable
+        Makes the same selection in another process, which then loads its own compiled rules.
+    """
 
     quality: QualityFunction
     rules: tuple[PruningRule, ...]
-    # Makes the same selection in another process, which then loads its own compiled rules.
     again: Callable[[], "Selection"]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, MetaEstimatorMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
+from ..aliases import Estimator, Matrix, Seed
 from ..graph import Graph
 from ..metrics import edge_prediction_accuracy, sample_non_edges
 
@@ -26,13 +27,24 @@ class EdgePredictor(MetaEstimatorMixin, BaseEstimator):
     estimator_ : the clusterer, fitted on the training edges
     """
 
-    def __init__(self, estimator: Any, graph: Graph, random_state: Any = 0) -> None:
+    def __init__(self, estimator: Estimator, graph: Graph, random_state: Seed = 0) -> None:
         self.estimator = estimator
         self.graph = graph
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Fit on the graph with only these of its edges: rows of ``graph.edges``."""
+    def fit(self, X: Matrix, y: object = None) -> Self:
+        """Fit on the graph with only these of its edges: rows of ``graph.edges``.
+
+        Parameters
+        ----------
+        X : array of shape (n_edges, 2)
+            Pairs of vertex numbers.
+        y : ignored
+
+        Returns
+        -------
+        self
+        """
         if not isinstance(self.graph, Graph):
             raise TypeError("graph must be a sknetclust.Graph: pass Graph(adjacency, features=X).")
         pairs, edges = self._pairs(X), self.graph.edges
@@ -41,8 +53,20 @@ class EdgePredictor(MetaEstimatorMixin, BaseEstimator):
         self.estimator_ = clone(self.estimator).fit(self.graph.without_edges(held_out))
         return self
 
-    def score(self, X: Any, y: Any = None) -> float:
-        """The smaller of the accuracies on these edges and on as many sampled non-edges."""
+    def score(self, X: Matrix, y: object = None) -> float:
+        """The smaller of the accuracies on these edges and on as many sampled non-edges.
+
+        Parameters
+        ----------
+        X : array of shape (n_edges, 2)
+            Pairs of vertex numbers.
+        y : ignored
+
+        Returns
+        -------
+        float
+            Higher is better.
+        """
         check_is_fitted(self, "estimator_")
         edges, types = self._pairs(X), self.estimator_.network_.vertex_types
         others = sample_non_edges(

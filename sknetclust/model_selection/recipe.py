@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..aliases import Estimator
 from ..estimators.base import IncompleteSearchWarning
 from ..graph.layers import stored, summed
 from ..graph.matrices import canonical
@@ -32,11 +33,23 @@ def _budget_of(clusterer: Any) -> Budget:
     )
 
 
-def description_score(estimator: Any, X: Any = None, y: Any = None) -> float:
+def description_score(estimator: Estimator, X: object = None, y: object = None) -> float:
     """A scorer without labels: the nats that the fitted clusters save in describing the graph.
 
     It counts their saving after `consolidate`, which does not punish overlap or small cores, plus a
     tenth of their own, which decides among candidates that lead to the same communities.
+
+    Parameters
+    ----------
+    estimator : fitted estimator
+        A Pipeline or a search that ends in one will do too.
+    X : ignored
+    y : ignored
+
+    Returns
+    -------
+    float
+        Higher is better.
     """
     clusterer = find_clusterer(estimator).clusterer
     if not clusterer.n_clusters_:
@@ -49,13 +62,26 @@ def description_score(estimator: Any, X: Any = None, y: Any = None) -> float:
 
 
 def consolidate(
-    estimator: Any, min_size: int = _MIN_SIZE, *, by_name: bool = False
+    estimator: Estimator, min_size: int = _MIN_SIZE, *, by_name: bool = False
 ) -> list[tuple[Any, ...]]:
     """Grow, merge and drop a fitted estimator's clusters while that shortens the description.
 
     The result is overlapping communities, largest first, as tuples of vertex indices like
     those in ``clusters_``, or with ``by_name`` of the vertices' names. They follow the graph alone,
     and need no longer meet the estimator's definition.
+
+    Parameters
+    ----------
+    estimator : fitted estimator
+        A Pipeline or a search that ends in one will do too.
+    min_size : int, default=3
+        The fewest members of a community.
+    by_name : bool, default=False
+        Whether to give the vertices' names in place of their numbers.
+
+    Returns
+    -------
+    list of tuple
     """
     clusterer = find_clusterer(estimator).clusterer
     if not clusterer.n_clusters_:

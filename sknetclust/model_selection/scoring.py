@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.model_selection import BaseCrossValidator
 
+from ..aliases import ClusteringLike, Matrix
 from ..metrics.clusterings import NamedClusters
 from ..unwrapping import Unwrapped, unwrap
 
@@ -14,7 +15,23 @@ from ..unwrapping import Unwrapped, unwrap
 class WholeGraph(BaseCrossValidator):
     """One split, which trains and tests on every vertex. Other splits would cut the graph up."""
 
-    def split(self, X: Any, y: Any = None, groups: Any = None) -> Iterator[tuple[Any, Any]]:
+    def split(
+        self, X: Matrix, y: object = None, groups: object = None
+    ) -> Iterator[tuple[Any, Any]]:
+        """The one split.
+
+        Parameters
+        ----------
+        X : array or Graph
+            One row a vertex.
+        y : ignored
+        groups : ignored
+
+        Returns
+        -------
+        iterator
+            One pair of arrays, which both hold every row.
+        """
         if not hasattr(X, "shape") and not (isinstance(X, list) and np.ndim(X[0]) == 1):
             raise TypeError(
                 "A search indexes X by row. Wrap a networkx graph, or a list or dict of layers, in "
@@ -23,7 +40,19 @@ class WholeGraph(BaseCrossValidator):
         everyone = np.arange(X.shape[0] if hasattr(X, "shape") else len(X))
         yield everyone, everyone
 
-    def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
+    def get_n_splits(self, X: object = None, y: object = None, groups: object = None) -> int:
+        """The number of splits, which is 1.
+
+        Parameters
+        ----------
+        X : ignored
+        y : ignored
+        groups : ignored
+
+        Returns
+        -------
+        int
+        """
         return 1
 
 
@@ -70,9 +99,25 @@ class _ClusterScorer:
         return self.metric(self.truth, named, **self.options)
 
 
-def make_cluster_scorer(metric: Callable[..., float], truth: Any, **options: Any) -> Any:
+def make_cluster_scorer(
+    metric: Callable[..., float], truth: ClusteringLike, **options: Any
+) -> Callable[..., float]:
     """A scorer that calls ``metric(truth, clusters, **options)`` on the fitted clusters.
 
     In a Pipeline, the clusters' dimensions are mapped back to the columns of the original ``X``.
+
+    Parameters
+    ----------
+    metric : callable
+        Such as ``f1_score``.
+    truth : labels or list of clusters
+        The known answer.
+    **options
+        Passed on to the metric.
+
+    Returns
+    -------
+    callable
+        For the ``scoring`` of scikit-learn's searches.
     """
     return _ClusterScorer(metric, truth, options)

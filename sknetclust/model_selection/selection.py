@@ -3,11 +3,12 @@
 import warnings
 from collections.abc import Callable, Collection
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from sklearn.base import clone
 
+from ..aliases import Estimator, GraphLike
 from ..estimators import grids
 from ..estimators.base import GraphClusterer, IncompleteSearchWarning
 from ..estimators.checks import check_choice, checked_budget
@@ -21,6 +22,8 @@ from .climbing import Candidate, climb
 from .objective import Description, HeldOutEdges
 from .regions import region_of
 
+Clusterer = TypeVar("Clusterer", bound=GraphClusterer)
+
 _TIME_SHARE = 0.4  # of max_time, for the trials
 _TRIALS_WORTH = 200  # all trials together may do the work of so many that use up trial_nodes
 _MOST_TRIALS = 160
@@ -29,7 +32,9 @@ _CANNOT_SPREAD = 0.05  # of a region
 _MOST_CHECKS = 4
 
 
-def parameter_grid(estimator: Any, graph: Any = None) -> list[dict[str, list[Any]]]:
+def parameter_grid(
+    estimator: Estimator, graph: GraphLike | None = None
+) -> list[dict[str, list[Any]]]:
     """The values that are worth trying for an estimator's parameters.
 
     Parameters
@@ -55,13 +60,13 @@ def parameter_grid(estimator: Any, graph: Any = None) -> list[dict[str, list[Any
 
 
 def select_parameters(
-    estimator: Any,
-    graph: Any,
+    estimator: Clusterer,
+    graph: GraphLike,
     fixed: Collection[str] = (),
     *,
     scoring: str | Callable[[Any], float] = "description",
     n_jobs: int | None = None,
-) -> Any:
+) -> Clusterer:
     """Choose an estimator's parameters without labels, and return a copy that is fitted with them.
 
     Candidates from `parameter_grid` get a small budget, and on a large graph only a region of it.

@@ -2,13 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..aliases import Estimator
 from ..estimators.view import ResultView, Trait
 from ..estimators.wording import span
 from .canvas import GREY, Display, chosen_clusters, colour, extent, literal, new_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _BINS = 40
 _MOST_ROWS = 30
@@ -16,7 +20,7 @@ _MOST_COLUMNS = 50
 
 
 def plot_cluster(
-    estimator: Any, cluster: int = 0, *, max_dims: int = 20, ax: Any = None
+    estimator: Estimator, cluster: int = 0, *, max_dims: int = 20, ax: "Axes | None" = None
 ) -> Display:
     """Draw a cluster's members in each relevant dimension, over the whole data's histogram.
 
@@ -44,7 +48,12 @@ def plot_cluster(
     for row, trait in enumerate(traits):
         data, own, note = _row(ax, -row, view, trait, members)
         artists["data"].append(data)
-        style = {"color": colour(0), "edgecolors": "white", "linewidths": 0.3, "zorder": 3}
+        style: dict[str, Any] = {
+            "color": colour(0),
+            "edgecolors": "white",
+            "linewidths": 0.3,
+            "zorder": 3,
+        }
         artists["members"].append(ax.scatter(own, np.full(len(own), -row), s=34, **style))
         notes.append(note)
     rows = -np.arange(len(traits))
@@ -92,7 +101,7 @@ def _row(ax: Any, y: int, view: ResultView, trait: Trait, members: np.ndarray) -
 
 
 def plot_subspaces(
-    estimator: Any, clusters: Iterable[int] | None = None, *, ax: Any = None
+    estimator: Estimator, clusters: Iterable[int] | None = None, *, ax: "Axes | None" = None
 ) -> Display:
     """Draw a grid of clusters by dimensions, with a cell wherever a dimension is relevant.
 

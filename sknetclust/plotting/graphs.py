@@ -1,11 +1,12 @@
 """Plots with vertices and edges: the clusters in the graph, a cluster's layers, linked clusters."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.spatial import ConvexHull
 
+from ..aliases import Estimator
 from ..estimators.view import ResultView
 from ..graph.messages import as_text
 from .canvas import (
@@ -23,6 +24,9 @@ from .canvas import (
 )
 from .layout import lay_out
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _WHOLE_GRAPH = 200
 _MOST_DRAWN = 1200
 _MOST_LABELLED = 120
@@ -32,12 +36,12 @@ _MOST_PANELS = 12
 
 
 def plot_graph(
-    estimator: Any,
+    estimator: Estimator,
     clusters: int | Iterable[int] | None = None,
     *,
     labels: bool | None = None,
     positions: Mapping[Any, Any] | None = None,
-    ax: Any = None,
+    ax: "Axes | None" = None,
 ) -> Display:
     """Draw the graph with its clusters. A vertex in several is a pie of their colours.
 
@@ -109,7 +113,11 @@ def plot_graph(
 
 
 def plot_layers(
-    estimator: Any, cluster: int = 0, *, layers: Iterable[Any] | None = None, ax: Any = None
+    estimator: Estimator,
+    cluster: int = 0,
+    *,
+    layers: Iterable[Any] | None = None,
+    ax: "np.ndarray | Sequence[Any] | None" = None,
 ) -> Display:
     """Draw one cluster's edges layer by layer, with its relevant layers in colour.
 
@@ -175,7 +183,9 @@ def plot_layers(
     return Display(panels[0].figure, ax, artists, [index], dict(zip(names, points, strict=True)))
 
 
-def plot_links(estimator: Any, clusters: Iterable[int] | None = None, *, ax: Any = None) -> Display:
+def plot_links(
+    estimator: Estimator, clusters: Iterable[int] | None = None, *, ax: "Axes | None" = None
+) -> Display:
     """Draw HSC's clusters as discs, coloured by type and sized by members, with their links.
 
     Parameters
@@ -203,12 +213,13 @@ def plot_links(estimator: Any, clusters: Iterable[int] | None = None, *, ax: Any
     sizes = np.array([len(view.members(index)) for index in shown])
     areas = 170 + 430 * sizes / sizes.max(initial=1)
     tints = [colour(types.index(view.type_of(index))) for index in shown]
+    x, y = points.T
     artists = {
         "links": _edges(ax, points, u, v, color="#6b7482", linewidth=1),
-        "clusters": ax.scatter(*points.T, s=areas, c=tints, edgecolors="white", zorder=3),
+        "clusters": ax.scatter(x, y, s=areas, c=tints, edgecolors="white", zorder=3),
         "numbers": [
-            ax.text(*point, str(index), ha="center", va="center", fontsize=7, color="white")
-            for index, point in zip(shown, points, strict=True)
+            ax.text(x[i], y[i], str(index), ha="center", va="center", fontsize=7, color="white")
+            for i, index in enumerate(shown)
         ],
         "labels": place_labels(ax, points, [_brief(view, index) for index in shown], 12),
         "legend": _legend(ax, [literal(name) for name in view.network.type_names]),

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..aliases import Pluggable
 from ..mining.strategies import QualityFunction
 from .hookspecs import hookimpl
 from .manager import available, select
@@ -27,11 +28,24 @@ class _Unbounded:
         return [replace(self._quality, name=self.NAME, **unbounded)]  # type: ignore[arg-type]
 
 
-def check_rule(estimator: Any, name: str, *, n_trials: int = 100, random_state: int = 0) -> None:
+def check_rule(
+    estimator: Pluggable, name: str, *, n_trials: int = 100, random_state: int = 0
+) -> None:
     """Check on small random graphs that a pruning rule is safe, or a quality's bound high enough.
 
     The graphs have at most 10 vertices, three features of 1, 2 or 3, and for MiMAG two layers. Give
     the estimator thresholds that suit them, and the plugin in ``plugins=``.
+
+    Parameters
+    ----------
+    estimator : estimator
+        With the plugin in ``plugins=``.
+    name : str
+        The rule's or the quality function's.
+    n_trials : int, default=100
+        The number of graphs.
+    random_state : int, default=0
+        Their seed.
 
     Raises
     ------

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import pluggy
 
+from ..aliases import Pluggable
 from ..mining.strategies import PruningRule, QualityFunction, Selection
 from . import hookspecs
 
@@ -25,14 +26,26 @@ class Available(NamedTuple):
 
 
 def register(plugin: object) -> None:
-    """Offer a plugin to every estimator in this process. Worker processes do not see it."""
+    """Offer a plugin to every estimator in this process. Worker processes do not see it.
+
+    Parameters
+    ----------
+    plugin : object or module
+        It has functions that are marked with `hookimpl`.
+    """
     _check_plugin(plugin)
     if not any(plugin is other for other in _registered):
         _registered.append(plugin)
 
 
 def unregister(plugin: object) -> None:
-    """Withdraw a plugin that `register` added."""
+    """Withdraw a plugin that `register` added.
+
+    Parameters
+    ----------
+    plugin : object or module
+        It has functions that are marked with `hookimpl`.
+    """
     if not any(plugin is other for other in _registered):
         raise ValueError(
             f"{plugin!r} is not registered. Pass the object that register() was given."
@@ -40,14 +53,33 @@ def unregister(plugin: object) -> None:
     _registered[:] = [other for other in _registered if other is not plugin]
 
 
-def available(estimator: Any) -> Available:
-    """List the quality functions and pruning rules on offer to an estimator or its class."""
+def available(estimator: Pluggable | type) -> Available:
+    """List the quality functions and pruning rules on offer to an estimator or its class.
+
+    Parameters
+    ----------
+    estimator : estimator or its class
+
+    Returns
+    -------
+    Available
+        The names, as the lists ``quality`` and ``pruning``.
+    """
     qualities, rules = _offers(estimator() if isinstance(estimator, type) else estimator)
     return Available(list(qualities), list(rules))
 
 
-def select(estimator: Any) -> Selection:
-    """Call the hooks, and pick what the estimator's ``quality`` and ``pruning`` name."""
+def select(estimator: Pluggable) -> Selection:
+    """Call the hooks, and pick what the estimator's ``quality`` and ``pruning`` name.
+
+    Parameters
+    ----------
+    estimator : estimator
+
+    Returns
+    -------
+    Selection
+    """
     qualities, rules = _offers(estimator)
     if not isinstance(estimator.quality, str):
         raise TypeError(

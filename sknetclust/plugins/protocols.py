@@ -21,7 +21,7 @@ class Node(Protocol):
         """The dimensions. In GAMer and MiMAG, all that a cluster at or below this node may have."""
 
     def drop(self, vertex: int) -> None:
-        """Keep a vertex out of the clusters below this node."""
+        """Keep ``vertex`` out of the clusters below this node."""
 
     def skip(self) -> None:
         """Leave out this node's own cluster, and search on below it."""
@@ -30,7 +30,13 @@ class Node(Protocol):
         """Keep this node's own cluster, and search nothing below it."""
 
     def defer(self, anchor: np.ndarray, anchor_dims: np.ndarray) -> None:
-        """Put off the descendants, and discard them if this cluster enters the result first."""
+        """Put off the descendants, and discard them if another cluster enters the result first.
+
+        Parameters
+        ----------
+        anchor, anchor_dims : ndarray
+            That cluster's vertices and dimensions.
+        """
 
 
 class QuasiCliqueNode(Node, Protocol):
@@ -83,7 +89,7 @@ class SeedNode(Node, Protocol):
         """The share of a seed's object-property pairs that are present. It is 0 for a cluster."""
 
     def drop_dim(self, dim: int) -> None:
-        """Take a property out of a seed."""
+        """Take the property ``dim`` out of a seed."""
 
 
 class QuasiCliqueProblem(Protocol):
@@ -114,13 +120,13 @@ class QuasiCliqueProblem(Protocol):
         """The smallest degree in any valid cluster."""
 
     def drop_edges(self, dropped: np.ndarray) -> None:
-        """Remove edges, given one boolean an edge."""
+        """Remove the edges that ``dropped`` marks, with one boolean an edge."""
 
     def keep_core(self, min_degree: int, min_layers: int = 1) -> None:
         """Drop edges until each vertex has none, or ``min_degree`` in ``min_layers`` layers."""
 
     def limit_hops(self, max_hops: int) -> None:
-        """Look for a cluster's vertices only within so many edges of its first one."""
+        """Look for a cluster's vertices only within ``max_hops`` edges of its first one."""
 
 
 class SeedProblem(Protocol):

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ... import __version__
+from ...aliases import Estimator
 from ...estimators.view import Finding, ResultView
 from ...graph.messages import as_text, plain
 from ..errors import PathLike
@@ -26,9 +27,18 @@ _TOO_LONG = 10**4300  # for Python's JSON reader and writer
 class NamedCluster:
     """A cluster whose ``vertices`` and ``dims`` are names.
 
-    ``shared`` says in words what the members have in common, and ``type`` is their vertex type.
-    ``findings`` are the cluster's rows of ``explain()``, with None for a figure that is unknown.
-    ``p_value`` is from ``fit_significance()``, if that was run.
+    Attributes
+    ----------
+    vertices, dims : tuple
+    quality, density : float or None
+    shared : tuple of str
+        What the members have in common, in words.
+    type : object
+        The members' vertex type.
+    findings : tuple of Finding
+        The cluster's rows of ``explain()``, with None for a figure that is unknown.
+    p_value : float or None
+        From ``fit_significance()``, if that was run.
     """
 
     vertices: tuple[Any, ...]
@@ -43,7 +53,18 @@ class NamedCluster:
 
 @dataclass(frozen=True)
 class Result:
-    """What a JSON result holds. ``links`` are pairs of positions in ``clusters``."""
+    """What a JSON result holds.
+
+    Attributes
+    ----------
+    estimator : str
+        The name of its class.
+    parameters : dict
+    is_exact : bool
+    clusters : tuple of NamedCluster
+    links : tuple of pairs
+        Positions in ``clusters``.
+    """
 
     estimator: str
     parameters: dict[str, Any]
@@ -52,8 +73,18 @@ class Result:
     links: tuple[tuple[int, int], ...] = ()
 
     @classmethod
-    def from_estimator(cls, estimator: Any) -> "Result":
-        """The result of a fitted estimator, or of a Pipeline or search that ends in one."""
+    def from_estimator(cls, estimator: Estimator) -> "Result":
+        """The result of a fitted estimator, or of a Pipeline or search that ends in one.
+
+        Parameters
+        ----------
+        estimator : fitted estimator
+            A Pipeline or a search that ends in one will do too.
+
+        Returns
+        -------
+        Result
+        """
         view = ResultView(estimator)
         clusters = tuple(
             NamedCluster(
@@ -72,7 +103,12 @@ class Result:
         return cls(view.title, parameters_of(view.estimator), is_exact, clusters, tuple(view.links))
 
     def to_json(self) -> str:
-        """Strict JSON, with one cluster a line."""
+        """Strict JSON, with one cluster a line.
+
+        Returns
+        -------
+        str
+        """
         head = {
             "format": FORMAT,
             "version": __version__,

@@ -2,8 +2,8 @@
 
 import gzip
 from pathlib import Path
-from typing import Any
 
+from ...aliases import Estimator
 from ...estimators.view import ResultView
 from ..errors import PathLike
 from .atomic import write_atomically
@@ -26,7 +26,7 @@ def result_ending(path: PathLike) -> str:
     return ending
 
 
-def write_result(result: Any, path: PathLike) -> None:
+def write_result(result: Estimator | Result, path: PathLike) -> None:
     """Save clusters by name. An existing file is replaced only once the new one is whole.
 
     Parameters
@@ -61,7 +61,7 @@ def write_result(result: Any, path: PathLike) -> None:
     write_atomically(path, gzip.compress(content, mtime=0) if is_compressed else content)
 
 
-def write_report(estimator: Any, path: PathLike, *, title: str | None = None) -> None:
+def write_report(estimator: Estimator, path: PathLike, *, title: str | None = None) -> None:
     """Write one HTML page, which works offline, to search, sort and look at the clusters.
 
     Parameters
