@@ -12,6 +12,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+EXAMPLE = re.compile(BLOCK.pattern + r"\n(?:\n```text\n(.*?)^```)?", BLOCK.flags)
 
 
 def holding(text, *patterns):
@@ -47,3 +48,13 @@ def test_docstrings(source):
 def test_script(script, capsys):
     runpy.run_path(str(ROOT / script), run_name="__main__")
     assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/examples.md"])
+def test_the_output_shown_is_the_real_one(page, capsys):
+    text, names = (ROOT / page).read_text("utf-8"), {}
+    examples = EXAMPLE.findall(text)
+    assert any(shown for _, shown in examples)
+    for code, shown in examples:
+        exec(code, names)
+        assert capsys.readouterr().out.split() == shown.split()

@@ -43,7 +43,6 @@ class DensityClusterer(GraphClusterer):
     dim_overlap: float
     ties: str
     network_: Network
-    clusters_: list[Any]
     _backbone: Any
 
     def check_parameters(self) -> None:
