@@ -47,7 +47,9 @@ MAX_WORDS = 2**23  # in its tables, unless the budget is unlimited
 _MAX_PASSES = 3
 _STEPS_PER_PASS, _STEPS_PER_STRIDE = 200, 50  # beside those for the words that they read
 _NODES_PER_CLUSTER, _NODES_PER_PIECE = 20, 10  # for the memory that each takes
-_PROMISE_OF_A_DIM, _PROMISE_OF_A_TIE = 30, 2  # where a neighbour among the candidates counts 1
+# In branching, where lacking the edge to a member of the least degree costs 1.
+_COST_OF_A_DIM, _COST_OF_A_RIVAL = 0.025, 0.5
+_MOST_SPARE = 5  # neighbours above the least, each of which halves a member's say
 _PROBE_NODES = 40
 _STRIDE_FROM, _STRIDE_SHARE = 32, 0.95  # members, and the share of the highest promise
 _WORK_PER_SETUP = 10  # a visit may search this much longer than it took to get to its task
@@ -233,7 +235,7 @@ def explore(node: QuasiCliqueNode, last_work: int, is_greedy: bool) -> bool:
     while True:
         local = -1
         if has_children and len(node.member_list) < node.max_size:
-            local = _most_promising(node) if is_greedy else _least_promising(node)
+            local = _most_promising(node) if is_greedy else _most_needed(node)
         if local >= 0:
             if is_diving and node.may_stride and len(node.member_list) >= _STRIDE_FROM:
                 _stride(node, local)
@@ -321,22 +323,32 @@ def _add_piece(node: QuasiCliqueNode, ceiling: float, path: np.ndarray, anchor: 
 
 
 @inner
-def _least_promising(node: QuasiCliqueNode) -> int:
-    """The candidate that is likeliest to fail at once, which leaves a tighter set behind.
+def _most_needed(node: QuasiCliqueNode) -> int:
+    """The candidate that the members with the fewest neighbours left can least do without.
 
-    The nearest rival's vertices come last: once only they are left, the subtree is redundant.
+    The branch without it then soon fails on their degrees. Among equals, one that fits few
+    dimensions narrows the branch with it. The nearest rival's vertices come later: once only
+    they are left, the subtree is redundant.
     """
     count_fits(node)
+    alive, least = node.alive, IMPOSSIBLE
+    for member in node.member_list:
+        least = min(least, bitsets.count_common(node.adjacency[member], alive))
+    resize(node, "values", len(node.vertices))
+    for local in each(alive):
+        node.values[local] = _COST_OF_A_DIM * node.fit_count[local]
+    for member in node.member_list:
+        n_spare = bitsets.count_common(node.adjacency[member], alive) - least
+        if n_spare <= _MOST_SPARE:
+            for stranger in each_outside(alive, node.adjacency[member]):
+                node.values[stranger] += 1 / (1 << n_spare)
     choice, lowest = -1, math.inf
-    for local in each_outside(node.alive, node.member_set):
-        ties = bitsets.count_common(node.adjacency[local], node.member_set)
-        degree = bitsets.count_common(node.adjacency[local], node.alive)
-        fit = node.fit_count[local] + node.n_shared
-        promise = _PROMISE_OF_A_DIM * fit + _PROMISE_OF_A_TIE * ties + degree
+    for local in each_outside(alive, node.member_set):
+        cost = node.values[local]
         if node.hint >= 0 and bitsets.contains(node.rival_sets[node.hint], local):
-            promise += IMPOSSIBLE
-        if promise < lowest:
-            choice, lowest = local, promise
+            cost += _COST_OF_A_RIVAL
+        if cost < lowest:
+            choice, lowest = local, cost
     return choice
 
 
