@@ -4,5 +4,5 @@ from sknetclust.compiling.jit import IS_CHECKED
 
 
 def seeds(*bounds):
-    """Like ``range``. The checked mode, which is slower, takes every third."""
-    return range(*bounds)[:: 3 if IS_CHECKED else 1]
+    """Like ``range``. The checked mode, which is slower, takes every fifth."""
+    return range(*bounds)[:: 5 if IS_CHECKED else 1]

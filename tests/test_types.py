@@ -1,5 +1,6 @@
 """What a type checker makes of a user's script."""
 
+import os
 from pathlib import Path
 
 import networkx as nx
@@ -35,7 +36,7 @@ def test_mypy_finds_the_mistakes_and_nothing_else(tmp_path, monkeypatch):
     script = tmp_path / "script.py"
     script.write_text(SCRIPT)
     monkeypatch.chdir(Path(__file__).parents[1])
-    output = api.run([str(script), "--follow-imports=silent"])[0]
+    output = api.run([str(script), "--follow-imports=silent", f"--cache-dir={os.devnull}"])[0]
     flagged = {
         int(line.split("script.py:")[1].split(":")[0])
         for line in output.splitlines()
