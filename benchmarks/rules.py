@@ -11,7 +11,6 @@ from sknetclust.plugins import available
 from .data import graph_of, load
 from .gamer import runs
 from .measure import print_tables
-from .scale import CLIQUES
 
 CAP = 20
 
@@ -50,7 +49,6 @@ def gamer():
     )
     plain = Graph(load("dolphins").adjacency)
     cases["no features"] = GAMer(min_dims=0, dims_exponent=0), plain
-    cases["cliques"] = GAMer(**CLIQUES, dims_exponent=0), Graph(load("jazz").adjacency)
     return _table(cases)
 
 
