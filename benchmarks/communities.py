@@ -1,42 +1,30 @@
 """Communities beside its peers on real networks: ``python -m benchmarks.communities``."""
 
 import numpy as np
+from scipy import sparse
+from sklearn.decomposition import TruncatedSVD
 from sklearn.metrics import normalized_mutual_info_score
 
 from sknetclust import Communities
 from sknetclust.datasets import make_attributed_graph
 from sknetclust.metrics import e4sc_score, f1_score, onmi_score
 
-from . import peers
-from .data import load
+from . import peers, planted
+from .data import as_one_graph, load, truth_of
 from .measure import in_subprocess, print_tables, timed
 
-EIGHT = "collins_w gavin fb_0 facebook_ego348 fb_414 fb_1684 email_eu_core football".split()
-FURTHER = "workplace aucs high_school_layers countries lazega".split()
-FIVE = "cora amazon_photo webkb_cornell facebook_pages acm".split()
-EGOS = "nocd_fb_348 nocd_fb_414 nocd_fb_1684".split()
-N_SHUFFLES = 5
-
-
-def fitted(data, X="given", **parameters):
-    X = data.X if isinstance(X, str) else X
-    graph = data.layers or data.adjacency
-    return Communities(**parameters).fit(X, adjacency=graph, vertex_types=data.types)
-
-
-def groups_of(model):
-    return [cluster.vertices for cluster in model.clusters_]
-
-
-def score(metric, data, groups, **options):
-    """Groups of three or more count. Where there are types, only the labelled one does."""
-    truth = [set(group[0] if isinstance(group, tuple) else group) for group in data.truth]
-    found = [set(map(int, group)) for group in groups]
-    if data.types is not None:
-        found = [group & set().union(*truth) for group in found]
-    return metric(
-        *([each for each in side if len(each) >= 3] for side in (truth, found)), **options
-    )
+BROAD = (
+    "polblogs lastfm_asia citeseer cora amazon_photo webkb_cornell pbmc68k_reduced starmap_bz5 "
+    "fb100_caltech news_bbc cstr openflights celegans"
+).split()
+FINE = (
+    "collins_w gavin human_string fb_1684 twitter_ego_144723379 email_eu_core football workplace"
+).split()
+SET_ASIDE = (BROAD + FINE)[2::4]  # these had no part in the design
+FURTHER = (
+    "facebook_pages acm countries lazega fb_0 facebook_ego348 fb_414 aucs high_school_layers"
+).split()
+N_SEEDS, N_SHUFFLES = 5, 3
 
 
 def shuffled(data, seed):
@@ -46,106 +34,227 @@ def shuffled(data, seed):
     return data.X[random.permutation(data.X.shape[0])]
 
 
-def with_mean(rows):
-    """The rows, and a last one with the mean of each full column."""
+def network(name):
+    return as_one_graph(load(name))
+
+
+def fitted(data, X="given", **parameters):
+    X = data.X if isinstance(X, str) else X
+    graph = data.layers or data.adjacency
+    return Communities(**parameters).fit(X, adjacency=graph, vertex_types=data.types)
+
+
+def every_level(model):
+    return [model.at_level(place) for place in model.levels_.index]
+
+
+def groups_of(model):
+    return [cluster.vertices for cluster in model.clusters_]
+
+
+def n_known(data):
+    return sum(len(group) >= 3 for group in data.truth)
+
+
+def score(metric, data, groups, truth=None, **options):
+    """Groups of three or more count. Where there are types, only the labelled one does."""
+    truth = [set(group[0] if isinstance(group, tuple) else group) for group in truth or data.truth]
+    found = [set(map(int, group)) for group in groups]
+    if data.types is not None:
+        found = [group & set().union(*truth) for group in found]
+    return metric(
+        *([each for each in side if len(each) >= 3] for side in (truth, found)), **options
+    )
+
+
+def f1_of(data, model, truth=None):
+    return score(f1_score, data, groups_of(model), truth)
+
+
+def for_peers(data):
+    """Layers are summed, and of two opposite arcs the heavier stands for both."""
+    graph = sum(data.layers.values()) if data.layers else data.adjacency
+    return graph.maximum(graph.T)
+
+
+def tuned_leiden(data, truth=None):
+    graph = for_peers(data)
+    return max(
+        score(f1_score, data, peers.leiden(graph, each), truth) for each in peers.RESOLUTIONS
+    )
+
+
+def mean_row(title, rows):
+    """The mean of each column that holds floats alone."""
     columns = list(zip(*rows, strict=True))[1:]
-    means = (float(np.mean(own)) if set(map(type, own)) == {float} else None for own in columns)
-    return [*rows, ("mean", *means)]
+    return title, *(
+        float(np.mean(own)) if set(map(type, own)) == {float} else None for own in columns
+    )
 
 
 def _beside_peers(name):
-    data = load(name)
-    graphs = [data.adjacency]
-    if data.layers:  # A peer gets the better of the plain union and the sum of the weights.
-        graphs.append(sum(layer / layer.data.mean() for layer in data.layers.values()))
-    answers = [
-        max(map(peer, graphs), key=lambda groups: score(f1_score, data, groups))
-        for peer in (peers.leiden, peers.infomap, peers.mcl, peers.coach)
-    ]
-    ours = groups_of(fitted(data))
-    by_features = None
-    if data.X is not None:
-        by_features = score(f1_score, data, peers.k_means(data.X, len(data.truth)))
-    f1s = [score(f1_score, data, groups) for groups in (ours, *answers)]
-    onmis = [score(onmi_score, data, groups) for groups in (ours, *answers)]
-    seeds = [score(f1_score, data, groups_of(fitted(data, random_state=s))) for s in range(1, 5)]
-    return name, len(ours), *f1s, by_features, min(seeds), onmis[0], max(onmis[1:])
+    data = network(name)
+    model, graph = fitted(data), for_peers(data)
+    seeds = [f1_of(data, fitted(data, random_state=seed)) for seed in range(1, N_SEEDS)]
+    levels = [f1_of(data, own) for own in every_level(model)]
+    leiden, infomap = (score(f1_score, data, peer(graph)) for peer in (peers.leiden, peers.infomap))
+    return (
+        *(
+            name + " *" * (name in SET_ASIDE),
+            n_known(data),
+            model.n_clusters_,
+            levels[model.level_],
+        ),
+        *(leiden, infomap, max(levels), tuned_leiden(data), levels[-1], float(np.mean(seeds))),
+    )
 
 
 def defaults():
-    methods = "Communities", "Leiden", "Infomap", "MCL", "COACH", "k-means"
-    yield "network", "groups", *methods, "worst other seed", "ONMI", "best peer's ONMI"
-    yield from with_mean(list(map(_beside_peers, EIGHT)))
+    yield (
+        *("network", "known groups", "found", "Communities", "Leiden", "Infomap"),
+        *("best level", "Leiden, tuned", "finest level", "other seeds"),
+    )
+    rows = {name: _beside_peers(name) for name in BROAD + FINE}
+    yield from rows.values()
+    means = {
+        "all 21": rows,
+        "the first 13": BROAD,
+        "the last 8": FINE,
+        "the 5 set aside": SET_ASIDE,
+    }
+    for title, names in means.items():
+        yield mean_row(f"mean of {title}", [rows[name] for name in names])
     yield from map(_beside_peers, FURTHER)
 
 
 def _with_number(name):
-    data = load(name)
-    k, X, rows = len(data.truth), data.X, np.arange(data.adjacency.shape[0])
-    if data.types is not None:
-        ((kind, X),) = X.items()
-        rows = rows[data.types == kind]
-    model, seconds, _ = timed(lambda: fitted(data, n_clusters=k))
-    by_features = [rows[group] for group in peers.k_means(X, k)]
-    answers = groups_of(model), peers.leiden_tuned(data.adjacency, k), by_features
-    nmi = None
-    if sum(map(len, data.truth)) == len(rows):
-        labels = np.repeat(np.arange(k), list(map(len, data.truth)))
-        nmi = normalized_mutual_info_score(labels, model.labels_[np.concatenate(data.truth)])
-    onmi = score(onmi_score, data, answers[0], n_vertices=len(rows))
-    return name, k, *(score(f1_score, data, groups) for groups in answers), nmi, onmi, seconds
+    data = network(name)
+    k = n_known(data)
+    model = fitted(data, n_clusters=k)
+    seeds = [
+        f1_of(data, fitted(data, n_clusters=k, random_state=seed)) for seed in range(1, N_SEEDS)
+    ]
+    labels = np.repeat(range(len(data.truth)), list(map(len, data.truth)))
+    nmi = float(normalized_mutual_info_score(labels, model.labels_[np.concatenate(data.truth)]))
+    leiden = score(f1_score, data, peers.leiden_with_number(for_peers(data), k))
+    return (
+        name + " *" * (name in SET_ASIDE),
+        k,
+        f1_of(data, model),
+        leiden,
+        float(np.mean(seeds)),
+        nmi,
+    )
 
 
 def number_given():
-    yield "network", "k", "Communities", "Leiden, tuned", "k-means", "NMI", "ONMI", "seconds"
-    yield from with_mean(list(map(_with_number, FIVE)))
-    yield from map(_with_number, EGOS)
+    yield "network", "k", "Communities", "Leiden with about k", "other seeds", "NMI"
+    yield from (rows := list(map(_with_number, BROAD)))
+    yield mean_row("mean", rows)
+    yield from map(_with_number, FURTHER[:2])
+
+
+def scales():
+    yield "known groups", "their number", "best level", "its groups", "its F1", "Leiden, tuned"
+    data = network("openflights")
+    levels = every_level(fitted(data))
+    truths = truth_of(data.name, "continent"), data.truth, truth_of(data.name, "country")
+    for title, truth in zip(["continents", "regions", "countries"], truths, strict=True):
+        best = max(levels, key=lambda own, truth=truth: f1_of(data, own, truth))
+        figures = f1_of(data, best, truth), tuned_leiden(data, truth)
+        yield title, sum(len(own) >= 3 for own in truth), best.level_, best.n_clusters_, *figures
+
+
+def overlapping():
+    yield "network", "level", "F1", "ONMI", "E4SC"
+    for data in map(load, "nocd_fb_348 nocd_fb_414 nocd_fb_1684 planted_15 planted_25".split()):
+        model = fitted(data)
+        onmi = score(onmi_score, data, groups_of(model), n_vertices=data.adjacency.shape[0])
+        e4sc = e4sc_score(data.truth, model) if isinstance(data.truth[0], tuple) else None
+        level = "finest" if model.level_ == len(model.levels_) - 1 else model.level_
+        yield data.name, level, f1_of(data, model), onmi, e4sc
 
 
 def features():
-    yield (
-        *("network", "k", "F1 without", "with", "shuffled, farthest", "weight"),
-        *("% described", "% described, shuffled"),
-    )
-    free = [*EIGHT[:6], "yeast_collins", *EGOS, *FURTHER[2:], "planted_15", *FIVE[:3]]
-    for name, is_told in [(name, False) for name in free] + [(name, True) for name in FIVE + EGOS]:
-        data = load(name)
-        k = len(data.truth) if is_told else None
-        inputs = None, data.X, *(shuffled(data, seed) for seed in range(N_SHUFFLES))
-        models = [fitted(data, X, n_clusters=k) for X in inputs]
-        without, given, *others = (score(f1_score, data, groups_of(model)) for model in models)
-        farthest = max(others, key=lambda other: abs(other - without))
-        _, real, *chance = (
-            100 * int(model.subspaces_.any(axis=1).sum()) / max(model.n_clusters_, 1)
-            for model in models
+    yield "network", "F1 without", "with", "% described", "shuffled: levels", "changed", "described"
+    for data in map(network, BROAD + FINE):
+        if data.X is None:
+            continue
+        without, given = fitted(data, None), fitted(data)
+        bare, n_levels, n_changed, n_named = list(map(groups_of, every_level(without))), 0, 0, 0
+        for seed in range(N_SHUFFLES):
+            for level in every_level(fitted(data, shuffled(data, seed))):
+                n_levels, n_changed = n_levels + 1, n_changed + (groups_of(level) not in bare)
+                n_named += bool(level.subspaces_.any())
+        described = round(100 * given.subspaces_.any(axis=1).mean())
+        yield (
+            data.name,
+            f1_of(data, without),
+            f1_of(data, given),
+            described,
+            n_levels,
+            n_changed,
+            n_named,
         )
-        weight = float(models[1].feature_weight_)
-        yield name, k, without, given, farthest, weight, real, float(np.mean(chance))
 
 
-def planted():
-    yield "network", "F1", "E4SC"
-    for data in map(load, ["planted_15", "planted_25"]):
-        model = fitted(data)
-        yield data.name, f1_score(data.truth, model), e4sc_score(data.truth, model)
+def _speed_input(name):
+    random, name, is_bare = (
+        np.random.default_rng(0),
+        name.removesuffix(", edges alone"),
+        "alone" in name,
+    )
+    if name.startswith("cells"):
+        X = random.normal(random.normal(0, 0.2, (10, 2000))[random.integers(10, size=10_000)])
+        return X, planted.neighbors(TruncatedSVD(30, random_state=0).fit_transform(X), 15)
+    if name.startswith("blocks"):
+        return None, planted.blocks(random, [50] * 25_000, 17.6, 0.2)[0]
+    data = network(name)
+    return None if is_bare else data.X, sparse.csr_array(data.adjacency)
 
 
 def _warm_times(name):
     fitted(load("fb_414"))
-    data = load(name)
-    peer = peers.as_igraph(data.adjacency)
-    theirs = timed(lambda: peer.community_leiden("modularity"), 3).seconds
-    one, two = (timed(lambda n=n: fitted(data, n_jobs=n), 2).seconds for n in (1, 2))
-    return theirs, one, one / theirs, one / two
+    X, graph = _speed_input(name)
+    peer, repeats = peers.as_igraph(graph), 3 if graph.nnz < 10**6 else 1
+    theirs = timed(lambda: peer.community_leiden("modularity"), repeats).seconds
+    if is_wide := X is not None and X.shape[1] >= 100:
+        theirs += timed(lambda: TruncatedSVD(50).fit_transform(X), repeats).seconds
+    two, one = (
+        timed(lambda n=n: Communities(n_jobs=n).fit(X, adjacency=graph), repeats).seconds
+        for n in (2, 1)
+    )
+    sizes = graph.nnz // 2, None if X is None else X.shape[1]
+    return *sizes, "SVD and Leiden" if is_wide else "Leiden", theirs, two, two / theirs, one / two
 
 
 def _fit_once(name):
-    fitted(load(name))
+    X, graph = _speed_input(name)
+    Communities(n_jobs=2).fit(X, adjacency=graph)
 
 
 def speed():
-    yield "network", "Leiden, s", "Communities, s", "ratio", "gain from 2 threads", "peak MB"
-    for name in "amazon_photo", "deezer_hu", "com_dblp":
+    yield (
+        "network",
+        "edges",
+        "features",
+        "peer",
+        "its seconds",
+        "ours",
+        "ratio",
+        "gain from 2 threads",
+        "peak MB",
+    )
+    for name in (
+        *(
+            "amazon_photo, edges alone",
+            "facebook_pages, edges alone",
+            "deezer_hu",
+            "com_dblp",
+            "blocks of 50",
+        ),
+        *("pbmc68k_reduced", "cora", "citeseer", "amazon_photo", "facebook_pages", "cells"),
+    ):
         yield name, *in_subprocess(_warm_times, name).result, in_subprocess(_fit_once, name).peak_mb
 
 
@@ -155,11 +264,11 @@ def tenfold():
     last = None
     for n_clusters in 200, 2_000, 20_000:
         made = make_attributed_graph(n_clusters, random_state=0)
-        model, seconds, _ = timed(lambda made=made: Communities().fit(made.graph), 3)
+        model, seconds, _ = timed(lambda made=made: Communities().fit(made.graph), 2)
         ratio = last and seconds / last
         yield made.graph.n_vertices, made.graph.n_edges, seconds, ratio, f1_score(made.truth, model)
         last = seconds
 
 
 if __name__ == "__main__":
-    print_tables(__doc__, defaults, number_given, features, planted, speed, tenfold)
+    print_tables(__doc__, defaults, number_given, scales, overlapping, features, speed, tenfold)

@@ -1,7 +1,7 @@
 """The public data sets kept beside the checkout, in ``../shared/data/clean``."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -59,12 +59,27 @@ def load(name: str) -> Data:
         feature_names = {t: _lines(folder, f"feature_names_{t}") for t in X}
     if (two_mode := _matrix(folder, "biadjacency")) is not None:
         X, n_objects = two_mode, two_mode.shape[0]
-        names, feature_names = names[:n_objects], names[n_objects:]
+        if names:
+            names, feature_names = names[:n_objects], names[n_objects:]
 
     truth = _json(folder, "truth")
     if dims := _json(folder, "truth_dims"):
         truth = list(zip(truth, dims, strict=True))
     return Data(name, X, adjacency, layers, types, names, feature_names, truth)
+
+
+def truth_of(name: str, what: str) -> list[list[int]]:
+    """A data set's second known answer, such as ``truth_of("openflights", "country")``."""
+    return _json(CLEAN / name, f"truth_{what}")
+
+
+def as_one_graph(data: Data) -> Data:
+    """A two-mode set as a graph of its rows and then its columns. Any other stays as it is."""
+    if data.adjacency is not None:
+        return data
+    adjacency = sparse.block_array([[None, data.X], [data.X.T, None]], format="csr")
+    types = np.repeat(["row", "column"], data.X.shape)
+    return replace(data, X=None, adjacency=adjacency, types=types)
 
 
 def graph_of(name: str) -> Graph:

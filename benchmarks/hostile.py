@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .planted import from_ends, noise
+
 
 class Shape(NamedTuple):
     X: Any
@@ -12,28 +14,15 @@ class Shape(NamedTuple):
     clique: int = 0  # so many of the first vertices are alike, and all adjacent
 
 
-def _random_graph(random, n_vertices, degree, skew=0.0):
-    weights = np.arange(1, n_vertices + 1) ** -float(skew)
-    ends = random.choice(n_vertices, (2, n_vertices * degree // 2), p=weights / weights.sum())
-    return _graph(*ends, n_vertices)
-
-
-def _graph(sources, targets, n_vertices):
-    is_edge = sources != targets
-    entries = np.ones(is_edge.sum()), (sources[is_edge], targets[is_edge])
-    one_way = sparse.csr_array(entries, (n_vertices, n_vertices))
-    return (one_way + one_way.T > 0).astype(float)
-
-
 def _clique(size, n_vertices):
-    return _graph(*np.triu_indices(size, 1), n_vertices)
+    return from_ends(*np.triu_indices(size, 1), n_vertices)
 
 
 def _with_clique(random, size, n_vertices):
     """A sparse graph, and the authors of one large paper."""
     X = random.random((n_vertices, 5))
     X[:size] = 0.5
-    layers = [_random_graph(random, n_vertices, 3) + _clique(size, n_vertices) for _ in range(2)]
+    layers = [noise(random, n_vertices, 3) + _clique(size, n_vertices) for _ in range(2)]
     return Shape(X, [(layer > 0).astype(float) for layer in layers], size)
 
 
@@ -66,43 +55,43 @@ def endless_ties(random, scale):
 
 def blob(random, scale):
     size = round(1000 * scale**0.5)
-    return Shape(random.random((size, 10)), [_random_graph(random, size, size // 3)] * 2)
+    return Shape(random.random((size, 10)), [noise(random, size, size // 3)] * 2)
 
 
 def power_law(random, scale):
     size = round(50_000 * scale)
-    return Shape(random.random((size, 10)), [_random_graph(random, size, 20, 0.9)] * 2)
+    return Shape(random.random((size, 10)), [noise(random, size, 20, 0.9)] * 2)
 
 
 def stars(random, scale):
     size = round(100_000 * scale)
     hubs, leaves = np.divmod(np.arange(3 * size), size)
-    return Shape(random.random((size, 10)), [_graph(hubs, leaves, size)] * 2)
+    return Shape(random.random((size, 10)), [from_ends(hubs, leaves, size)] * 2)
 
 
 def chain(random, scale):
     size = round(200_000 * scale)
     first = np.arange(size - 2)
-    strip = _graph(np.r_[first, first], np.r_[first + 1, first + 2], size)
+    strip = from_ends(np.r_[first, first], np.r_[first + 1, first + 2], size)
     return Shape(random.integers(1, 3, (size, 10)), [strip] * 2)
 
 
 def dense_features(random, scale):
     size = round(2000 * scale**0.5)
     X = random.random((size, round(5000 * scale**0.5)))
-    return Shape(X, [_random_graph(random, size, 20)] * 2)
+    return Shape(X, [noise(random, size, 20)] * 2)
 
 
 def keywords(random, scale):
     size, n_dims = round(5000 * scale**0.5), round(50_000 * scale**0.5)
     cells = np.repeat(np.arange(size), 50), (n_dims * random.random(50 * size) ** 3).astype(int)
     X = (sparse.csr_array((np.ones(50 * size), cells), (size, n_dims)) > 0).astype(float)
-    return Shape(X, [_random_graph(random, size, 20, 0.5)] * 2)
+    return Shape(X, [noise(random, size, 20, 0.5)] * 2)
 
 
 def many_layers(random, scale):
     size = round(2000 * scale**0.5)
-    layers = [_random_graph(random, size, 10, 0.75) for _ in range(round(200 * scale**0.5))]
+    layers = [noise(random, size, 10, 0.75) for _ in range(round(200 * scale**0.5))]
     return Shape(random.random((size, 5)), layers)
 
 
@@ -110,7 +99,7 @@ def extreme_values(random, scale):
     size = round(20_000 * scale)
     X = random.normal(size=(size, 4)) * 10.0 ** random.integers(-300, 300, (size, 4))
     X[:2] = np.finfo(float).max * np.array([[1], [-1]])
-    return Shape(X, [_random_graph(random, size, 10, 0.5)] * 2)
+    return Shape(X, [noise(random, size, 10, 0.5)] * 2)
 
 
 SHAPES = {

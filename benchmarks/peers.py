@@ -15,6 +15,8 @@ from sklearn.impute import SimpleImputer
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import Normalizer, StandardScaler
 
+RESOLUTIONS = 0.1, 0.3, 1, 3, 10  # among which Leiden is tuned
+
 
 def as_igraph(matrix):
     upper = sparse.triu(matrix, 1).tocoo()
@@ -32,7 +34,7 @@ def leiden(matrix, resolution=1):
     return list(as_igraph(matrix).community_leiden("modularity", "weight", resolution))
 
 
-def leiden_tuned(matrix, n_groups):
+def leiden_with_number(matrix, n_groups):
     """At the resolution that gives about this many groups with over 1% of the vertices."""
     low, high = 1e-3, 10
     for _ in range(12):

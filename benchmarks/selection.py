@@ -9,11 +9,11 @@ from sknetclust.metrics import e4sc_score, edge_prediction_accuracy, f1_score, s
 from sknetclust.model_selection import consolidate, select_parameters
 from sknetclust.model_selection.objective import predictable_edges
 
-from .communities import EIGHT, groups_of, score, shuffled, with_mean
+from .communities import groups_of, mean_row, score, shuffled
 from .data import graph_of, load
 from .measure import in_subprocess, print_tables, timed
 
-ATTRIBUTED = EIGHT[:6]
+ATTRIBUTED = "collins_w", "gavin", "fb_0", "facebook_ego348", "fb_414", "fb_1684"
 FURTHER = "countries", "lazega", "cora"
 PLANTED = (
     (GAMer(width=0.1, min_size=10), datasets.make_attributed_graph),
@@ -61,7 +61,8 @@ def real():
 
     own = "consolidated", "clusters", "largest, %"
     yield "network", "GAMer", *own, "DBCSC", *own, "largest known, %"
-    yield from with_mean([row(name) for name in ATTRIBUTED])
+    yield from (rows := list(map(row, ATTRIBUTED)))
+    yield mean_row("mean", rows)
     yield from map(row, FURTHER)
 
 

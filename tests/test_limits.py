@@ -167,7 +167,7 @@ def test_selection_shares_one_deadline(monkeypatch):
 
 @pytest.mark.parametrize("model", [MiMAG(min_size=4, min_layers=1), Communities()], ids=str)
 def test_memory_follows_the_edges_of_many_layers(model):
-    n_layers, pairs = 600, np.transpose(np.triu_indices(5, 1))
+    n_layers, pairs = 2000, np.transpose(np.triu_indices(5, 1))
     ends = (5 * np.arange(n_layers)[:, None, None] + pairs).reshape(-1, 2)
     edges = pd.DataFrame(ends, columns=["source", "target"]).assign(layer=ends[:, 0] // 5)
     graph = Graph.from_edges(edges)

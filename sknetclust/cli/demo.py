@@ -13,7 +13,7 @@ from ..estimators.view import ResultView
 from ..graph import Graph
 from ..io import write_report
 from ..io.results.atomic import check_writable, write_atomically
-from .printing import print_result
+from .printing import print_levels, print_result
 
 _REPORT = "sknetclust-demo.html"
 
@@ -30,6 +30,7 @@ def run(options: Namespace) -> None:
     )
     model = Communities().fit(graph)
     print_result(ResultView(model))
+    print_levels(ResultView(model))
     for path in saved:
         print(f"Wrote {path}")
     path = Path(options.report or _writable_place())

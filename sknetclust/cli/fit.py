@@ -24,7 +24,7 @@ from ..io.results.atomic import check_writable, write_atomically
 from ..io.results.writing import result_ending
 from .parameters import COMMANDS, flag_of
 from .parser import READING
-from .printing import print_result
+from .printing import print_levels, print_result
 
 _MOST_LAYERS_LISTED = 20
 _ID = re.compile(r"(^|[\W_])(?i:id)$|[a-z]I[dD]$")
@@ -64,6 +64,7 @@ def run(options: Namespace) -> None:
     if not options.quiet:
         print_result(ResultView(estimator), options.top)
         _print_weights(estimator)
+        print_levels(ResultView(estimator))
         if _has_near_copies(estimator):
             print("Some clusters are near-copies. For fewer, add --ties first or --auto.")
         for path in _outputs(options):

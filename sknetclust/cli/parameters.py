@@ -49,6 +49,7 @@ COMMANDS = {
         "a network's groups and what sets each apart, with no parameter to choose",
         {
             "n_clusters": Flag(None, "divide the graph into this many broad groups"),
+            "level": Flag("auto", "the level to print and save: 0 is the broadest, -1 the finest"),
             "estimator": Flag(None, "grow from the clusters of gamer, dbcsc, hsc, mimag or seeds"),
             "min_size": Flag(3, "fewest members"),
             "missing_values": Flag(float("nan"), "a value that means missing"),

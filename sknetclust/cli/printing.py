@@ -37,6 +37,31 @@ def print_result(view: ResultView, top: int = -1) -> None:
         print(f"These are the best {len(shown)}; --top -1, --out and --report give them all.")
 
 
+def print_levels(view: ResultView) -> None:
+    """Print the levels, if there is more than one, and which of them was shown."""
+    if len(view.level_rows) < 2:
+        return
+    rows = [["level", "groups", "covered", "evidence"]]
+    notes = [""]
+    for place, row in enumerate(view.level_rows):
+        coverage = "<1%" if 0 < row["coverage"] < 0.01 else f"{row['coverage']:.0%}"
+        rows.append([str(place), f"{row['groups']:,}", coverage, f"{round(row['evidence']):,}"])
+        is_doubtful = row["groups"] > 0 and not row["beyond_chance"]
+        notes.append(", ".join(["shown"] * (place == view.level) + ["may be chance"] * is_doubtful))
+    lines = (f"{line}  {note}".rstrip() for line, note in zip(_aligned(rows), notes, strict=True))
+    print(
+        "",
+        *lines,
+        "--level shows another level. The evidence is against chance, in nats.",
+        sep="\n",
+    )
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.rjust, row, widths)) for row in rows]
+
+
 def _table(view: ResultView, shown: range) -> list[str]:
     figures = [["#", "size", "quality", "density", *["p"] * (view.p_values is not None)]]
     for index in shown:
@@ -48,8 +73,7 @@ def _table(view: ResultView, shown: range) -> list[str]:
             figures[-1].append(
                 "<1e-9" if view.p_values[index] < 1e-9 else f"{view.p_values[index]:.2g}"
             )
-    widths = [max(map(len, column)) for column in zip(*figures, strict=True)]
-    heads = ["  ".join(map(str.rjust, row, widths)) for row in figures]
+    heads, indent = _aligned(figures), len(figures[-1][0]) + 2
     room = max(shutil.get_terminal_size((100, 24)).columns - len(heads[0]) - 5, 40)
     shared = [["in common"]]
     for index in shown:
@@ -69,7 +93,7 @@ def _table(view: ResultView, shown: range) -> list[str]:
             padding = " " * (width - _width(middle) + 2 * bool(width))
             lines.append(f"{first:{len(head)}}  {middle}{padding}{last}".rstrip())
         if place:
-            lines += _finding_lines(view, shown[place - 1], widths[0] + 2)
+            lines += _finding_lines(view, shown[place - 1], indent)
     return lines
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 import numpy as np
 from scipy import sparse
 from sklearn import get_config
-from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin
+from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin, clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
@@ -307,6 +307,10 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         return network, selection, replace(budget)  # a copy, whose time starts now
 
     def _store(self, network: Network, found: Found) -> None:
+        self._set_attributes(network, found)
+        self._warn_of_shortfalls(network)
+
+    def _set_attributes(self, network: Network, found: Found) -> None:
         n_dims = self._n_dims(network)
         self.network_ = network
         self.clusters_ = results.clusters_of(found, n_dims)
@@ -321,6 +325,8 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
             self.__dict__.pop(stale, None)
         if names and all(isinstance(name, str) for name in names):
             self.feature_names_in_ = np.array(names, object)
+
+    def _warn_of_shortfalls(self, network: Network) -> None:
         if not self.is_exact_:
             cure = "For a whole search, raise max_time."
             if hasattr(self, "max_nodes"):
@@ -667,6 +673,10 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         check_number(n_refits, "n_refits", Integral, 1)
         self.p_values_ = significance.p_values(self, n_refits, np.random.default_rng(random_state))
         return self
+
+    def _refitted(self, network: Network) -> Self:
+        """The same search on other data, for comparison."""
+        return clone(self).fit(network)
 
     def take(self, clusters: np.ndarray | Sequence[int]) -> Self:
         """A copy that has only some of the clusters, or has them in another order.

@@ -1,10 +1,11 @@
-"""Communities: a real network's groups and what sets each apart, without parameters."""
+"""Communities: a real network's groups at every scale, and what sets each apart."""
 
+import copy
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from numbers import Integral
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from scipy import sparse
@@ -14,43 +15,54 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..aliases import Connectivity, FeaturesLike, GraphLike, MissingValues, VertexTypes
 from ..graph import Features, Network
-from ..graph.columns import columns_of
+from ..graph.columns import Columns, columns_of
 from ..graph.kinds import is_graph_object, is_layer_collection
 from ..graph.layers import on_demand, packed, stored
-from ..graph.matrices import canonical, pattern, strongest
+from ..graph.matrices import pattern, strongest
 from ..graph.messages import plain, warn
-from ..graph.ragged import unstacked
 from ..mining.budget import Budget
 from ..mining.control import ABORT, GO, UNLIMITED, Control
-from ..mining.covers.search import Grouping, find_groups
-from ..mining.covers.support import connected_parts
+from ..mining.covers.levels import Hierarchy, parents_of
+from ..mining.covers.parts import as_memberships
+from ..mining.covers.placing import placed
+from ..mining.covers.released import hierarchy_of
+from ..mining.covers.search import find_levels
+from ..mining.covers.task import Task
 from ..mining.found import Found
-from ..plugins import QualityFunction, Selection
+from ..plugins import Selection, select
+from . import ranking
 from .base import GraphClusterer
 from .checks import check_number
 from .contrasts import feature_contrasts, layer_contrasts
 from .new_vertices import fitted_twins
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 # About what the stages take that cannot be stopped, for an edge's end and for a feature's value.
 _SECONDS_PER_ENTRY, _SECONDS_PER_VALUE = 4e-7, 8e-7
+_ENOUGH_TO_TELL, _STRICT_SIGNIFICANCE = 50, 0.001  # vertices; an adjusted p-value
 
 
 class Communities(GraphClusterer):
-    """Find a network's overlapping groups, and say what sets each apart.
+    """Find a network's groups at every scale, and say what sets each apart.
 
-    The groups are those that describe the edges, their weights and layers, and the features most
-    briefly. How many there are, and how much the features and each layer count, is learnt from
-    the data. A cluster's ``dims`` are the features in which its members differ from the other
-    vertices, or are tighter, by more than chance allows. `explain` gives the details.
+    One fit gives up to six levels, from a few broad groups that divide the graph down to small ones
+    that may overlap. The results speak of the level that stands out most, and `at_level` gives the
+    others. How much the features and each layer count is learnt from the data. A cluster's ``dims``
+    are the features in which its members differ from the other vertices, or are tighter, by more
+    than chance allows. `explain` gives the details.
 
     Parameters
     ----------
     n_clusters : int or None, default=None
-        With a number, the graph is divided into that many broad groups, with each vertex in one.
+        With a number, there is one level of that many groups, with each vertex in one.
+    level : "auto" or int, default="auto"
+        The level that the results speak of: 0 is the broadest, and -1 the finest.
     estimator : estimator of this package or None, default=None
-        A copy is fitted to the same input, and the groups are grown from its clusters.
+        A copy is fitted to the same input, and one level of groups is grown from its clusters.
     min_size : int, default=3
-        The fewest members of a group. It has no effect with ``n_clusters``.
+        The fewest members of a group. With ``n_clusters``, it holds as far as it can.
     quality : str, default="default"
         The name of the quality function that ranks the groups. The default counts their edges.
     plugins : list, default=()
@@ -79,8 +91,13 @@ class Communities(GraphClusterer):
     layer_subspaces_ : ndarray of bool of shape (n_clusters, n_layers)
         The layers in which each cluster is dense, if there are several.
     n_clusters_ : int
+    level_ : int
+        The row of `levels_` that these attributes and the methods speak of.
+    parents_ : ndarray of shape (n_clusters,)
+        The cluster of the level above that holds most of each one's members, or -1.
     feature_weight_ : float
         How much the features counted, from 0 to 1. It is 0 if they say nothing about the graph.
+        Features that repeat one another share one weight.
     layer_weights_ : ndarray of shape (n_layers,)
         How much each layer counted, from 0 to 1.
     estimator_ : estimator or None
@@ -88,7 +105,7 @@ class Communities(GraphClusterer):
     is_exact_ : bool
         False if ``max_time`` cut the search short. Even a whole search is a local one.
     search_stats_ : dict
-        ``"saving"`` is the objective: the nats by which the groups shorten the description.
+        ``"saving"`` is the level's evidence against chance, in nats.
 
     See Also
     --------
@@ -98,7 +115,7 @@ class Communities(GraphClusterer):
     --------
     >>> import networkx as nx
     >>> from sknetclust import Communities
-    >>> model = Communities(n_clusters=2).fit(nx.karate_club_graph())
+    >>> model = Communities().fit(nx.karate_club_graph())
     >>> sorted(model.explain()["value"])
     ['Mr. Hi', 'Officer']
     """
@@ -106,12 +123,13 @@ class Communities(GraphClusterer):
     members_agree = False
     is_exhaustive = False
     uses_weights = True
-    _cluster_axes = {"layer_subspaces_": (0,), "_order": (0,)}
+    _cluster_axes = {"layer_subspaces_": (0,), "parents_": (0,), "_order": (0,)}
 
     def __init__(
         self,
         n_clusters: int | None = None,
         *,
+        level: Literal["auto"] | int = "auto",
         estimator: GraphClusterer | None = None,
         min_size: int = 3,
         quality: str = "default",
@@ -124,6 +142,7 @@ class Communities(GraphClusterer):
         verbose: int = 0,
     ) -> None:
         self.n_clusters = n_clusters
+        self.level = level
         self.estimator = estimator
         self.min_size = min_size
         self.quality = quality
@@ -138,6 +157,12 @@ class Communities(GraphClusterer):
     def check_parameters(self) -> None:
         if self.n_clusters is not None:
             check_number(self.n_clusters, "n_clusters", Integral, 1)
+        _check_level(self.level)
+        if self.level not in ("auto", 0, -1) and (self.n_clusters, self.estimator) != (None, None):
+            raise ValueError(
+                f"With n_clusters or an estimator there is one level, so level={self.level} does "
+                "not exist. Leave one of the two out."
+            )
         check_number(self.min_size, "min_size", Integral, 2)
         if not isinstance(self.random_state, np.random.RandomState | None):
             check_number(self.random_state, "random_state", Integral, 0, 2**32 - 1)
@@ -184,8 +209,24 @@ class Communities(GraphClusterer):
                 self.estimator_ = self._fitted_estimator(X, adjacency, vertex_types)
             found = self.find_clusters(network, selection, budget)
         self._store(network, found)
-        self.labels_ = strongest(self._grouping.strengths[:, self._order])
+        if self.n_clusters is None and self.is_exact_:
+            self._warn_of_chance()
         return self
+
+    def _set_attributes(self, network: Network, found: Found) -> None:
+        super()._set_attributes(network, found)
+        self.labels_ = strongest(self._own_strengths)
+
+    @property
+    def _own_strengths(self) -> sparse.csr_array:
+        return self._hierarchy.levels[self.level_].strengths[:, self._order]
+
+    def _warn_of_chance(self) -> None:
+        if self.n_clusters_ and not self._hierarchy.levels[self.level_].is_beyond_chance:
+            warn(
+                "These groups may be chance: they describe the graph no more briefly than random "
+                "edges do. On a graph of a few dozen vertices that is usual."
+            )
 
     def _fitted_estimator(self, X: Any, adjacency: Any, vertex_types: Any) -> GraphClusterer:
         """It gets the limits and settings that it leaves open, and at most half of the time."""
@@ -210,34 +251,35 @@ class Communities(GraphClusterer):
         is_rushed = _SECONDS_PER_ENTRY * n_entries > seconds
         reads_features = _SECONDS_PER_VALUE * n_values <= seconds and not is_rushed
 
-        def search(control: Control) -> tuple[Grouping, np.ndarray, np.ndarray, bool, int]:
+        def search(control: Control) -> tuple[Hierarchy, int, dict[int, np.ndarray], bool, int]:
             # Describing the groups comes last, and needs time of its own.
             control.n_items = 0 if is_rushed else 2 * n_entries + 4 * n_values * reads_features
             columns = columns_of(network) if reads_features else None
-            grouping = find_groups(
-                network,
-                columns,
-                n_groups=None if self.n_clusters is None else int(self.n_clusters),
-                cores=None if self.estimator_ is None else self.estimator_.memberships_,
-                min_size=self.min_size,
-                seed=seed,
-                n_threads=budget.n_threads,
-                control=control,
-                is_rushed=is_rushed,
-            )
-            is_whole, memberships = control.signal == GO, pattern(grouping.strengths)
+            with Task(self.min_size, seed, budget.n_threads, control) as task:
+                hierarchy = find_levels(
+                    network,
+                    columns,
+                    task,
+                    n_groups=None if self.n_clusters is None else int(self.n_clusters),
+                    cores=None if self.estimator_ is None else self.estimator_.memberships_,
+                    is_rushed=is_rushed,
+                )
+            is_whole, place = control.signal == GO, _place_of(self.level, hierarchy)
             if control.signal == ABORT:
                 raise KeyboardInterrupt
-            parts = connected_parts(network.adjacency, memberships)
-            n_edges = np.bincount(parts.groups, parts.n_edges, memberships.shape[1])
 
             def has_time() -> bool:
                 return control.signal < ABORT and not budget.is_overdue
 
-            contrasts = feature_contrasts(columns, memberships.T.tocsr(), has_time=has_time)
-            return grouping, n_edges, contrasts, is_whole and has_time(), control.nodes
+            # The other levels are described when they are asked for, unless their order needs it.
+            others = range(len(hierarchy.levels) * ranking.reads_dims(selection.quality))
+            contrasts = {
+                own: _telling(columns, hierarchy, own, has_time)
+                for own in dict.fromkeys([place, *others])
+            }
+            return hierarchy, place, contrasts, is_whole and has_time(), control.nodes
 
-        grouping, n_edges, contrasts, is_whole, n_nodes = budget.run(
+        hierarchy, place, contrasts, is_whole, n_nodes = budget.run(
             "Communities", search, UNLIMITED
         )
         if n_values and not reads_features:
@@ -245,25 +287,114 @@ class Communities(GraphClusterer):
                 f"max_time={self.max_time} is too short to read the features, so the groups follow "
                 "the edges alone and have no description. Raise max_time."
             )
-        is_whole &= not is_rushed and (reads_features or not n_values)
-        members, model = pattern(grouping.strengths).T.tocsr(), grouping.model
-        members.sort_indices()
-        found, order = _ranked(members, n_edges, contrasts, selection.quality)
-        self._grouping, self._order = grouping, order
-        self.feature_weight_ = model.feature_weight
-        self.layer_weights_ = model.weighting.layer_weights
+        ranked = [
+            ranking.ranked(level.members, network.adjacency, contrasts.get(own), selection.quality)
+            for own, level in enumerate(hierarchy.levels)
+        ]
+        self._hierarchy, self._orders = hierarchy, [order for _, order in ranked]
+        self.layer_weights_, found = hierarchy.weighting.layer_weights, ranked[place][0]
+        self._turn_to(place, network)
+        found.is_exact = is_whole and not is_rushed and (reads_features or not n_values)
+        found.stats.update(nodes=n_nodes, cuts={}, saving=hierarchy.levels[place].evidence)
+        return found
+
+    def _turn_to(self, place: int, network: Network) -> None:
+        """Set the attributes that go by level, apart from those of all estimators."""
+        levels, order = self._hierarchy.levels, self._orders[place]
+        self.level_, self._order, self.feature_weight_ = place, order, levels[place].feature_weight
+        self.parents_ = np.full(len(order), -1)
+        if place:
+            above = levels[place - 1].strengths[:, self._orders[place - 1]]
+            self.parents_ = parents_of(self._own_strengths, above)
         self.layer_subspaces_ = np.zeros((len(order), len(network.layers)), bool)
         if len(network.layers) > 1:
-            dense = layer_contrasts(network, members[self._order])
+            dense = layer_contrasts(network, levels[place].members[order])
             self.layer_subspaces_[dense["cluster"], dense["dim"]] = True
-        if len(order) and self.n_clusters is None and model.saving <= 0 and is_whole:
-            warn(
-                "These groups may be chance: they describe the graph no more briefly than random "
-                "edges do. On a graph of a few dozen vertices that is usual."
-            )
-        found.is_exact = is_whole
-        found.stats.update(nodes=n_nodes, cuts={}, saving=model.saving)
-        return found
+
+    @property
+    def levels_(self) -> "pd.DataFrame":
+        """One row for each level, the broadest first.
+
+        ``groups`` is their number, and ``coverage`` the share of the vertices that are in one.
+        ``evidence`` is in nats, and ``beyond_chance`` says whether that is enough.
+        """
+        import pandas as pd
+
+        check_is_fitted(self, "clusters_")
+        rows = [
+            (level.n_groups, level.coverage, level.evidence, level.is_beyond_chance)
+            for level in self._hierarchy.levels
+        ]
+        titles = ["groups", "coverage", "evidence", "beyond_chance"]
+        return pd.DataFrame(rows, columns=titles).rename_axis("level")
+
+    def at_level(self, level: Literal["auto"] | int) -> Self:
+        """A fitted copy that speaks of another level. It runs no new search.
+
+        Parameters
+        ----------
+        level : int or "auto"
+            A row of `levels_`: 0 is the broadest, and -1 the finest.
+
+        Returns
+        -------
+        Communities
+        """
+        check_is_fitted(self, "clusters_")
+        _check_level(level)
+        twin = self._at(_place_of(level, self._hierarchy), columns_of(self.network_))
+        twin.level = level
+        if self.n_clusters is None and self.is_exact_:
+            twin._warn_of_chance()
+        return twin
+
+    def _every_level(self) -> list[Self]:
+        """Each level with all its groups, which `take` may have left this one without."""
+        is_whole = np.array_equal(self._order, self._orders[self.level_])
+        columns = columns_of(self.network_) if len(self._orders) > is_whole else None
+        return [
+            self if is_whole and place == self.level_ else self._at(place, columns)
+            for place in range(len(self._orders))
+        ]
+
+    def _at(self, place: int, columns: Columns | None) -> Self:
+        twin, network, level = copy.copy(self), self.network_, self._hierarchy.levels[place]
+        contrasts, quality = _telling(columns, self._hierarchy, place), select(self).quality
+        found = ranking.ranked(
+            level.members, network.adjacency, contrasts, quality, self._orders[place]
+        )[0]
+        found.is_exact, found.stats = (
+            self.is_exact_,
+            self.search_stats_ | {"saving": level.evidence},
+        )
+        twin._turn_to(place, network)
+        twin._set_attributes(network, found)
+        return twin
+
+    def _refitted(self, network: Network) -> Self:
+        """At the level that is most like this one, since other data may have other levels."""
+        model, own = (
+            clone(self).set_params(level=-1).fit(network),
+            self._hierarchy.levels[self.level_],
+        )
+        if own.fine_model is not None:
+            return model
+        ratios = [(1 + level.n_groups) / (1 + own.n_groups) for level in model._hierarchy.levels]
+        return model.at_level(int(np.abs(np.log(ratios)).argmin()))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "level" not in state:  # saved by a release without levels, whose groups were the finest
+            state = state | {"level": -1}
+        if "_grouping" in state:
+            state["_hierarchy"], order = hierarchy_of(state.pop("_grouping")), state["_order"]
+            # After `take`, the groups that were left out come last.
+            others = np.setdiff1d(np.arange(state["_hierarchy"].levels[0].n_groups), order)
+            state |= {
+                "level_": 0,
+                "parents_": np.full(len(order), -1),
+                "_orders": [np.r_[order, others]],
+            }
+        super().__setstate__(state)
 
     def predict(
         self,
@@ -290,7 +421,7 @@ class Communities(GraphClusterer):
 
     def take(self, clusters: np.ndarray | Sequence[int]) -> Self:
         twin = super().take(clusters)
-        twin.labels_ = strongest(twin._grouping.strengths[:, twin._order])
+        twin.labels_ = strongest(twin._own_strengths)
         return twin
 
     def admit(
@@ -310,11 +441,23 @@ class Communities(GraphClusterer):
         _check_weights(layers)
         twins = fitted_twins(features, layers, self.network_)
         known, new = np.flatnonzero(twins >= 0), np.flatnonzero(twins < 0)
-        rows = [self._grouping.strengths[twins[known]]]
+        hierarchy, level = self._hierarchy, self._hierarchy.levels[self.level_]
+        rows = [level.strengths[twins[known]]]
         if len(new):
-            own_layers = on_demand([packed(layer[new], len(layers)) for layer in layers])
-            own = features and features.take(new), own_layers
-            rows.append(self._grouping.place(*own, None if types is None else types[new]))
+            weights = hierarchy.weighting(
+                on_demand([packed(layer[new], len(layers)) for layer in layers])
+            )
+            code, terms = hierarchy.code, None
+            if code is not None and features is not None:
+                own_types = None if types is None else types[new]
+                terms = code.terms_of(code.columns.for_rows(features.take(new), own_types))
+            rows.append(
+                placed(hierarchy, level, weights[:, hierarchy.order].sorted_indices(), terms)
+            )
+            if self.n_clusters is not None:  # which places every vertex
+                largest = np.bincount(level.strengths.indices).argmax()
+                labels = strongest(rows[-1])
+                rows[-1] = as_memberships(np.where(labels < 0, largest, labels), level.n_groups)
         return sparse.vstack(rows, format="csr")[np.argsort(np.r_[known, new])][:, self._order]
 
     def empty_hint(self, network: Network) -> str:
@@ -322,25 +465,49 @@ class Communities(GraphClusterer):
             return "The graph has no edges."
         if self.estimator_ is not None:
             return "Those of its estimator led to none. Loosen that one, or leave it out."
-        lower = f"Lower min_size from {self.min_size}, or pass" if self.min_size > 3 else "Pass"
-        return f"No group is denser than chance. {lower} n_clusters to divide the graph anyway."
+        cures = [f"lower min_size from {self.min_size}"] * (self.min_size > 3)
+        cures += ["pass level=0 to see the best division anyway"] * (self.level_ > 0)
+        cures.append("pass n_clusters to divide the graph into so many groups")
+        return f"No group is denser than chance. {', or '.join(cures).capitalize()}."
 
 
-def _ranked(
-    members: sparse.csr_array, n_edges: np.ndarray, contrasts: np.ndarray, quality: QualityFunction
-) -> tuple[Found, np.ndarray]:
-    """The groups by falling quality and then by their members, and where each one came from."""
-    sizes, shape = np.diff(members.indptr), (len(n_edges), contrasts["dim"].max(initial=0) + 1)
-    densities = n_edges / np.maximum(sizes * (sizes - 1.0) / 2, 1)
-    cells = contrasts["cluster"], contrasts["dim"]
-    dims = canonical(sparse.csr_array((np.ones(len(contrasts)), cells), shape))
-    vertex_lists, dim_lists = (unstacked(each.indptr, each.indices) for each in (members, dims))
-    qualities = np.array(list(map(quality.rate, vertex_lists, dim_lists, densities)), float)
-    keys = list(zip((-qualities).tolist(), (own.tolist() for own in vertex_lists), strict=True))
-    order = np.array(sorted(range(len(keys)), key=keys.__getitem__), int)
-    members, dims = members[order], dims[order]
-    lists = members.indptr, members.indices, dims.indptr, dims.indices
-    return Found(*lists, qualities[order], densities[order]), order
+def _telling(
+    columns: Columns | None,
+    hierarchy: Hierarchy,
+    place: int,
+    has_time: Callable[[], bool] = lambda: True,
+) -> np.ndarray:
+    """The contrasts that make a level's ``dims``.
+
+    Each level gives chance another try. So features that do not follow the graph as a whole must
+    pass a stricter test, unless the graph is too small to tell.
+    """
+    rows = feature_contrasts(columns, hierarchy.levels[place].members, has_time=has_time)
+    is_strict = hierarchy.code is None and len(hierarchy.order) >= _ENOUGH_TO_TELL
+    return rows[rows["p_value"] <= _STRICT_SIGNIFICANCE] if is_strict else rows
+
+
+def _check_level(level: Any) -> None:
+    is_number = isinstance(level, Integral) and not isinstance(level, bool)
+    if not is_number and not (isinstance(level, str) and level == "auto"):
+        raise (ValueError if isinstance(level, str) else TypeError)(
+            "level must be 'auto' or a whole number, where 0 is the broadest level and -1 the "
+            f"finest, not {level!r}."
+        )
+
+
+def _place_of(level: Literal["auto"] | int, hierarchy: Hierarchy) -> int:
+    if level == "auto":
+        return hierarchy.default
+    if not -len(hierarchy.levels) <= level < len(hierarchy.levels):
+        known = ", ".join(
+            f"{at} ({own.n_groups:,} groups)" for at, own in enumerate(hierarchy.levels)
+        )
+        raise ValueError(
+            f"There is no level {level}. This graph's levels are {known}. Choose one of them, -1 "
+            "for the finest, or 'auto'."
+        )
+    return int(level) % len(hierarchy.levels)
 
 
 def _check_weights(layers: Any, network: Network | None = None) -> None:

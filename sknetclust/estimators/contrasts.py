@@ -7,12 +7,15 @@ import numpy as np
 from scipy import sparse
 
 from ..graph import Network
-from ..graph.columns import Columns, entries_at, normal_scores
+from ..graph.columns import Columns, entries_at
 from ..graph.layers import stored
-from ..graph.matrices import entry_rows, pattern
+from ..graph.matrices import pattern
+from ..mining.covers.rows import rows_of
 from . import tails
+from .ranks import MOST, rank_facts
 
 SIGNIFICANCE = 0.05
+_VALUES_A_TURN = 500_000
 # What was compared: having a flag, a category or value, a number's level or its spread, or edges.
 HAS, EQUALS, LEVEL, SPREAD, DENSITY = range(5)
 # `members` and `others` are medians for a number, and else shares. `low` and `high` are the
@@ -35,7 +38,7 @@ def feature_contrasts(
     """A `CONTRAST` for each of the ``wanted`` clusters x features, or else for the significant.
 
     ``members`` is clusters x vertices. With ``trims``, ranges leave out a tenth at either end.
-    The numbers are compared one by one, while there is time.
+    The numbers are compared a few at a time, while there is time.
     """
     if columns is None or not members.shape[0]:
         return np.zeros(0, CONTRAST)
@@ -142,88 +145,60 @@ def _flag_contrasts(
 def _number_contrasts(
     columns: Columns, members: sparse.csr_array, wanted: sparse.csr_array | None, trims: bool
 ) -> Iterator[np.ndarray]:
-    by_dim = None if wanted is None else wanted.tocsc()
-    for dim, values in zip(columns.number_dims, columns.numbers.T, strict=True):
-        own = np.arange(members.shape[0]) if by_dim is None else _column(by_dim, dim)
-        if len(own):
-            rows = _compare_ranks(values, members[own], trims)
-            rows["cluster"], rows["dim"] = own[rows["cluster"]], dim
-            yield rows
+    by_dim, holders = None if wanted is None else wanted.tocsc(), rows_of(members.T.tocsr())
+    everyone, step = (
+        np.arange(members.shape[0]),
+        int(np.clip(_VALUES_A_TURN // (members.nnz + members.shape[1]), 1, 256)),
+    )
+    for first in range(0, len(columns.number_dims), step):
+        dims, block = (
+            columns.number_dims[first : first + step],
+            columns.numbers[:, first : first + step],
+        )
+        asked = [everyone if by_dim is None else _column(by_dim, dim) for dim in dims]
+        if not any(map(len, asked)):
+            continue
+        facts = np.concatenate(
+            [
+                rank_facts(values, holders, members.indptr, own, trims)
+                for values, own in zip(block.T.copy(), asked, strict=True)
+            ]
+        )
+        rows = _compare_ranks(facts[is_known := facts["size"] > 0])
+        rows["cluster"] = np.concatenate(asked)[is_known]
+        rows["dim"] = np.repeat(dims, list(map(len, asked)))[is_known]
+        yield rows
 
 
-def _compare_ranks(values: np.ndarray, members: sparse.csr_array, trims: bool) -> np.ndarray:
+def _compare_ranks(facts: np.ndarray) -> np.ndarray:
     """Whether each cluster's values are higher, lower or tighter. Only their order counts."""
-    total, order = int(np.count_nonzero(~np.isnan(values))), np.argsort(values, kind="stable")
-    ordered, ranks = values[order[:total]], np.empty(len(values), np.int64)
-    ranks[order] = np.arange(len(values))
-    # All clusters' members with a value, by cluster and then by rank.
-    keys = entry_rows(members).astype(np.int64) * total + ranks[members.indices]
-    owners, ranks = np.divmod(np.sort(keys[ranks[members.indices] < total]), total)
-    clusters, firsts, sizes = np.unique(owners, return_index=True, return_counts=True)
-    rows, lasts = np.zeros(len(clusters), CONTRAST), firsts + sizes - 1
-    if not len(rows):
-        return rows
-    below, through = (np.searchsorted(ordered, ordered, side)[ranks] for side in ("left", "right"))
-    places = np.arange(len(ranks)) - np.repeat(firsts, sizes)
-
-    def sums(each: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(each, firsts)
-
-    def others_at(share: float, rounded: np.ufunc) -> np.ndarray:
-        place = rounded(share * (total - sizes - 1)).astype(np.int64)
-        place += sums((ranks - places <= np.repeat(place, sizes)).astype(np.int64))
-        return np.where(sizes < total, ordered[place.clip(0, total - 1)], np.nan)
-
-    most = np.ceil(0.75 * sizes).astype(np.int64)
-    ends = np.arange(len(ranks)) + np.repeat(most - 1, sizes)
-    fits = ends <= np.repeat(lasts, sizes)
-    widths = np.where(fits, through[np.minimum(ends, len(ranks) - 1)] - below, total)
-    low, high = below / total, through / total
+    rows, sizes, total = np.zeros(len(facts), CONTRAST), facts["size"], facts["total"]
+    start, end = facts["start"], facts["end"]
     # Seven tests share the chance of an error: a sixth, a twelfth or a third for each.
     level = 6 * np.minimum(
-        tails.score_sum(sums(tails.low_scores(low, high)), sizes, total),
-        tails.score_sum(sums(tails.low_scores(1 - high, 1 - low)), sizes, total),
+        tails.score_sum(facts["low_scores"], sizes, total),
+        tails.score_sum(facts["high_scores"], sizes, total),
     )
     spread = 12 * np.minimum.reduce(
         [
-            tails.all_within(sizes, through[lasts], total),
-            tails.all_within(sizes, total - below[firsts], total),
-            tails.some_window(sizes, sizes, through[lasts] - below[firsts], total),
-            tails.some_window(most, sizes, np.minimum.reduceat(widths, firsts), total),
+            tails.all_within(sizes, end, total),
+            tails.all_within(sizes, total - start, total),
+            tails.some_window(sizes, sizes, end - start, total),
+            tails.some_window(np.ceil(MOST * sizes), sizes, facts["narrowest"], total),
         ]
     )
-    scores, squares = normal_scores(low, high)
-    off_centre, narrow = tails.normal_sums(sums(scores), sums(squares), sizes)
+    off_centre, narrow = tails.normal_sums(facts["scores"], facts["squares"], sizes)
     joint = 3 * tails.both(off_centre, narrow)
     level = np.where(off_centre <= narrow, np.minimum(level, joint), level)
     spread = np.where(off_centre > narrow, np.minimum(spread, joint), spread)
-    rows["cluster"], rows["p_value"] = clusters, np.minimum(np.minimum(level, spread), 1)
-    rows["members"] = (
-        ordered[ranks[(firsts + lasts) // 2]] / 2 + ordered[ranks[(firsts + lasts + 1) // 2]] / 2
-    )
-    rows["others"] = others_at(0.5, np.floor) / 2 + others_at(0.5, np.ceil) / 2
-    rows["others_low"], rows["others_high"] = others_at(0.1, np.floor), others_at(0.9, np.ceil)
-    trimmed = sizes // 10 * trims
-    first, last = firsts + trimmed, lasts - trimmed
-    rows["low"], rows["high"], rows["is_trimmed"] = (
-        ordered[ranks[first]],
-        ordered[ranks[last]],
-        trimmed > 0,
-    )
+    rows["p_value"] = np.minimum(np.minimum(level, spread), 1)
+    for name in "members", "others", "others_low", "others_high", "low", "high", "is_trimmed":
+        rows[name] = facts[name]
 
     n_others = np.maximum(total - sizes, 1)
-    shift = (sums((below + through).astype(float)) - sizes * total) / (
-        sizes * n_others
-    )  # Cliff's delta
-    n_inside = sums(
-        (
-            (below >= np.repeat(below[first], sizes)) & (through <= np.repeat(through[last], sizes))
-        ).astype(int)
-    )
-    tightness = n_inside / sizes - (through[last] - below[first] - n_inside) / n_others
+    shift = (facts["twice_ranks"] - sizes * total) / (sizes * n_others)  # Cliff's delta
+    tightness = facts["n_inside"] / sizes - facts["n_others_inside"] / n_others
     is_tight = (spread < level) & (abs(shift) < 0.5)
-    rows["form"], rows["effect"] = (
-        np.where(is_tight, SPREAD, LEVEL),
-        np.where(is_tight, tightness, shift),
-    )
+    rows["form"] = np.where(is_tight, SPREAD, LEVEL)
+    rows["effect"] = np.where(is_tight, tightness, shift)
     return rows

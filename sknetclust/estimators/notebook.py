@@ -23,6 +23,9 @@ def top_clusters(view: ResultView) -> str:
     )
     note += " The search was cut short." * (not view.estimator.is_exact_)
     note += " These are the best; summary() lists them all." * (n_clusters > _MOST_CLUSTERS)
+    if len(rows_of_levels := view.level_rows) > 1:
+        counts = ", ".join(f"{row['groups']:,}" for row in rows_of_levels)
+        note += f" This is level {view.level}. The levels have {counts} groups; see at_level()."
     table = f"<table>{''.join(rows)}</table>" * bool(n_clusters)
     # The classes keep a notebook from reading dollar signs as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(note)}</p>{table}</div>'

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn.base import clone
 
 from ..graph import Features, Network
 from ..graph.columns import columns_of
@@ -25,8 +24,7 @@ def p_values(estimator: Any, n_refits: int, random: np.random.Generator) -> np.n
     null = _null_of(view)
 
     def refitted(own_random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        model = clone(estimator)
-        return _strengths(ResultView(model.fit(null(view.network, own_random))), null)
+        return _strengths(ResultView(estimator._refitted(null(view.network, own_random))), null)
 
     strengths, counts = _strengths(view, null)
     if not strengths.any():

@@ -27,24 +27,21 @@ def at_least(
     return chances
 
 
-def all_within(drawn: np.ndarray, marked: np.ndarray, total: int) -> np.ndarray:
+def all_within(drawn: np.ndarray, marked: np.ndarray, total: np.ndarray) -> np.ndarray:
     """The chance that all who are drawn are marked."""
     return np.exp(_log_choose(marked, drawn) - _log_choose(total, drawn))
 
 
-def some_window(count: np.ndarray, drawn: np.ndarray, width: np.ndarray, total: int) -> np.ndarray:
+def some_window(
+    count: np.ndarray, drawn: np.ndarray, width: np.ndarray, total: np.ndarray
+) -> np.ndarray:
     """A bound on the chance that ``count`` of those drawn fall within any ``width`` ranks."""
-    share = (width - 1) / max(total - 1, 1)
-    some = bdtrc(count - 2, drawn - 1, share)
+    share = (width - 1) / np.maximum(total - 1, 1)
+    some = bdtrc(count - 2, (drawn - 1).astype(np.int64), share)
     return drawn * np.where(count == drawn, all_within(drawn - 1, width - 1, total - 1), some)
 
 
-def low_scores(below: np.ndarray, through: np.ndarray) -> np.ndarray:
-    """Savage's scores: the mean of -log(u) between two shares, so large for the lowest values."""
-    return 1 - (xlogy(through, through) - xlogy(below, below)) / (through - below)
-
-
-def score_sum(sums: np.ndarray, drawn: np.ndarray, total: int) -> np.ndarray:
+def score_sum(sums: np.ndarray, drawn: np.ndarray, total: np.ndarray) -> np.ndarray:
     """The chance of such a sum of Savage's scores: a gamma tail, narrowed for a finite whole."""
     narrowing = np.sqrt(np.maximum(total - drawn, 1) / total)
     return gammaincc(drawn, np.maximum(drawn + (sums - drawn) / narrowing, 0))

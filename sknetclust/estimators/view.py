@@ -81,6 +81,19 @@ class ResultView:
         self.is_exhaustive = getattr(estimator, "is_exhaustive", True)
         self.reads_labels = getattr(estimator, "edge_labels", "") != "ignore"
         self.p_values = getattr(estimator, "p_values_", None)
+        self.has_levels = hasattr(estimator, "_every_level")
+        self.level: int | None = getattr(estimator, "level_", None) if self.has_levels else None
+
+    @cached_property
+    def levels(self) -> list["ResultView"]:
+        """A view of each whole level, the broadest first. Empty if the estimator has no levels."""
+        models = self.estimator._every_level() if self.has_levels else []
+        return [self if model is self.estimator else ResultView(model) for model in models]
+
+    @cached_property
+    def level_rows(self) -> list[dict[str, Any]]:
+        """The rows of ``levels_``."""
+        return self.estimator.levels_.to_dict("records") if self.has_levels else []
 
     @cached_property
     def dim_names(self) -> list[Any]:
@@ -95,6 +108,17 @@ class ResultView:
             return []
         upper = sparse.triu(self.estimator.links_, 1).nonzero()
         return sorted(zip(upper[0].tolist(), upper[1].tolist(), strict=True))
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether the search was whole, and found that this level's groups may be chance."""
+        is_judged = self.level is not None and self.estimator.is_exact_ and bool(self.clusters)
+        return is_judged and not self.level_rows[self.level or 0]["beyond_chance"]
+
+    def parent_of(self, index: int) -> int | None:
+        """The cluster of the level above that holds most of this one, if there is one."""
+        parent = int(self.estimator.parents_[index]) if self.has_levels else -1
+        return None if parent < 0 else parent
 
     def members(self, index: int) -> np.ndarray:
         return np.array(self.clusters[index].vertices, dtype=np.intp)
@@ -125,9 +149,10 @@ class ResultView:
         """
         members = self.members(index)
         degrees = np.bincount(np.concatenate(self.edges_among(members)[:2]), minlength=len(members))
-        room = limit if degrees.all() else limit * 2 // 3
-        shown = np.sort(members[np.argsort(-degrees, kind="stable")[:room]])
-        if not degrees.all():
+        best_linked = np.argsort(-degrees, kind="stable")[:limit]
+        room = limit if degrees[best_linked].all() else limit * 2 // 3
+        shown = np.sort(members[best_linked[:room]])
+        if not degrees[best_linked].all():
             adjacency = self.network.adjacency
             around = adjacency.indices[_row_entries(adjacency, shown)[1]]
             outside, counts = np.unique(around[~np.isin(around, members)], return_counts=True)

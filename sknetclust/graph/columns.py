@@ -6,11 +6,11 @@ Dense and sparse input give the same result, and sparse flags stay sparse.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
-from scipy.special import ndtri
+from scipy.special import ndtri, xlogy
 
 from .features import Features
 from .matrices import entry_rows, from_columns
@@ -18,6 +18,7 @@ from .network import Network
 from .ragged import positions_by_code, ranges, starts_of
 
 _MOSTLY_ZERO = 0.8
+_FIRST_SIGHT = 64  # rows
 _TRACE = 1e-300
 _MIN_EXPECTED = 3  # with fewer members expected to have a flag, none having it is no surprise
 
@@ -100,6 +101,8 @@ class Columns:
         return sparse.coo_array((counts.data[kept] - _TRACE, at), counts.shape)
 
     def take(self, rows: np.ndarray) -> "Columns":
+        if np.array_equal(rows, np.arange(len(self.numbers))):
+            return self
         fields = "flags", "numbers", "gaps", "types"
         return replace(self, **{name: getattr(self, name)[rows] for name in fields})
 
@@ -107,23 +110,22 @@ class Columns:
         """Other vertices' features, under the same flags and numbers."""
         n_rows = features.values.shape[0]
         codes = np.zeros(n_rows, int) if types is None else types
-        everyone, stored = np.arange(n_rows), sparse.csr_array(features.values)
-        rows, dims = entry_rows(stored), stored.indices
-        is_missing, is_owned = np.isnan(stored.data), self.type_dims[codes[rows], dims]
-
         is_any = np.isnan(self.flag_values)
         flag_of = np.full(self.n_dims, -1)
         flag_of[self.flag_dims[is_any]] = np.flatnonzero(is_any)
-        is_flagged = ~is_missing & is_owned & (flag_of[dims] >= 0)
+        everyone, (rows, dims, values) = np.arange(n_rows), _entries(features, flag_of >= 0)
+        is_missing, is_owned = np.isnan(values), self.type_dims[codes[rows], dims]
+        is_flagged = ~is_missing & is_owned
         flags = [(rows[is_flagged], flag_of[dims[is_flagged]])]
-        is_gap = is_missing & is_owned & (flag_of[dims] >= 0) & ~self.marks_presence[dims]
+        is_gap = is_missing & is_owned & ~self.marks_presence[dims]
         gaps = [(rows[is_gap], dims[is_gap])]
 
         full_dims = np.flatnonzero(flag_of < 0)
         block = features.dense(everyone, full_dims)
         owned = self.type_dims[:, full_dims][codes]
-        block[~owned] = np.nan
-        at = np.nonzero(np.isnan(block) & owned)
+        if not owned.all():
+            block[~owned] = np.nan
+        at = np.divmod(np.flatnonzero(np.isnan(block) & owned), max(len(full_dims), 1))
         gaps.append((at[0], full_dims[at[1]]))
         for dim in np.unique(self.flag_dims[~is_any]):
             first, last = np.searchsorted(self.flag_dims, [dim, dim + 1])
@@ -133,7 +135,9 @@ class Columns:
         return replace(
             self,
             flags=_ones_at(flags, (n_rows, len(self.flag_dims))),
-            numbers=block[:, full_dims.searchsorted(self.number_dims)],
+            numbers=block
+            if len(self.number_dims) == len(full_dims)
+            else block[:, full_dims.searchsorted(self.number_dims)],
             gaps=_ones_at(gaps, (n_rows, self.n_dims)),
             types=from_columns(positions_by_code(codes, len(self.type_dims)), n_rows),
         )
@@ -146,10 +150,11 @@ def columns_of(network: Network) -> Columns | None:
         return None
     n_dims, types, everyone = features.n_dims, network.vertex_types, np.arange(network.n_vertices)
     codes = np.zeros(len(everyone), int) if types is None else types
-    stored = sparse.csr_array(features.values)
-    is_owned = network.type_dims[codes[entry_rows(stored)], stored.indices]
-    is_value = is_owned & ~np.isnan(stored.data)
-    dims, values = stored.indices[is_value], stored.data[is_value]
+    is_number = _are_plain_numbers(features) & network.type_dims.all(axis=0)
+    rows, stored_dims, stored_values = _entries(features, ~is_number)
+    is_owned = network.type_dims[codes[rows], stored_dims]
+    is_value = is_owned & ~np.isnan(stored_values)
+    dims, values = stored_dims[is_value], stored_values[is_value]
     lows, highs = np.full(n_dims, np.inf), np.full(n_dims, -np.inf)
     np.minimum.at(lows, dims, values)
     np.maximum.at(highs, dims, values)
@@ -157,12 +162,12 @@ def columns_of(network: Network) -> Columns | None:
     n_zeros = np.bincount(codes, minlength=len(network.type_dims)) @ network.type_dims - n_values
     zero_is_missing = bool(np.isnan(features.absent))
     if not zero_is_missing:
-        n_zeros -= np.bincount(stored.indices[is_owned & ~is_value], minlength=n_dims)
+        n_zeros -= np.bincount(stored_dims[is_owned & ~is_value], minlength=n_dims)
     is_flag = (lows >= highs) | (n_zeros >= _MOSTLY_ZERO * (n_zeros + n_values))
-    is_flag[list(features.categories)] = False
+    is_flag[list(features.categories)] = is_flag[is_number] = False
 
     levels = {dim: np.array([np.nan]) for dim in np.flatnonzero(is_flag).tolist()}
-    number_dims, others = [], np.flatnonzero(~is_flag)
+    number_dims, others = np.flatnonzero(is_number).tolist(), np.flatnonzero(~is_flag & ~is_number)
     for dim, column in zip(others.tolist(), features.dense(everyone, others).T, strict=True):
         column = column[network.type_dims[codes, dim] & ~np.isnan(column)]
         if dim in features.categories:
@@ -175,7 +180,7 @@ def columns_of(network: Network) -> Columns | None:
     return Columns(
         np.repeat(flagged, [len(levels[dim]) for dim in flagged]).astype(int),
         np.concatenate([np.zeros(0), *(levels[dim] for dim in flagged)]),
-        np.array(number_dims, int),
+        np.array(sorted(number_dims), int),
         network.type_dims,
         is_flag & (zero_is_missing | (n_zeros == 0)),
         empty,
@@ -183,6 +188,27 @@ def columns_of(network: Network) -> Columns | None:
         empty,
         empty,
     ).for_rows(features, types)
+
+
+def _are_plain_numbers(features: Features) -> np.ndarray:
+    """The dense columns that are numbers at first sight. The others need a closer look."""
+    if features.is_sparse or not features.values.shape[0]:
+        return np.zeros(features.n_dims, bool)
+    values, first = features.values, np.sort(features.values[:_FIRST_SIGHT], axis=0)
+    is_number = (first[1:] > first[:-1]).sum(axis=0) > 2
+    n_zeros, n_missing = (values == 0).sum(axis=0), np.isnan(values).sum(axis=0)
+    if np.isnan(features.absent):
+        n_zeros, n_missing = n_zeros + n_missing, 0
+    is_number &= n_zeros < _MOSTLY_ZERO * (len(values) - n_missing)
+    is_number[list(features.categories)] = False
+    return is_number
+
+
+def _entries(features: Features, is_wanted: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The row, the column and the value of each entry other than 0, in some columns."""
+    dims = np.flatnonzero(is_wanted)
+    stored = sparse.csr_array(features.values if is_wanted.all() else features.values[:, dims])
+    return entry_rows(stored), dims[stored.indices], stored.data
 
 
 def entries_at(matrix: sparse.csr_array, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -203,6 +229,40 @@ def normal_scores(below: np.ndarray, through: np.ndarray) -> tuple[np.ndarray, n
     at_left, at_right = (np.exp(-(end**2) / 2) / np.sqrt(2 * np.pi) for end in (left, right))
     share = through - below
     return (at_left - at_right) / share, 1 + (left * at_left - right * at_right) / share
+
+
+def ranked(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The places of the known values, lowest first, and the bounds of each run of equal ones."""
+    is_known = ~np.isnan(values)
+    # Sorting is several times as fast without NaN.
+    order = (
+        np.argsort(values)
+        if is_known.all()
+        else np.flatnonzero(is_known)[np.argsort(values[is_known])]
+    )
+    ordered, is_bound = values[order], np.ones(len(order) + 1, bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_bound[1:-1])
+    return order, np.flatnonzero(is_bound)
+
+
+@lru_cache(maxsize=2)
+def score_edges(total: int) -> np.ndarray:
+    """Running sums of four scores over so many ranks, from which ties get their mean scores.
+
+    The rows are the normal scores, their squares, and Savage's scores for low and for high values.
+    """
+    ranks = np.arange(total + 1.0)
+    shares = ranks / max(total, 1)
+    ends = np.clip(ndtri(shares), -8, 8)
+    densities, savage = np.exp(-(ends**2) / 2) / np.sqrt(2 * np.pi), xlogy(shares, shares)
+    return np.array(
+        [
+            -total * densities,
+            ranks - total * ends * densities,
+            ranks - total * savage,
+            ranks + total * savage[::-1],
+        ]
+    )
 
 
 def _ones_at(

@@ -124,6 +124,8 @@ class Features:
         """
         rows, dims = np.asarray(rows, dtype=np.intp), np.asarray(dims, dtype=np.intp)
         if isinstance(self.values, np.ndarray):
+            if len(rows) == len(self.values):  # one axis at a time is faster for so many
+                return self.values.take(dims, axis=1).take(rows, axis=0)
             return self.values[np.ix_(rows, dims)]
         stored = self.values[rows][:, dims]
         block = np.full(stored.shape, self.absent)

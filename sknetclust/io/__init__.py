@@ -5,7 +5,7 @@ from ..graph import Reading
 from .errors import FileFormatError, FileWarning
 from .reading import read_features, read_graph
 from .results.memberships import read_clusters
-from .results.named import NamedCluster, Result, read_result
+from .results.named import NamedCluster, NamedLevel, Result, read_result
 from .results.writing import write_report, write_result
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "FileWarning",
     "Finding",
     "NamedCluster",
+    "NamedLevel",
     "Reading",
     "Result",
     "read_clusters",

@@ -1,6 +1,5 @@
 """What a candidate's own clusters are worth: as a description, or for held-out edges."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,11 @@ from ..graph.matrices import edge_array, pattern
 from ..graph.ragged import unstacked
 from ..metrics import edge_prediction_accuracy, f1_score, sample_non_edges
 from ..mining.budget import Budget
-from ..mining.control import UNLIMITED
-from ..mining.covers.profiles import FeatureCode
-from ..mining.covers.search import find_groups
+from ..mining.control import UNLIMITED, Control
+from ..mining.covers.levels import Hierarchy
+from ..mining.covers.proposing.profiles import FeatureCode
+from ..mining.covers.search import find_levels
+from ..mining.covers.task import Task
 
 _IDLE_DIM = 1.0  # nats, for a dimension in which the members' agreement is no surprise
 _COPY_EXPONENT = 0.03  # ten near-copies of each cluster cost 7% of the credit
@@ -26,8 +27,8 @@ _HELD_OUT_SHARE = 0.1
 class Description:
     """About how many nats a candidate's clusters save in describing a network.
 
-    `Communities` finds the groups that save the most. A candidate is credited with their saving as
-    far as its clusters match them, by F1. Its clusters' own saving would mislead: the definitions
+    The finest level of `Communities` is the yardstick. A candidate is credited with its evidence as
+    far as its clusters match it, by F1. Its clusters' own saving would mislead: the definitions
     allow so much overlap that a few huge clusters would beat many good ones.
 
     To that comes what the members share, by the tests of ``explain()``, beyond the cost of naming
@@ -45,20 +46,17 @@ class Description:
 
     def _find_groups(self, network: Network, budget: Budget) -> None:
         is_own_graph = network.features is not None and network.features.values is network.adjacency
-        search = partial(
-            find_groups,
-            network.without_labels(),  # the five methods do not read edge values as weights
-            None if is_own_graph else self._columns,
-            n_groups=None,
-            cores=None,
-            min_size=3,
-            seed=0,
-            n_threads=1,
-        )
-        grouping = budget.run("Communities", lambda control: search(control=control), UNLIMITED)
-        members = pattern(grouping.strengths).T.tocsr()
+
+        def search(control: Control) -> Hierarchy:
+            bare = network.without_labels()  # the five methods do not read edge values as weights
+            return find_levels(
+                bare, None if is_own_graph else self._columns, Task(3, 0, 1, control)
+            )
+
+        finest = budget.run("Communities", search, UNLIMITED).levels[-1]
+        members = pattern(finest.strengths).T.tocsr()
         self.groups = [set(own.tolist()) for own in unstacked(members.indptr, members.indices)]
-        self._saving = max(np.nan_to_num(grouping.model.saving), members.nnz)
+        self._saving = max(np.nan_to_num(finest.evidence), members.nnz)
 
     def __call__(self, estimator: Any) -> float:
         view, memberships = ResultView(estimator), estimator.memberships_

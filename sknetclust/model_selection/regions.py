@@ -6,7 +6,8 @@ from scipy import sparse
 from ..graph import Network
 from ..graph.ragged import positions_by_code
 from ..mining.control import Control
-from ..mining.covers.partitions import as_memberships, by_modularity
+from ..mining.covers.parts import as_memberships
+from ..mining.covers.proposing.louvain import by_modularity
 
 _MOST_EDGES = 10_000  # in a region. A graph of up to twice as many is tried whole.
 _PARTS_IN_A_REGION = 8

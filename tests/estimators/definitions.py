@@ -119,7 +119,8 @@ def check_communities(model):
         assert cluster.density == pytest.approx(
             inner.nnz / max(1, len(vertices) ** 2 - len(vertices))
         )
-        assert model.n_clusters or (len(vertices) >= model.min_size and is_connected(inner))
+        assert model.n_clusters or len(vertices) >= model.min_size
+        assert model._hierarchy.levels[model.level_].fine_model is None or is_connected(inner)
 
 
 CHECKS = {

@@ -15,6 +15,7 @@ from scipy import sparse
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV
 
+from benchmarks.planted import teams as planted_teams
 from sknetclust import (
     DBCSC,
     HSC,
@@ -29,7 +30,7 @@ from sknetclust.datasets import make_attributed_graph, make_multilayer_graph
 from sknetclust.estimators import communities
 from sknetclust.metrics import e4sc_score, f1_score
 from sknetclust.mining import budget
-from sknetclust.mining.covers import search
+from sknetclust.mining.covers import preparing
 from sknetclust.model_selection import WholeGraph, make_cluster_scorer, select_parameters
 from sknetclust.plugins import QualityFunction, hookimpl
 
@@ -220,7 +221,7 @@ def test_only_the_estimators_clusters_grow():
 @both_searches
 @pytest.mark.parametrize("is_renumbered", [False, True])
 def test_new_vertices_join_their_groups(n_clusters, is_renumbered, monkeypatch):
-    monkeypatch.setattr(search, "_FITS_THE_CACHE", 0 if is_renumbered else 1000)
+    monkeypatch.setattr(preparing, "_FITS_THE_CACHE", 0 if is_renumbered else 1000)
     labels = np.random.default_rng(0).permutation(np.repeat(range(4), 35))
     A, X = blocks(labels=labels), telling(labels)
     model = Communities(n_clusters).fit(X[:120], adjacency=A[:120, :120])
@@ -295,18 +296,19 @@ def test_searches_over_its_own_and_its_estimators_parameters():
 @both_searches
 def test_ctrl_c_ends_the_search_and_its_threads(n_clusters, monkeypatch):
     Communities(n_clusters).fit(telling(), adjacency=blocks())
-    ended, find_groups = threading.Event(), communities.find_groups
+    ended, find_levels = threading.Event(), communities.find_levels
 
-    def interrupted(*arguments, control, **options):
+    def interrupted(network, columns, task, **options):
+        control = task.control
         _thread.interrupt_main()
         while control.signal != budget.ABORT:
             time.sleep(0.01)
-        grouping = find_groups(*arguments, control=control, **options)
+        hierarchy = find_levels(network, columns, task, **options)
         if control.nodes == 0:
             ended.set()
-        return grouping
+        return hierarchy
 
-    monkeypatch.setattr(communities, "find_groups", interrupted)
+    monkeypatch.setattr(communities, "find_levels", interrupted)
     model = Communities(n_clusters, n_jobs=2)
     with pytest.raises(KeyboardInterrupt):
         model.fit(telling(), adjacency=blocks())
@@ -321,3 +323,8 @@ def test_teams_that_overlap_everywhere(n_vertices, n_teams):
         graph[np.ix_(team, team)] = random.random((len(team),) * 2) < 0.9
     model = Communities().fit(None, adjacency=symmetric(graph))
     assert f1_score([set(team.tolist()) for team in teams], model) > 0.9
+
+
+def test_teams_that_overlap_in_a_two_mode_graph():
+    graph, truth = planted_teams(np.random.default_rng(0), 500, 50, two_modes=True)
+    assert f1_score(truth, Communities().fit(None, adjacency=graph)) > 0.9

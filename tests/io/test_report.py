@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from benchmarks.planted import nested_blocks
 from sknetclust import Communities
 from sknetclust.estimators.view import ResultView
 from sknetclust.io import write_report
@@ -158,3 +159,26 @@ def test_a_notebook_shows_the_top_clusters():
     assert "<table><tr><th" not in Communities()._repr_html_()
     shown = Communities().fit(graph)._repr_mimebundle_()["text/html"]
     assert "found 2 clusters" in shown and "&lt;b&gt;ann, 1, 2" in shown
+
+
+def test_the_report_steps_down_into_a_groups_parts_and_up_again(show, browser):
+    graph = nested_blocks(np.random.default_rng(0), 3, 4, 30)[0]
+    model = Communities(level=-2).fit(None, adjacency=graph)
+    finest, page = model.at_level(-1), show(model)
+    parts = np.flatnonzero(finest.parents_ == 0).tolist()
+    assert page.listed() == list(range(model.n_clusters_))
+    browser.find_elements("css selector", "#steps button")[-1].click()
+    assert page.listed() == parts and len(page.texts("#map circle")) == finest.n_clusters_
+    assert page.texts("#detail h2") == [f"Cluster {parts[0]} of level {finest.level_}"]
+    page.press("Back up")
+    assert page.texts("#detail h2") == [f"Cluster 0 of level {model.level_}"]
+    page.press(f"Level {finest.level_}: {finest.n_clusters_} clusters")
+    assert page.listed() == list(range(finest.n_clusters_))
+    assert not browser.find_element("id", "doubtful").is_displayed()
+
+
+def test_groups_that_may_be_chance_are_marked(show, browser):
+    with pytest.warns(UserWarning, match="may be chance"):
+        show(Communities().fit(nx.barbell_graph(3, 0)))
+    assert browser.find_element("id", "doubtful").is_displayed()
+    assert not browser.find_element("id", "levels").is_displayed()

@@ -15,6 +15,7 @@ from ..text.values import is_number
 from .named import NamedCluster, Result, load_json, result_from
 
 _HEADER = ["vertex", "cluster", "quality", "density", "dims"]
+_OWN_HEADER = re.compile(",".join(_HEADER).encode() + rb"(,parent(,level_\d+)+)?\r\n")
 _GROUP_WORDS = ("cluster", "community", "group", "class", "label", "complex", "module")
 _NO_CLUSTER = ("", "-1", "NA", "NaN", "nan")
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
@@ -28,15 +29,32 @@ def _as_text(value: Any) -> str:
     return "'" + text if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
 
 
+def _clusters_by_vertex(clusters: Iterable[NamedCluster]) -> dict[Any, int | str]:
+    """Each member's cluster, or its several clusters with a bar between them."""
+    cells: dict[Any, int | str] = {}
+    for index, cluster in enumerate(clusters):
+        for vertex in cluster.vertices:
+            cells[vertex] = f"{cells[vertex]}|{index}" if vertex in cells else index
+    return cells
+
+
 def memberships_csv(result: Result) -> bytes:
     text = io.StringIO()
     # Quoting all text keeps a semicolon in a name from starting a new cell in European Excel.
-    csv.writer(text).writerow(_HEADER)
+    tree = [_clusters_by_vertex(level.clusters) for level in result.levels] * (
+        len(result.levels) > 1
+    )
+    titles = ["parent", *(f"level_{place}" for place in range(len(tree)))] * bool(tree)
+    csv.writer(text).writerow(_HEADER + titles)
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     for index, cluster in enumerate(result.clusters):
         dims = "|".join(re.sub(r"([\\|])", r"\\\1", str(dim)) for dim in cluster.dims)
         rest = [index, cluster.quality, cluster.density, _as_text(dims)]
-        writer.writerows([_as_text(vertex), *rest] for vertex in cluster.vertices)
+        rest += [-1 if cluster.parent is None else cluster.parent] * bool(tree)
+        writer.writerows(
+            [_as_text(vertex), *rest, *(level.get(vertex, -1) for level in tree)]
+            for vertex in cluster.vertices
+        )
     content = text.getvalue()
     # Without a byte-order mark, Excel takes UTF-8 for its own code page.
     return content.encode("utf-8" if content.isascii() else "utf-8-sig", "backslashreplace")
@@ -64,7 +82,7 @@ def read_clusters(path: PathLike, **options: Any) -> list[NamedCluster]:
         raise ValueError(f"format must be 'table' or 'lines', got {source.options.format!r}.")
     if re.match(rb"\s*[\[{]", source.utf8):
         return _from_json(source)
-    if source.utf8.startswith(",".join(_HEADER).encode() + b"\r\n"):
+    if _OWN_HEADER.match(source.utf8):
         return _from_own_csv(source)
     rows = [cells for _, cells in records(*without_comments(source))]
     if not rows:
@@ -102,9 +120,10 @@ def _from_own_csv(source: Source) -> list[NamedCluster]:
     members: dict[str, list[str]] = {}
     rest: dict[str, Any] = {}
     reader = csv.reader(io.StringIO(source.utf8.decode(), newline=""))
-    next(reader)
+    width = len(next(reader))
     try:
-        for vertex, cluster, quality, density, dims in filter(any, reader):
+        for row in filter(any, reader):
+            vertex, cluster, quality, density, dims = row[: len(row) - width + len(_HEADER)]
             members.setdefault(cluster, []).append(vertex.removeprefix("'"))
             if cluster not in rest:
                 rest[cluster] = _dims(dims), *(float(n) if n else None for n in (quality, density))

@@ -5,7 +5,7 @@ Format 1 is a lasting promise: keys may be added, but none changes its meaning o
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +39,8 @@ class NamedCluster:
         The cluster's rows of ``explain()``, with None for a figure that is unknown.
     p_value : float or None
         From ``fit_significance()``, if that was run.
+    parent : int or None
+        The position of the cluster in the level above that holds most of its members.
     """
 
     vertices: tuple[Any, ...]
@@ -49,6 +51,24 @@ class NamedCluster:
     type: Any = None
     findings: tuple[Finding, ...] = ()
     p_value: float | None = None
+    parent: int | None = None
+
+
+@dataclass(frozen=True)
+class NamedLevel:
+    """One level of a `Communities` result.
+
+    Attributes
+    ----------
+    clusters : tuple of NamedCluster
+    coverage, evidence, beyond_chance
+        As in ``levels_``. The evidence is None if it is unknown.
+    """
+
+    clusters: tuple[NamedCluster, ...]
+    coverage: float
+    evidence: float | None
+    beyond_chance: bool
 
 
 @dataclass(frozen=True)
@@ -64,6 +84,10 @@ class Result:
     clusters : tuple of NamedCluster
     links : tuple of pairs
         Positions in ``clusters``.
+    levels : tuple of NamedLevel
+        All levels of a `Communities` result, the broadest first. Empty for the other estimators.
+    level : int or None
+        The one that ``clusters`` come from.
     """
 
     estimator: str
@@ -71,6 +95,8 @@ class Result:
     is_exact: bool
     clusters: tuple[NamedCluster, ...]
     links: tuple[tuple[int, int], ...] = ()
+    levels: tuple[NamedLevel, ...] = ()
+    level: int | None = None
 
     @classmethod
     def from_estimator(cls, estimator: Estimator) -> "Result":
@@ -86,21 +112,18 @@ class Result:
         Result
         """
         view = ResultView(estimator)
-        clusters = tuple(
-            NamedCluster(
-                tuple(_name(view.names[vertex]) for vertex in cluster.vertices),
-                tuple(_name(view.dim_names[dim]) for dim in cluster.dims),
-                _finite(cluster.quality),
-                _finite(cluster.density),
-                tuple(map(str, view.traits(index))),
-                _name(view.type_of(index)),
-                tuple(map(_plain_finding, view.findings(index))),
-                None if view.p_values is None else float(view.p_values[index]),
+        clusters, is_exact = _clusters_of(view), bool(view.estimator.is_exact_)
+        levels = tuple(
+            NamedLevel(
+                clusters if own is view else _clusters_of(own),
+                row["coverage"],
+                _finite(row["evidence"]),
+                row["beyond_chance"],
             )
-            for index, cluster in enumerate(view.clusters)
+            for own, row in zip(view.levels, view.level_rows, strict=True)
         )
-        is_exact = bool(view.estimator.is_exact_)
-        return cls(view.title, parameters_of(view.estimator), is_exact, clusters, tuple(view.links))
+        parameters, links = parameters_of(view.estimator), tuple(view.links)
+        return cls(view.title, parameters, is_exact, clusters, links, levels, view.level)
 
     def to_json(self) -> str:
         """Strict JSON, with one cluster a line.
@@ -117,9 +140,41 @@ class Result:
             "is_exact": self.is_exact,
             "links": self.links,
         }
-        lines = [f"  {_dumps(key)}: {_dumps(value)}," for key, value in head.items()]
-        clusters = ",".join(f"\n    {_dumps(_fields(cluster))}" for cluster in self.clusters)
-        return "\n".join(["{", *lines, f'  "clusters": [{clusters}\n  ]', "}\n"])
+        lines = [f"{_dumps(key)}: {_dumps(value)}" for key, value in head.items()]
+        lines.append(f'"clusters": {_listed(map(_cluster_json, self.clusters), 1)}')
+        if self.levels:
+            lines.append(f'"level": {_dumps(self.level)}')
+            lines.append(f'"levels": {_listed(map(_level_json, self.levels), 1)}')
+        return "{\n  " + ",\n  ".join(lines) + "\n}\n"
+
+
+def _clusters_of(view: ResultView) -> tuple[NamedCluster, ...]:
+    return tuple(
+        NamedCluster(
+            tuple(_name(view.names[vertex]) for vertex in cluster.vertices),
+            tuple(_name(view.dim_names[dim]) for dim in cluster.dims),
+            _finite(cluster.quality),
+            _finite(cluster.density),
+            tuple(map(str, view.traits(index))),
+            _name(view.type_of(index)),
+            tuple(map(_plain_finding, view.findings(index))),
+            None if view.p_values is None else float(view.p_values[index]),
+            view.parent_of(index),
+        )
+        for index, cluster in enumerate(view.clusters)
+    )
+
+
+def _listed(items: Iterable[str], depth: int) -> str:
+    """A JSON list with an item a line."""
+    indent = "\n" + "  " * depth
+    return "[" + ",".join(f"{indent}  {item}" for item in items) + indent + "]"
+
+
+def _level_json(level: NamedLevel) -> str:
+    figures = {key: value for key, value in vars(level).items() if key != "clusters"}
+    head = _dumps({"groups": len(level.clusters), **figures}).removesuffix("}")
+    return f'{head}, "clusters": {_listed(map(_cluster_json, level.clusters), 2)}}}'
 
 
 def _plain_finding(finding: Finding) -> Finding:
@@ -127,8 +182,11 @@ def _plain_finding(finding: Finding) -> Finding:
     return finding._replace(name=_name(finding.name), others=others)
 
 
-def _fields(cluster: NamedCluster) -> dict[str, Any]:
-    return vars(cluster) | {"findings": [finding._asdict() for finding in cluster.findings]}
+def _cluster_json(cluster: NamedCluster) -> str:
+    fields = vars(cluster) | {"findings": [finding._asdict() for finding in cluster.findings]}
+    if cluster.parent is None:
+        fields.pop("parent", None)
+    return _dumps(fields)
 
 
 def _dumps(value: Any) -> str:
@@ -208,6 +266,16 @@ def result_from(source: Source, document: Any) -> Result:
             _name(entry.get("type")),
             tuple(finding(each, where) for each in field(entry, where, "findings", list, [])),
             field(entry, where, "p_value", int | float | None, None),
+            field(entry, where, "parent", int | None, None),
+        )
+
+    def level(index: int, entry: Any) -> NamedLevel:
+        where = f"level {index}"
+        return NamedLevel(
+            tuple(cluster(*item) for item in enumerate(field(entry, where, "clusters", list))),
+            field(entry, where, "coverage", int | float),
+            field(entry, where, "evidence", int | float | None, None),
+            field(entry, where, "beyond_chance", bool),
         )
 
     def finding(entry: Any, where: str) -> Finding:
@@ -226,4 +294,6 @@ def result_from(source: Source, document: Any) -> Result:
         field(document, where, "is_exact", bool, True),
         tuple(cluster(*item) for item in enumerate(field(document, where, "clusters", list))),
         _name(field(document, where, "links", list, [])),
+        tuple(level(*item) for item in enumerate(field(document, where, "levels", list, []))),
+        field(document, where, "level", int | None, None),
     )

@@ -1,13 +1,19 @@
-"""Overlapping groups as a short description of a network: `Communities` and ``consolidate``.
+"""A network's groups at every scale: `Communities`, and the descent behind ``consolidate``.
 
-- `search`, `task`: the way in, and what both searches are given
-- `weights`, `ties`: layers, weights and triangles as one strength for each edge
-- `profiles`: each group's relevant features, and the nats that those save
-- `cover`: the groups, and the nats that they save in all
-- `descent`: moves and merges that raise the saving
-- `partitions`, `embedding`: cheap starts, from the edges and from the features
-- `support`: the triangles and cycles that a group must have
-- `growth`, `blocks`: the searches when the number of groups is unknown, and when it is given
-- `rows`: sparse matrices for the kernels
-- `consolidation`: the descent on a graph's plain edges, for ``model_selection``
+`search` is the way in. It keeps three questions apart, each in a package:
+
+- `proposing`: which groups might there be? Any heuristic may serve.
+- `judging`: could chance have made them? The model and its formulas are stated there.
+- `choosing`: which scales become levels, and which of them stands out most?
+
+Around them:
+
+- `preparing`, `weights`: layers and their values as one weight for each edge
+- `finest`: the judged small groups as a level
+- `levels`, `placing`: the result, and the groups of vertices that the search did not see
+- `task`, `tree`, `parts`, `connected`, `rows`: threads, and the structures that all stages use
+- `consolidation`: the fine groups' descent on a graph's plain edges, for ``model_selection``
+- `released`: the migration of pickles from before there were levels
 """
+
+from . import released as released  # which lets pickle find the former modules

@@ -11,8 +11,8 @@ from scipy.special import gammaln
 from ...graph.matrices import mirrors_of
 from ..budget import Budget
 from ..control import LATE, OVER, UNLIMITED, Control
-from .cover import Cover, assign, make_cover
-from .descent import ANY_NUMBER, WORK_PER_NODE, at_least, auto_nodes, descend
+from .proposing.cover import Cover, assign, make_cover
+from .proposing.descent import ANY_NUMBER, WORK_PER_NODE, at_least, auto_nodes, descend
 
 
 def graph_saving(counts: sparse.csr_array, memberships: sparse.csr_array) -> float:

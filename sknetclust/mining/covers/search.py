@@ -1,83 +1,150 @@
-"""From a network to its groups, and from new vertices to theirs."""
+"""From a network to its levels: propose, judge, choose."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ...graph import Features, Network
+from ...graph import Network
 from ...graph.columns import Columns
-from ...graph.layers import on_demand, stored
-from ...graph.matrices import moved
-from ..control import Control
-from .blocks import Division, divide
-from .growth import Growth, grow
-from .partitions import by_density
-from .profiles import FeatureCode
+from ...graph.matrices import pattern, strongest
+from ..control import HURRY, LATE
+from . import finest
+from .choosing.arranging import SMALL_GRAPH, arranged
+from .choosing.cuts import Cuts
+from .judging.divisions import DivisionJudge
+from .judging.null import Null, nulls_of
+from .levels import Hierarchy, Level
+from .parts import as_memberships, at_least_so_many, at_most, renumbered
+from .placing import with_all_vertices
+from .preparing import searched_graph
+from .proposing.broad import Divisions, damped, divisions_of, with_likeness
+from .proposing.features import features_of
+from .proposing.fine import FineModel, fine_groups, grown_from
+from .proposing.likeness import Likeness
+from .proposing.louvain import by_density, by_modularity
+from .proposing.profiles import FeatureCode
+from .proposing.ties import plain_ties, ties_of
+from .released import Saved
 from .task import Task
 
-_FITS_THE_CACHE = 20_000  # vertices
+Grouping = Saved  # released pickles look for it here
+_HASTY_DENSITY = 0.03
 
 
-@dataclass(frozen=True)
-class Grouping:
-    """A search's result. ``model`` has the vertices in ``order``; all else has the caller's."""
+class _Problem(NamedTuple):
+    """The vertices that have edges. The features are None unless they follow the graph."""
 
-    model: Growth | Division
-    order: np.ndarray
-    strengths: sparse.csr_array  # vertices x groups: above 0 for a member, most for its best group
-
-    def place(
-        self,
-        features: Features | None,
-        layers: Sequence[sparse.csr_array],
-        types: np.ndarray | None,
-    ) -> sparse.csr_array:
-        """The ``strengths`` of new vertices, whose layers are new x fitted."""
-        model, codes = self.model, _codes(types, layers[0].shape[0])
-        terms = None
-        if model.code is not None and features is not None and model.feature_weight:
-            terms = model.code.terms_of(features, codes)
-        weights = model.weighting(layers)[:, self.order].sorted_indices()
-        return model.place(weights, terms, codes)
+    weights: sparse.csr_array
+    code: FeatureCode | None
+    likeness: Likeness | None
+    cores: sparse.csr_array | None
+    task: Task
 
 
-def find_groups(
+def find_levels(
     network: Network,
     columns: Columns | None,
+    task: Task,
     *,
-    n_groups: int | None,
-    cores: sparse.csr_array | None,
-    min_size: int,
-    seed: int,
-    n_threads: int,
-    control: Control,
+    n_groups: int | None = None,
+    cores: sparse.csr_array | None = None,
     is_rushed: bool = False,
-) -> Grouping:
-    n_vertices, layers = network.n_vertices, network.layers
-    order = np.arange(n_vertices)
-    if n_vertices > _FITS_THE_CACHE and not is_rushed:
-        # With neighbours side by side, all runs twice as fast.
-        order = np.argsort(by_density(network.adjacency, 0.002, seed, control), kind="stable")
-        places = np.argsort(order)
-        layers = on_demand(
-            [moved(each, places, n_vertices, len(layers)) for each in stored(layers)]
-        )
-    task = Task(
-        layers,
-        _codes(network.vertex_types, n_vertices)[order],
-        None if columns is None else FeatureCode.of(columns.take(order), n_groups is None),
-        None if cores is None else cores[order],
-        min_size,
-        seed,
-        n_threads,
-        control,
-        is_rushed,
-    )
-    model = grow(task) if n_groups is None else divide(task, n_groups)
-    return Grouping(model, order, model.strengths[np.argsort(order)])
+) -> Hierarchy:
+    """With ``n_groups``, or with ``cores`` (vertices x clusters) to grow from, there is one level.
+
+    ``is_rushed`` means that the time allows only a few passes over the edges.
+    """
+    is_rushed |= task.control.signal >= LATE
+    order, weighting, weights = searched_graph(network, task, is_rushed)
+    code = likeness = None
+    if columns is not None and len(order) and task.control.signal < HURRY:
+        types = network.vertex_types
+        kinds = np.zeros(len(order), int) if types is None else types[order]
+        code, likeness = features_of(columns.take(order), weights, kinds, task)
+    problem = _Problem(weights, code, likeness, None if cores is None else cores[order], task)
+    n_searched, default = n_groups and min(n_groups, len(order)), 0
+    if not len(order):
+        levels = [Level(sparse.csr_array((0, 0)), 0.0, False)]
+    elif is_rushed or task.control.signal >= LATE:
+        levels = [_in_haste(problem, n_searched)]
+    elif n_searched:
+        levels = [_given_number(problem, n_searched)]
+    elif problem.cores is not None:
+        levels = [_grown(problem, problem.cores)]
+    else:
+        levels, default = _all_levels(problem)
+    hierarchy = Hierarchy(tuple(levels), default, order, weighting, weights, code)
+    return with_all_vertices(hierarchy, network.n_vertices, columns, n_groups)
 
 
-def _codes(types: np.ndarray | None, n_vertices: int) -> np.ndarray:
-    return np.zeros(n_vertices, int) if types is None else types.astype(int)
+def _all_levels(problem: _Problem) -> tuple[list[Level], int]:
+    weights, task, nulls = problem.weights, problem.task, nulls_of(problem.weights)
+
+    def broad_ones() -> Cuts:
+        return Cuts(*_divisions(problem, nulls, None), task)
+
+    def fine_ones() -> tuple[sparse.csr_array, FineModel]:
+        model = FineModel.of(ties_of(weights, task.control), problem.code)
+        return finest.candidates(fine_groups(model, task), nulls[0].graph, 3), model
+
+    cuts, (proposed, model) = task.together(broad_ones, fine_ones)
+    level = finest.judged(proposed, model, nulls, cuts.deepest)
+    if not level.n_groups and not (cuts.best and cuts.best.is_beyond_chance):
+        # A few groups beside one of nearly everything are no division, but they are groups.
+        parts = finest.candidates(as_memberships(cuts.deepest), nulls[0].graph, task.min_size)
+        level = finest.judged(parts, model, nulls, cuts.deepest)
+        if not level.n_groups and not cuts.best:  # It cannot be divided at all, as a clique cannot.
+            level = _in_doubt(proposed if proposed.nnz else parts, model)
+    return arranged(cuts, level, task.min_size)
+
+
+def _given_number(problem: _Problem, n_groups: int) -> Level:
+    divisions, judge, feature_weight = _divisions(problem, nulls_of(problem.weights), n_groups)
+    evidence = judge.saving(labels := divisions.into(n_groups, problem.task))
+    return Level(as_memberships(labels), evidence, evidence > 0, feature_weight)
+
+
+def _divisions(
+    problem: _Problem, nulls: list[Null], n_groups: int | None
+) -> tuple[Divisions, DivisionJudge, float]:
+    """The tree of broad groups, their judge, and how much the features counted in them."""
+    weights, code, likeness, cores, task = problem
+    graph, judge, feature_weight, start = damped(weights), DivisionJudge(nulls), 0.0, None
+    if code and likeness:
+        graph, share = with_likeness(graph, likeness, judge, task)
+        judge, feature_weight = DivisionJudge(nulls, likeness.one_each), share / code.redundancy
+    if cores is not None:  # a part for each, and one for each other vertex
+        labels = strongest(cores)
+        start = renumbered(np.where(labels < 0, cores.shape[1] + np.arange(len(labels)), labels))
+    return divisions_of(graph, n_groups, judge, task, start), judge, feature_weight
+
+
+def _grown(problem: _Problem, cores: sparse.csr_array) -> Level:
+    task, nulls = problem.task, nulls_of(problem.weights)
+    model = FineModel.of(ties_of(problem.weights, task.control), problem.code)
+    groups = finest.candidates(grown_from(cores, model, task), nulls[0].graph, task.min_size)
+    level = finest.judged(groups, model, nulls)
+    return level if level.n_groups else _in_doubt(groups, model)
+
+
+def _in_doubt(groups: sparse.csr_array, model: FineModel) -> Level:
+    """Groups that may be chance are given if the graph is too small or too dense to tell."""
+    weights = model.ties.weights
+    is_kept = weights.shape[0] <= SMALL_GRAPH or 2 * weights.nnz > weights.shape[0] ** 2
+    return finest.unjudged(groups if is_kept else groups[:, :0], model)
+
+
+def _in_haste(problem: _Problem, n_groups: int | None) -> Level:
+    """One partition, with as few passes over the edges as can be."""
+    weights, _, _, cores, task = problem
+    if n_groups:
+        labels = at_most(weights, by_modularity(weights, 1, task.seed, task.control), n_groups)
+        return Level(as_memberships(at_least_so_many(labels, n_groups)), math.nan, False)
+    if cores is None:
+        cores = as_memberships(by_density(weights, _HASTY_DENSITY, task.seed, task.control))
+    model, edges = FineModel(plain_ties(weights), 1.0, None), pattern(weights)
+    groups = finest.candidates(cores, edges, task.min_size)
+    level = finest.judged(groups, model, [Null(edges)])
+    return level if level.n_groups else _in_doubt(groups, model)

@@ -14,6 +14,7 @@ from ...graph.matrices import canonical
 # and confidences then matter alike, and nearly equal weights stay nearly equal.
 _SPREAD, _MAX_POWER = 0.8, 4.0
 _LEAST = 1e-12
+_LEAST_LAYER = 1e-3  # so that a vertex with edges in a useless layer alone still has some
 
 
 class WeightScale(NamedTuple):
@@ -58,7 +59,7 @@ class Weighting:
 
     def __call__(self, layers: Sequence[sparse.csr_array]) -> sparse.csr_array:
         scaled = zip(self.layer_weights, self.scaled(layers), strict=True)
-        total = summed(layers, (weight * values for weight, values in scaled))
+        total = summed(layers, (max(own, _LEAST_LAYER) * values for own, values in scaled))
         if not total.data.all():
             total = total.copy()  # it may share the layer's indices
             total.eliminate_zeros()
@@ -69,14 +70,17 @@ class Weighting:
 
         This is the layer's weight in a block model's likelihood (Pamfil et al. 2019).
         """
-        odds = np.zeros(len(layers))
-        for place, (layer, values) in enumerate(
-            zip(entries_of(layers), self.scaled(layers), strict=True)
-        ):
-            if total := values.sum():
-                parts = labels[layer.row]
-                inside = values[parts == labels[layer.col]].sum()
-                expected = (np.bincount(parts, values) ** 2).sum() / total
-                outside = (max(total - inside, 0) + 2) / (max(total - expected, 0) + 2)
-                odds[place] = max(np.log((inside + 2) / (expected + 2) / outside), 0)
+        pairs = zip(entries_of(layers), self.scaled(layers), strict=True)
+        odds = np.array([log_odds(layer, values, labels) for layer, values in pairs])
         return replace(self, layer_weights=odds / odds.max()) if odds.any() else self
+
+
+def log_odds(layer: sparse.coo_array, values: np.ndarray, labels: np.ndarray) -> float:
+    """How much likelier a layer's edges are within a partition's parts than between; at least 0."""
+    if not (total := values.sum()):
+        return 0.0
+    parts = labels[layer.row]
+    inside = values[parts == labels[layer.col]].sum()
+    expected = (np.bincount(parts, values) ** 2).sum() / total
+    outside = (max(total - inside, 0) + 2) / (max(total - expected, 0) + 2)
+    return max(float(np.log((inside + 2) / (expected + 2) / outside)), 0.0)

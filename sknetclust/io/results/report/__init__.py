@@ -13,6 +13,7 @@ import numpy as np
 from ....estimators.view import MOST_FINDINGS, ResultView, Trait
 from ....estimators.wording import number
 from ....graph.messages import as_text
+from ....mining.covers.levels import parents_of
 from ..named import parameters_of
 from .overview import overview
 
@@ -47,22 +48,38 @@ def _content(view: ResultView) -> dict[str, Any]:
         index = dims[trait.kind, trait.dim]
         return [index, trait.value, *_position(trait, described[index])]
 
-    clusters = [
-        {
-            "members": list(map(int, cluster.vertices)),
-            "quality": _rounded(cluster.quality),
-            "density": _rounded(cluster.density),
-            "p": None if view.p_values is None else float(f"{view.p_values[index]:.3g}"),
-            "type": None if (own := view.type_of(index)) is None else as_text(own),
-            "traits": [trait_row(trait) for trait in view.traits(index)],
-            "findings": [
-                [finding.text, round(finding.effect, 2), float(f"{finding.p_value:.2g}")]
-                for finding in view.findings(index, MOST_FINDINGS)
-            ],
-            **_picture(view, index),
+    def level_of(own: ResultView, above: ResultView | None) -> dict[str, Any]:
+        parents = np.full(len(own.clusters), -1)
+        if above is not None:
+            parents = parents_of(own.estimator.memberships_, above.estimator.memberships_)
+        clusters = [
+            {
+                "members": list(map(int, cluster.vertices)),
+                "parent": int(parents[index]),
+                "quality": _rounded(cluster.quality),
+                "density": _rounded(cluster.density),
+                "p": None if own.p_values is None else float(f"{own.p_values[index]:.3g}"),
+                "type": None if (kind := own.type_of(index)) is None else as_text(kind),
+                "traits": [trait_row(trait) for trait in own.traits(index)],
+                "findings": [
+                    [finding.text, round(finding.effect, 2), float(f"{finding.p_value:.2g}")]
+                    for finding in own.findings(index, MOST_FINDINGS)
+                ],
+                **_picture(own, index),
+            }
+            for index, cluster in enumerate(own.clusters)
+        ]
+        is_doubtful = own.is_doubtful
+        return {
+            "clusters": clusters,
+            "links": own.links,
+            "map": overview(own),
+            "isDoubtful": is_doubtful,
         }
-        for index, cluster in enumerate(view.clusters)
-    ]
+
+    # The level that is shown first has the caller's choice and order of clusters.
+    views = [view if own.level == view.level else own for own in view.levels] or [view]
+    levels = list(map(level_of, views, [None, *views]))
     return {
         "estimator": view.title,
         "parameters": parameters_of(view.estimator),
@@ -72,9 +89,8 @@ def _content(view: ResultView) -> dict[str, Any]:
         "names": list(map(as_text, view.names)),
         "nEdges": view.network.adjacency.nnz // 2,
         "dims": described,
-        "clusters": clusters,
-        "links": view.links,
-        "map": overview(view),
+        "levels": levels,
+        "level": view.level or 0,
     }
 
 

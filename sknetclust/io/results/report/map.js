@@ -1,9 +1,10 @@
 "use strict";
-// The map of all clusters. It returns the function that marks the listed clusters and the chosen one.
+// The map of one level's clusters. It returns the function that marks the listed clusters and the chosen one.
 function drawMap({ circles, ties }, clusters, names, choose) {
   const MOST_NUMBERED = 400, MOST_NAMED = 30;
   const TIES = { edges: "edges between them", overlaps: "shared members", links: "linked" };
   const map = byId("map");
+  map.querySelector("svg")?.remove();
   map.hidden = !circles.length;
   if (map.hidden) return () => {};
   const ends = (axis) => circles.reduce(([low, high], c) => [Math.min(low, c[axis] - c[2] - 0.3), Math.max(high, c[axis] + c[2] + 0.3)], [Infinity, -Infinity]);
@@ -25,7 +26,7 @@ function drawMap({ circles, ties }, clusters, names, choose) {
   const ownLines = kinds.map((kind) => make("path", { class: `${kind} own` }));
   const svg = make("svg", { role: "img", class: circles.length > MOST_NUMBERED ? "many" : "" }, lines, ownLines, dots, labels);
   map.append(svg);
-  byId("legend").append(
+  byId("legend").replaceChildren(
     ...types.filter(Boolean).map((type) => make("span", { class: `key dot type${types.indexOf(type) % 5}` }, `type ${type}`)),
     ...kinds.map((kind) => make("span", { class: `key ${kind}` }, TIES[kind])));
 
@@ -56,9 +57,9 @@ function drawMap({ circles, ties }, clusters, names, choose) {
     if (cluster && !target.firstChild) target.append(make("title", {}, `Cluster ${cluster.id}: ${count(cluster.members.length, "member")}, such as ${names[cluster.hub]}\n${cluster.shared.slice(0, 300)}`));
   });
   svg.addEventListener("click", ({ target }) => { if (!hasMoved && target.dataset.id) choose(clusters[target.dataset.id]); });
-  byId("closer").addEventListener("click", () => zoom(0.5));
-  byId("farther").addEventListener("click", () => zoom(2));
-  byId("everything").addEventListener("click", () => { byId("right").classList.add("whole"); look(whole); });
+  byId("closer").onclick = () => zoom(0.5);
+  byId("farther").onclick = () => zoom(2);
+  byId("everything").onclick = () => { byId("right").classList.add("whole"); look(whole); };
 
   let marked = null, markedList = null;
   return (listed, chosen) => {

@@ -1,7 +1,8 @@
 // Names reach the page only as text nodes and attribute values, never as markup.
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
-const { names, dims, clusters } = data;
+const { names, dims, levels } = data;
+let clusters, clustersOf, markOnMap; // of the level that is shown
 const PAGE_SIZE = 100;
 const MOST_CHIPS = 200;
 const SVG_TAGS = new Set(["svg", "line", "path", "circle", "rect", "text", "title"]);
@@ -24,21 +25,21 @@ const folded = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").
 const traitText = ([dim, value]) => dims[dim].name + (value ? `: ${value}` : "");
 
 const foldedNames = names.map(folded);
-const clustersOf = names.map(() => []);
-clusters.forEach((cluster, id) => {
-  cluster.id = id;
-  cluster.links = [];
-  const described = data.membersAgree ? cluster.traits.map(traitText) : cluster.findings.map(([text]) => text);
-  cluster.shared = [cluster.type, ...described].filter(Boolean).join("; ");
-  cluster.foldedShared = folded(cluster.shared);
-  for (const vertex of cluster.members) clustersOf[vertex].push(id);
+levels.forEach((level, at) => {
+  level.clusters.forEach((cluster, id) => {
+    Object.assign(cluster, { id, level: at, links: [], parts: [], parent: levels[at - 1]?.clusters[cluster.parent] });
+    cluster.parent?.parts.push(cluster);
+    const described = data.membersAgree ? cluster.traits.map(traitText) : cluster.findings.map(([text]) => text);
+    cluster.shared = [cluster.type, ...described].filter(Boolean).join("; ");
+    cluster.foldedShared = folded(cluster.shared);
+  });
+  for (const [a, b] of level.links) {
+    level.clusters[a].links.push(b);
+    level.clusters[b].links.push(a);
+  }
 });
-for (const [a, b] of data.links) {
-  clusters[a].links.push(b);
-  clusters[b].links.push(a);
-}
 
-const isTested = clusters.some((c) => c.p !== null);
+const isTested = levels[data.level].clusters.some((c) => c.p !== null);
 const chance = (p) => (p < 1e-9 ? "<1e-9" : p < 0.001 ? p.toExponential(0) : String(+p.toPrecision(2)));
 const COLUMNS = [
   { title: "#", style: "number narrow", key: (c) => c.id, text: (c) => String(c.id) },
@@ -46,11 +47,11 @@ const COLUMNS = [
   { title: "Dims", style: "number narrow", key: (c) => c.traits.length, text: (c) => String(c.traits.length) },
   { title: "Quality", style: "number", key: (c) => c.quality, text: (c) => figure(c.quality) },
   { title: "Density", style: "number", key: (c) => c.density, text: (c) => figure(c.density) },
-  ...(isTested ? [{ title: "p", style: "number", startsLow: true, key: (c) => c.p, text: (c) => chance(c.p) }] : []),
+  ...(isTested ? [{ title: "p", style: "number", startsLow: true, key: (c) => c.p, text: (c) => (c.p === null ? "" : chance(c.p)) }] : []),
   { title: data.membersAgree ? "In common" : "Set apart by", style: "", key: (c) => c.foldedShared, text: (c) => c.shared.slice(0, 300) },
   { title: "Members", style: "", key: (c) => foldedNames[c.members[0]], text: (c) => c.members.slice(0, 20).map((v) => names[v]).join(", ") },
 ];
-const state = { column: COLUMNS[0], sign: 1, page: 0, shown: clusters, matches: new Set(), chosen: null };
+const state = { column: COLUMNS[0], sign: 1, page: 0, shown: [], matches: new Set(), chosen: null, within: null };
 
 // The list
 
@@ -63,11 +64,11 @@ function search() {
   if (query && !exact.length) exact = where((v) => foldedNames[v] === query);
   state.matches = new Set(exact.length || !query ? exact : where((v) => foldedNames[v].includes(query)));
   const holders = new Set([...state.matches].flatMap((vertex) => clustersOf[vertex]));
-  state.shown = clusters.filter((c) => holders.has(c.id) || (!exact.length && c.foldedShared.includes(query)));
+  state.shown = (state.within?.parts ?? clusters).filter((c) => holders.has(c.id) || (!exact.length && c.foldedShared.includes(query)));
   if (byId("significant").checked) state.shown = state.shown.filter((c) => c.p <= 0.05);
   const found = count(state.shown.length, "cluster");
   byId("status").textContent = exact.length
-    ? `${names[exact[0]]} is in ${state.shown.length ? found : "no cluster"}`
+    ? `${names[exact[0]]} is in ${state.shown.length ? found : "no cluster"}${state.within ? " of these" : ""}`
     : query ? `${found} with "${typed.trim()}" in a name or in what members share` : found;
   sort();
 }
@@ -122,6 +123,48 @@ function choose(cluster) {
   state.chosen = cluster;
   markChosen();
   if (isNew) showDetail();
+}
+
+// The levels
+
+// Show a level, or only the parts that a cluster of the level above has in it.
+function showLevel(at, within = null) {
+  if (clusters !== levels[at].clusters) {
+    clusters = levels[at].clusters;
+    clustersOf = names.map(() => []);
+    for (const cluster of clusters) for (const vertex of cluster.members) clustersOf[vertex].push(cluster.id);
+    markOnMap = drawMap(levels[at].map, clusters, names, choose);
+  }
+  const nCovered = clustersOf.filter((own) => own.length).length;
+  const nShared = clustersOf.filter((own) => own.length > 1).length;
+  byId("overview").textContent = `${data.estimator} found ${count(clusters.length, "cluster")} among ` +
+    `${count(names.length, "vertex", "vertices")}${data.nEdges ? ` and ${count(data.nEdges, "edge")}` : ""}. ` +
+    `They hold ${count(nCovered, "vertex", "vertices")}, ${nShared.toLocaleString("en")} of them more than once.` +
+    (data.isExact && data.isExhaustive ? " The result is exact." : "");
+  byId("levels").querySelectorAll("button").forEach((button, own) => button.setAttribute("aria-pressed", own === at));
+  byId("doubtful").hidden = !levels[at].isDoubtful;
+  byId("filter").hidden = !isTested || at !== data.level;
+  byId("significant").checked &&= !byId("filter").hidden;
+  state.within = within;
+  byId("within").hidden = !within;
+  if (within) byId("within").replaceChildren(`The parts of cluster ${within.id} of level ${within.level} `,
+    make("button", { click: () => goTo(within) }, "Back up"), " ", make("button", { click: () => showLevel(at) }, "Show the whole level"));
+  search();
+}
+
+function goTo(cluster, within = null) {
+  byId("search").value = "";
+  showLevel(cluster.level, within);
+  turnTo(Math.max(0, Math.floor(state.shown.indexOf(cluster) / PAGE_SIZE)));
+  choose(cluster);
+  document.querySelector("tr.chosen")?.scrollIntoView({ block: "nearest" });
+}
+
+function steps(cluster) {
+  const { parent, parts } = cluster;
+  return (parent || parts.length > 0) && make("div", { id: "steps", class: "chips" },
+    parent && make("button", { title: parent.shared, click: () => goTo(parent) }, `\u2191 Part of cluster ${parent.id} of level ${parent.level}`),
+    parts.length > 0 && make("button", { click: () => goTo(parts[0], cluster) }, `\u2193 Step into its ${count(parts.length, "part")}`));
 }
 
 // One cluster
@@ -260,25 +303,23 @@ function showDetail() {
     `quality ${figure(cluster.quality)}`, cluster.density !== null && `density ${figure(cluster.density)}`];
   const members = [...cluster.members].sort((u, v) => state.matches.has(v) - state.matches.has(u));
   byId("detail").replaceChildren(make("div", {},
-    make("h2", {}, `Cluster ${cluster.id}`),
+    make("h2", {}, `Cluster ${cluster.id}${levels.length > 1 ? ` of level ${cluster.level}` : ""}`),
     make("p", {}, facts.filter(Boolean).join(", ")),
+    steps(cluster),
     findingTable(cluster),
     pictures(cluster),
     traitTable(cluster),
+    chips("Parts", "parts", cluster.parts, (part) =>
+      make("button", { title: part.shared, click: () => goTo(part, cluster) }, `Cluster ${part.id}: ${count(part.members.length, "member")}`)),
     chips("Members", "members", members, memberChip),
     chips("Linked clusters", "links", cluster.links, (id) => clusterChip(id, `${clusters[id].type}, ${count(clusters[id].members.length, "member")}`)),
     chips("Overlaps", "overlaps", [...overlaps].sort((a, b) => b[1] - a[1]), ([id, n]) => clusterChip(id, `${n} shared`))));
   byId("detail").scrollTop = 0;
 }
 
-const markOnMap = drawMap(data.map, clusters, names, choose);
-const nCovered = clustersOf.filter((own) => own.length).length;
-const nShared = clustersOf.filter((own) => own.length > 1).length;
-byId("overview").textContent = `${data.estimator} found ${count(clusters.length, "cluster")} among ` +
-  `${count(names.length, "vertex", "vertices")}${data.nEdges ? ` and ${count(data.nEdges, "edge")}` : ""}. ` +
-  `They hold ${count(nCovered, "vertex", "vertices")}, ${nShared.toLocaleString("en")} of them more than once.` +
-  (data.isExact && data.isExhaustive ? " The result is exact." : "");
-byId("filter").hidden = !isTested;
+byId("levels").hidden = levels.length < 2;
+byId("levels").append("From broad to fine:", ...levels.map((level, at) =>
+  make("button", { click: () => showLevel(at) }, `Level ${at}: ${count(level.clusters.length, "cluster")}`)));
 byId("significant").addEventListener("change", search);
 byId("inexact").hidden = data.isExact;
 byId("parameters").textContent = Object.entries(data.parameters).map(([key, value]) => `${key}=${JSON.stringify(value)}`).join(", ");
@@ -287,4 +328,4 @@ byId("clusters").tHead.rows[0].append(...COLUMNS.map((column) =>
 byId("search").addEventListener("input", search);
 byId("previous").addEventListener("click", () => turnTo(state.page - 1));
 byId("next").addEventListener("click", () => turnTo(state.page + 1));
-search();
+showLevel(data.level);

@@ -12,13 +12,13 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammaln, xlogy
 
-from ...compiling.hardware import prefetch
-from ...compiling.jit import inline, kernel
-from ...compiling.records import Floats, Ints, Longs, Record
-from ...graph.ragged import ranges
-from ..control import UNLIMITED, Control
+from ....compiling.hardware import prefetch
+from ....compiling.jit import inline, kernel
+from ....compiling.records import Floats, Ints, Longs, Record
+from ....graph.ragged import ranges
+from ...control import UNLIMITED, Control
+from ..rows import Rows, rows_of
 from .profiles import FeatureCode, shares_of
-from .rows import Rows, rows_of
 
 BACKGROUND = -1
 _ROOM = 8  # the memberships that a vertex can grow to
@@ -38,9 +38,6 @@ class Cover(Record):
 
     tie_weight: float  # how much the ties' nats count
     feature_weight: float  # and the features'
-    rate_cost: float  # of stating a group, in units of log(1 + its pairs)
-    is_leaving_free: bool  # whether being in no group never costs more than being in one
-    excludes_inner_pairs: bool  # whether the remaining ties are random outside of the groups only
     is_frozen: bool  # whether a vertex that joins a group leaves its totals as they are
 
     # Vertex v is in the groups slots[slot_starts[v]:][:n_joined[v]].
@@ -80,7 +77,6 @@ def make_cover(
         control=control,
         work_left=UNLIMITED,
         tie_weight=1,
-        rate_cost=1,
     )
 
 
@@ -101,7 +97,8 @@ def assign(cover: Cover, memberships: sparse.csr_array, code: FeatureCode | None
     )
     _assign_ties(cover, cover.ties.sum() / 2 / _all_pairs(cover))
     cover.saving = _saving(cover)
-    if code is not None and cover.feature_weight:
+    cover.feature_weight = code.weight if code else 0
+    if code:
         coefficients, savings = code.profiles(shares_of(memberships))
         cover.terms, cover.profiles = rows_of(code.terms), rows_of(coefficients)
         cover.own_terms = np.zeros(code.terms.shape[1])
@@ -136,23 +133,6 @@ def with_newcomers(
         )
 
 
-def dispersion(cover: Cover) -> float:
-    """How many times as much the ties vary as Poisson counts do.
-
-    It is Pearson's estimate within the groups. That is low for cliques that chance has made, so it
-    counts as no less than 1, unless the whole graph is so dense that all its pairs vary less.
-    """
-    rows = np.repeat(np.arange(len(cover.n_joined)), np.diff(cover.starts))
-    inside = cover.owners != BACKGROUND
-    expected = (cover.inner / _exposures(cover))[cover.owners[inside]]
-    expected *= cover.propensities[rows[inside]] * cover.propensities[cover.neighbors[inside]]
-    n_pairs = max(cover.sizes @ (cover.sizes - 1) / 2, 1)
-    within = ((cover.ties[inside] ** 2 / expected).sum() / 2 - cover.inner.sum()) / n_pairs
-    total, n_vertices = cover.ties.sum(), len(cover.n_joined)
-    overall = (cover.ties**2).sum() / total - total / (n_vertices * (n_vertices - 1))
-    return float(max(within, min(overall, 1), 0.01))
-
-
 def _saving(cover: Cover) -> float:
     n_vertices, total = len(cover.n_joined), cover.ties.sum() / 2
     left = max(total - cover.inner.sum(), 0)
@@ -160,25 +140,17 @@ def _saving(cover: Cover) -> float:
     # A vertex's groups can be named in any order, but one more is never free.
     costs = -np.log((histogram + 1) / n_vertices) - gammaln(np.arange(len(histogram)) + 1)
     costs[1:] = np.maximum.accumulate(costs[1:])
-    if cover.is_leaving_free:
-        costs[0] = costs[:2].min()
+    costs[0] = costs[:2].min()  # or the last few outsiders would be pressed into groups
     cover.count_costs = costs
     cover.n_memberships = max(cover.sizes.sum(), 1)
     outer_pairs = _all_pairs(cover)
-    if cover.excludes_inner_pairs:
-        # A vertex in m groups counts 1/m in each, so that no pair is taken off twice.
-        shares = np.repeat(cover.propensities / cover.n_joined.clip(1), cover.n_joined)
-        groups = cover.slots[_taken_slots(cover)]
-        shares *= cover.inner[groups] > 0  # A group that is too sparse leaves its ties to the rest.
-        masses = np.bincount(groups, shares)
-        outer_pairs = max(outer_pairs - (masses @ masses - shares @ shares) / 2, 1)
     cover.background_rate = (left + 1) / outer_pairs
 
     fit = xlogy(cover.inner, cover.inner / _exposures(cover)).sum()
     fit += xlogy(left, left / outer_pairs)
     uniform = xlogy(total, total / max(math.comb(n_vertices, 2), 1))
     naming = -xlogy(cover.sizes, cover.sizes / cover.n_memberships).sum() + histogram @ costs
-    rates = cover.rate_cost * np.log1p(cover.sizes * (cover.sizes - 1) / 2).sum()
+    rates = np.log1p(cover.sizes * (cover.sizes - 1) / 2).sum()
     return float(cover.tie_weight * (fit - uniform) - naming - rates)
 
 
@@ -215,7 +187,7 @@ def _group_saving(cover: Cover, size: float, mass: float, squares: float, inner:
     if size < 1:
         return 0.0
     cost = size * math.log(cover.n_memberships / size)
-    cost += cover.rate_cost * math.log1p(size * (size - 1) / 2)
+    cost += math.log1p(size * (size - 1) / 2)
     expected = cover.background_rate * (mass * mass - squares) / 2
     if size < 2 or inner <= expected or expected <= 0:
         return -cost

@@ -6,11 +6,11 @@ Where most vertices are in several groups, as authors are in teams, no partition
 import numpy as np
 from scipy import sparse
 
-from ...compiling.jit import kernel
-from ...compiling.records import Ints, Record, append
-from ..control import HURRY, Control, signal_of
+from ....compiling.jit import kernel
+from ....compiling.records import Ints, Record, append
+from ...control import HURRY, Control, signal_of
+from ..rows import Rows, rows_of
 from .descent import at_least
-from .rows import Rows, rows_of
 
 _MOST_GROUPS = 6  # of one vertex, which makes the work linear in the edges
 _LEAST_SHARE = 0.7  # of the members, that a newcomer is adjacent to

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy import sparse
 
-from ...compiling.hardware import prefetch
-from ...compiling.jit import inline, inner, kernel
-from ...compiling.records import Floats, Longs, Record, append
-from ..control import LATE, OVER, signal_of
+from ....compiling.hardware import prefetch
+from ....compiling.jit import inline, inner, kernel
+from ....compiling.records import Floats, Longs, Record, append
+from ...control import LATE, OVER, signal_of
+from ..rows import Rows, rows_of
 from .cover import BACKGROUND, Cover, assign, groups_of, look_ahead, memberships_of, saving_with
 from .profiles import FeatureCode, shares_of
-from .rows import Rows, rows_of
 
 ANY_NUMBER = 1 << 30
 _MAX_ROUNDS = 60
@@ -78,7 +78,7 @@ def _merged(
     firsts, seconds, gains = merges.firsts, merges.seconds, merges.gains
     order = np.lexsort((seconds, firsts, -gains))
     targets, is_taken = np.arange(n_groups), bytearray(n_groups)
-    if len(order) and code is not None and cover.feature_weight:
+    if len(order) and code:
         # The features can forbid a merge. Each group's best few offers are put to them.
         order = order[_is_among_first(firsts[order], seconds[order], 3)]
         shares = shares_of(memberships)

@@ -5,23 +5,18 @@ chance for a flag, or its own mean and variance for a number. That is its profil
 the members save more than the statement costs. A vertex in m groups counts 1/m in each.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import minimize_scalar
-from scipy.special import log_expit
 
-from ...graph import Features
-from ...graph.columns import Columns, entries_at, normal_scores
-from ...graph.matrices import canonical
+from ....graph.columns import Columns, normal_scores
+from ....graph.matrices import canonical
 
-_N_FOLDS, _N_PARTNERS, _N_PROBES = 4, 3, 32
-_MAX_ASKED = 2000  # vertices of a fold
+_N_PROBES = 32
 _MIN_HOLDERS = 30  # a rarer flag's correlations are mostly noise
-MIN_EVIDENCE = 4.0  # nats: chance gives this much to about one data set in 400
 
 
 class Profiles(NamedTuple):
@@ -40,17 +35,16 @@ class FeatureCode:
     columns: Columns
     ordered: list[np.ndarray]  # each number's known values
     terms: sparse.csr_array
-    # Whether a profile pays for naming its features. A broad group differs in too many for that.
-    is_selective: bool = True
 
     @classmethod
-    def of(cls, columns: Columns, is_selective: bool = True) -> "FeatureCode":
+    def of(cls, columns: Columns) -> "FeatureCode":
         ordered = [np.sort(column[~np.isnan(column)]) for column in columns.numbers.T]
-        return cls(columns, ordered, _terms_of(columns, ordered), is_selective)
+        return cls(columns, ordered, _terms_of(columns, ordered))
 
-    def terms_of(self, features: Features, types: np.ndarray) -> sparse.csr_array:
-        """The terms of new vertices."""
-        return _terms_of(self.columns.for_rows(features, types), self.ordered)
+    def terms_of(self, columns: Columns) -> sparse.csr_array:
+        """The terms of other vertices, which may have more numbers."""
+        numbers = columns.numbers[:, columns.number_dims.searchsorted(self.columns.number_dims)]
+        return _terms_of(replace(columns, numbers=numbers), self.ordered)
 
     @cached_property
     def _moments(self) -> np.ndarray:
@@ -66,7 +60,7 @@ class FeatureCode:
         """The best profile of each row of ``members``, which holds the vertices' shares."""
         columns, n_groups = self.columns, members.shape[0]
         n_flags, n_numbers = len(columns.flag_dims), len(self.ordered)
-        naming = np.log(columns.n_dims) * self.is_selective
+        naming = np.log(columns.n_dims)
         entries: list[tuple[np.ndarray, ...]] = []
         biases: list[tuple[np.ndarray, ...]] = []
         savings = np.zeros(n_groups)
@@ -121,33 +115,10 @@ class FeatureCode:
         ]
         return Profiles(canonical(sparse.hstack(parts, format="csr")), savings)
 
-    def weight(self, labels: np.ndarray, seed: int) -> float:
-        """How much the features' nats count, from 0 to 1, given groups that the edges alone gave.
-
-        Profiles are fitted without some vertices, and then asked to tell each of those vertices'
-        groups from a random other's. The weight is the one that makes their confidence right. It
-        is 0 for features that tell nothing, and about 1/m for m copies of one that does.
-        """
-        random, shape = np.random.default_rng(seed), (labels.max() + 1, len(labels))
-        folds = random.permutation(len(labels)) % _N_FOLDS
-        is_grouped = np.bincount(labels)[labels] > 2
-        margins = []
-        for fold in range(_N_FOLDS):
-            seen = np.flatnonzero(is_grouped & (folds != fold))
-            unseen = random.permutation(np.flatnonzero(is_grouped & (folds == fold)))[:_MAX_ASKED]
-            members = sparse.csr_array((np.ones(len(seen)), (labels[seen], seen)), shape)
-            coefficients = self.profiles(members).coefficients
-            own = self._fits(unseen, labels[unseen], coefficients)
-            # Two vertices against the same two with their groups swapped: by chance, a fair coin.
-            for _ in range(_N_PARTNERS):
-                order = random.permutation(len(unseen))
-                swapped = self._fits(unseen, labels[unseen[order]], coefficients)
-                swapped += self._fits(unseen[order], labels[unseen], coefficients)
-                margins.append(own + own[order] - swapped)
-        margin = np.concatenate(margins)
-        best = minimize_scalar(lambda weight: -log_expit(weight * margin).sum(), bounds=(0, 1))
-        evidence = (len(margin) * np.log(2) - best.fun) / (2 * _N_PARTNERS)  # answers a vertex
-        return min(float(best.x), 1 / self.redundancy) if evidence > MIN_EVIDENCE else 0.0
+    @property
+    def weight(self) -> float:
+        """How much the features' nats count. Neighbours share features anyway, so at most half."""
+        return 0.5 / self.redundancy
 
     @cached_property
     def redundancy(self) -> float:
@@ -178,13 +149,6 @@ class FeatureCode:
         projected = table @ probes - means.T @ probes
         correlated = scales * (table.T @ projected) / n_rows
         return max(float((correlated**2).mean() - (len(means) - 1) / n_rows), 1.0)
-
-    def _fits(
-        self, rows: np.ndarray, groups: np.ndarray, coefficients: sparse.csr_array
-    ) -> np.ndarray:
-        terms = self.terms[rows].tocoo()
-        products = terms.data * entries_at(coefficients, groups[terms.row], terms.col)
-        return np.bincount(terms.row, products, len(rows))
 
 
 def _terms_of(columns: Columns, ordered: list[np.ndarray]) -> sparse.csr_array:

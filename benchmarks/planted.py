@@ -1,0 +1,72 @@
+"""Seeded graphs whose groups are known, or that have none. The tests use them too."""
+
+import numpy as np
+from scipy import sparse
+from sklearn.neighbors import kneighbors_graph
+
+
+def from_ends(sources, targets, n_vertices):
+    is_edge = sources != targets
+    entries = np.ones(is_edge.sum()), (sources[is_edge], targets[is_edge])
+    one_way = sparse.csr_array(entries, (n_vertices, n_vertices))
+    return (one_way + one_way.T > 0).astype(float)
+
+
+def noise(random, n_vertices, degree, skew=0.0):
+    """A random graph in which the expected degrees fall with this power of their rank."""
+    weights = np.arange(1, n_vertices + 1) ** -float(skew)
+    ends = random.choice(n_vertices, (2, n_vertices * degree // 2), p=weights / weights.sum())
+    return from_ends(*ends, n_vertices)
+
+
+def blocks(random, sizes, degree, mixing):
+    """A graph and its labels. The share ``mixing`` of the edges go anywhere, and the rest stay."""
+    labels, sizes = np.repeat(range(len(sizes)), sizes), np.asarray(sizes)
+    sources = random.integers(len(labels), size=int(len(labels) * degree) // 2)
+    own = labels[sources]
+    inside = (sizes.cumsum() - sizes)[own] + random.integers(sizes[own])
+    anywhere = random.integers(len(labels), size=len(sources))
+    targets = np.where(random.random(len(sources)) < mixing, anywhere, inside)
+    return from_ends(sources, targets, len(labels)), labels
+
+
+def nested_blocks(random, n_broad, n_parts, size):
+    """Broad blocks of smaller ones, with the labels of both."""
+    broad_edges, broad = blocks(random, [n_parts * size] * n_broad, 6, 0.2)
+    fine_edges, fine = blocks(random, [size] * (n_broad * n_parts), 14, 0)
+    return (broad_edges + fine_edges > 0).astype(float), broad, fine
+
+
+def cliques(n_cliques, size):
+    return sparse.csr_array(sparse.kron(sparse.eye_array(n_cliques), 1 - np.eye(size)))
+
+
+def teams(random, n_vertices, n_teams, two_modes=False):
+    """Near-cliques on random members, so that most vertices are in several. With their members."""
+    members = [random.choice(n_vertices, random.integers(6, 12), False) for _ in range(n_teams)]
+    items = (
+        [n_vertices + random.choice(n_vertices, 7, False) for _ in members]
+        if two_modes
+        else members
+    )
+    pairs = np.array(
+        [(u, v) for own, its in zip(members, items, strict=True) for u in own for v in its if u < v]
+    )
+    graph = from_ends(*pairs[random.random(len(pairs)) < 0.9].T, n_vertices * (1 + two_modes))
+    return graph, [{*own.tolist(), *its.tolist()} for own, its in zip(members, items, strict=True)]
+
+
+def neighbors(points, n_neighbors):
+    arcs = sparse.csr_array(kneighbors_graph(points, n_neighbors))
+    return arcs.maximum(arcs.T)
+
+
+def tissue(random, n_cells, n_bands, n_neighbors):
+    """Neighbours in a plane, whose bands show only in the features. With those, and the labels."""
+    places = random.random((n_cells, 2))
+    labels = (places[:, 0] * n_bands).astype(int)
+    return (
+        neighbors(places, n_neighbors),
+        random.normal(random.normal(0, 0.5, (n_bands, 40))[labels]),
+        labels,
+    )

@@ -1,0 +1,80 @@
+"""The levels in order, and the one that stands out most."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..levels import Level, parents_of
+from ..parts import as_memberships, weights_within
+from .cuts import Cuts
+from .distinctness import distinctness
+
+SMALL_GRAPH = 300  # vertices with edges; so few seldom show anything beyond chance
+_MOST = 0.75  # of some vertices
+_DECISIVE = 0.85  # a share of the ties that no broad level outweighs
+_FEW_GROUPS = 15
+_FINER = 1.2  # the finest level has so many times the groups of the one above, where it can
+
+
+def arranged(cuts: Cuts, fine: Level, min_size: int) -> tuple[list[Level], int]:
+    """All levels, the broadest first, and the place of the default.
+
+    ``fine`` may have groups below ``min_size``. They show the graph's scale, but are left out.
+    """
+    rival, sizes = cuts.best, np.diff(fine.members.indptr)
+    finest = replace(fine, strengths=fine.strengths[:, np.flatnonzero(sizes >= min_size)])
+    finest = replace(finest, is_beyond_chance=fine.is_beyond_chance and finest.n_groups > 0)
+    if rival is None:
+        return [finest], 0
+    is_left = 2 * finest.strengths.nnz >= fine.strengths.nnz
+    best = finest if is_left and _does_finest_lead(fine, rival, cuts) else rival
+    has_finest = best is finest or _has_parts(finest, cuts.deepest)
+    is_finer = has_finest and (best is finest or finest.n_groups > rival.n_groups)
+    levels = cuts.others(finest.n_groups / _FINER if is_finer else math.inf)
+    # A division with no fewer groups would add only the vertices that the finest leaves out.
+    if best is rival or rival.n_groups < finest.n_groups or not rival.is_beyond_chance:
+        levels.append(rival)
+    levels = sorted(levels, key=lambda level: level.n_groups) + [finest] * has_finest
+    return levels, next(place for place, own in enumerate(levels) if own is best)
+
+
+def _does_finest_lead(finest: Level, rival: Level, cuts: Cuts) -> bool:
+    distinct = distinctness(finest, cuts.ensemble)
+    if len(cuts.deepest) <= SMALL_GRAPH and finest.coverage < _MOST:
+        return finest.coverage > 1 / 2 and distinct >= _DECISIVE
+    if not rival.is_beyond_chance or _are_few_and_whole(finest):
+        return True
+    if rival.n_groups == cuts.deepest.max() + 1 and _are_copies(finest, cuts.deepest):
+        return (
+            True  # The scale is the same, and only the fine groups may overlap or leave out noise.
+        )
+    return distinct > 0 and distinct >= min(cuts.agreement, _DECISIVE)
+
+
+def _are_few_and_whole(finest: Level) -> bool:
+    """Whether they are no shards, but a handful of groups that account for the graph.
+
+    The number that counts is that of equal groups in which two members would meet as often.
+    """
+    if finest.fine_model is None or finest.coverage < 2 / 3:
+        return False
+    sizes, ties = np.diff(finest.members.indptr), finest.fine_model.ties.matrix
+    held = 2 * weights_within(ties, finest.strengths, once=True).sum() / ties.sum()
+    return bool(
+        sizes.sum() ** 2 <= _FEW_GROUPS * (sizes @ sizes.astype(float)) and held >= _DECISIVE
+    )
+
+
+def _are_copies(finest: Level, division: np.ndarray) -> bool:
+    """Whether the fine groups repeat a division's, but for one of those and a few outsiders."""
+    homes = np.unique(parents_of(finest.strengths, as_memberships(division)))
+    is_covered = np.diff(finest.strengths.indptr)[np.isin(division, homes)] > 0
+    return bool(np.count_nonzero(homes >= 0) >= division.max() and is_covered.mean() >= _MOST)
+
+
+def _has_parts(finest: Level, division: np.ndarray) -> bool:
+    """Whether some fine group is more than one of a division's groups over again."""
+    parents = parents_of(finest.strengths, as_memberships(division))
+    is_part = 2 * np.diff(finest.members.indptr) <= np.bincount(division)[parents]
+    return bool((is_part | (parents < 0) | ~division.any()).any())

@@ -1,0 +1,108 @@
+"""The groups of vertices that the search did not see: new ones, and those without edges."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ...graph.columns import Columns
+from ...graph.matrices import pattern
+from ..control import Control
+from .levels import Hierarchy, Level
+from .parts import as_memberships
+from .proposing.cover import assign, memberships_of, with_newcomers
+from .proposing.descent import join_all
+from .proposing.fine import FineModel
+from .proposing.settling import rates_of
+from .proposing.ties import propensities
+
+_CELLS_PER_BATCH = 1 << 22
+
+
+def with_all_vertices(
+    hierarchy: Hierarchy, n_vertices: int, columns: Columns | None, n_groups: int | None
+) -> Hierarchy:
+    """With the levels in the caller's order, and the vertices without edges added.
+
+    A division places those that have telling features. With ``n_groups`` it must place them all.
+    """
+    order, code, terms = hierarchy.order, hierarchy.code, None
+    alone = np.setdiff1d(np.arange(n_vertices), order, assume_unique=True)
+    if code and columns and len(alone):
+        terms = code.terms_of(columns.take(alone))
+
+    def whole(level: Level) -> sparse.csr_array:
+        if level.fine_model is not None:
+            return sparse.csr_array(as_memberships(order, n_vertices).T @ level.strengths)
+        labels = np.full(n_vertices, -1)
+        labels[order] = level.strengths.indices
+        if terms is not None:
+            no_edges = sparse.csr_array((len(alone), len(order)))
+            labels[alone] = _likeliest(hierarchy, labels[order], no_edges, terms)
+        if n_groups is not None:
+            n_missing = n_groups - level.n_groups
+            labels[alone[:n_missing]] = level.n_groups + np.arange(n_missing)
+            labels[labels < 0] = np.bincount(labels[labels >= 0]).argmax()
+        return as_memberships(labels)
+
+    levels = (replace(level, strengths=whole(level)) for level in hierarchy.levels)
+    return replace(hierarchy, levels=tuple(levels))
+
+
+def placed(
+    hierarchy: Hierarchy, level: Level, weights: sparse.csr_array, terms: sparse.csr_array | None
+) -> sparse.csr_array:
+    """New vertices' ``strengths``, given their weights to the searched ones, and their terms."""
+    groups = pattern(level.strengths[hierarchy.order])
+    if not groups.nnz:
+        return sparse.csr_array((weights.shape[0], groups.shape[1]))
+    if level.fine_model is None:
+        return as_memberships(
+            _likeliest(hierarchy, groups.indices, weights, terms), groups.shape[1]
+        )
+    return _joined(level.fine_model, groups, weights, terms)
+
+
+def _likeliest(
+    hierarchy: Hierarchy,
+    labels: np.ndarray,
+    weights: sparse.csr_array,
+    terms: sparse.csr_array | None,
+) -> np.ndarray:
+    """Each vertex's likeliest group of a division, or -1 without edges and telling features."""
+    code, groups = hierarchy.code, as_memberships(labels)
+    inside, outside = rates_of(hierarchy.weights, labels)
+    volumes, prior = hierarchy.weights.sum(axis=1) @ groups, np.log(np.bincount(labels))
+    pulls, degrees = weights @ groups * np.log(inside / outside), weights.sum(axis=1)
+    prices, best = (inside - outside) * volumes / volumes.sum(), np.full(len(degrees), -1)
+    profiles = None
+    if code is not None and terms is not None:
+        profiles = code.weight * code.profiles(groups.T.tocsr()).coefficients.T.tocsr()
+    for rows in np.array_split(
+        np.arange(len(best)), 1 + len(best) * len(prior) // _CELLS_PER_BATCH
+    ):
+        scores, is_known = (
+            pulls[rows].toarray() - np.outer(degrees[rows], prices),
+            degrees[rows] > 0,
+        )
+        if profiles is not None and terms is not None:
+            fits = (terms[rows] @ profiles).toarray()
+            scores, is_known = scores + fits, is_known | (abs(fits) > 1e-9).any(axis=1)
+        best[rows] = np.where(
+            is_known, (scores + prior * (degrees[rows] > 0)[:, None]).argmax(axis=1), -1
+        )
+    return best
+
+
+def _joined(
+    model: FineModel,
+    groups: sparse.csr_array,
+    weights: sparse.csr_array,
+    terms: sparse.csr_array | None,
+) -> sparse.csr_array:
+    """Each vertex joins the groups that pay, as in a move of the descent."""
+    ties, cover, n_fitted = model.ties.of_new(weights), model.cover(Control()), weights.shape[1]
+    assign(cover, groups, None if terms is None else model.code)
+    with_newcomers(cover, ties, propensities(weights, ties) / model.ties.propensities.mean(), terms)
+    join_all(cover, n_fitted)
+    return sparse.csr_array((ties @ groups) * memberships_of(cover)[n_fitted:])
