@@ -284,6 +284,18 @@ def test_out_of_time_it_does_less_and_still_answers(n_clusters, signal, monkeypa
     assert model.search_stats_["nodes"] < whole.search_stats_["nodes"]
 
 
+@pytest.mark.parametrize("size", [100, 400])
+def test_out_of_time_the_noise_beside_a_clique_gives_no_groups(size, monkeypatch):
+    noise = nx.gnm_random_graph(10 * size, 30 * size, seed=size)
+    graph = nx.compose(noise, nx.complete_graph(size))
+    monkeypatch.setattr(
+        budget.Budget, "run", lambda _, name, run, __: run(budget.Control(signal=budget.LATE))
+    )
+    with pytest.warns(IncompleteSearchWarning):
+        (found,) = Communities().fit(graph).clusters_
+    assert set(range(size)) <= set(found.vertices) and len(found.vertices) < 1.2 * size
+
+
 def test_searches_over_its_own_and_its_estimators_parameters():
     graph, scoring = Graph(blocks(), features=telling()), make_cluster_scorer(f1_score, LABELS)
     found = GridSearchCV(Communities(), {"n_clusters": [2, 4, 8]}, cv=WholeGraph(), scoring=scoring)

@@ -16,7 +16,7 @@ from .choosing.cuts import Cuts
 from .judging.divisions import DivisionJudge
 from .judging.null import Null, nulls_of
 from .levels import Hierarchy, Level
-from .parts import as_memberships, at_least_so_many, at_most, renumbered
+from .parts import as_memberships, at_least_so_many, at_most, renumbered, weights_within
 from .placing import with_all_vertices
 from .preparing import searched_graph
 from .proposing.broad import Divisions, damped, divisions_of, with_likeness
@@ -30,7 +30,7 @@ from .released import Saved
 from .task import Task
 
 Grouping = Saved  # released pickles look for it here
-_HASTY_DENSITY = 0.03
+_HASTY_DENSITY, _HEAVY = 0.03, 0.1
 
 
 class _Problem(NamedTuple):
@@ -146,5 +146,7 @@ def _in_haste(problem: _Problem, n_groups: int | None) -> Level:
         cores = as_memberships(by_density(weights, _HASTY_DENSITY, task.seed, task.control))
     model, edges = FineModel(plain_ties(weights), 1.0, None), pattern(weights)
     groups = finest.candidates(cores, edges, task.min_size)
-    level = finest.judged(groups, model, [Null(edges)])
+    # A group with much of all edges makes the others look sparse, so they are judged without it.
+    heavy = groups[:, np.flatnonzero(2 * weights_within(edges, groups) > _HEAVY * edges.nnz)]
+    level = finest.judged(groups, model, [Null(edges)], renumbered(strongest(heavy) + 1))
     return level if level.n_groups else _in_doubt(groups, model)
