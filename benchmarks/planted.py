@@ -70,3 +70,39 @@ def tissue(random, n_cells, n_bands, n_neighbors):
         random.normal(random.normal(0, 0.5, (n_bands, 40))[labels]),
         labels,
     )
+
+
+def _pairs(random, classes, degree, share, partner):
+    """Ends of random arcs, of which ``share`` go to the ``partner`` of their source's class."""
+    n_arcs, by_class = round(len(classes) * degree), np.argsort(classes, kind="stable")
+    sources, sizes = random.integers(len(classes), size=n_arcs), np.bincount(classes)
+    wanted = partner[classes[sources]]
+    aimed = by_class[(sizes.cumsum() - sizes)[wanted] + random.integers(sizes[wanted])]
+    targets = np.where(random.random(n_arcs) < share, aimed, random.permutation(sources))
+    return np.unique([sources[sources != targets], targets[sources != targets]], axis=1)
+
+
+def flows(random, sizes, partners, degree, noise):
+    """Arcs from each class to its partner, but for a share of random ones; and the classes."""
+    classes = random.permutation(np.repeat(range(len(sizes)), sizes))
+    ends = _pairs(random, classes, degree, 1 - noise, np.array(partners))
+    return sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (len(classes),) * 2), classes
+
+
+def factions(random, sizes, degree, noise):
+    """Random edges that are positive within classes and negative between, but for a share."""
+    classes = random.permutation(np.repeat(range(len(sizes)), sizes))
+    ends = _pairs(random, classes, degree / 2, 0, np.arange(len(sizes)))
+    u, v = np.unique(np.sort(ends, axis=0), axis=1)
+    signs = np.where((classes[u] == classes[v]) != (random.random(len(u)) < noise), 1.0, -1.0)
+    upper = sparse.csr_array((signs, (u, v)), (len(classes),) * 2)
+    return upper + upper.T, classes
+
+
+def correlations(random, sizes, n_samples, strength):
+    """Of series that follow one common factor, each by its own amount, and their class's."""
+    classes = random.permutation(np.repeat(range(len(sizes)), sizes))
+    common, own = random.normal(size=n_samples), random.normal(size=(len(sizes), n_samples))
+    series = np.outer(random.uniform(-0.1, 0.8, len(classes)), common)
+    series += strength * random.uniform(0.6, 1.4, len(sizes))[classes, None] * own[classes]
+    return np.corrcoef(series + random.normal(size=series.shape)), classes

@@ -1,46 +1,47 @@
 """The commands that read files, fit an estimator and save its result."""
 
 import math
-import re
 import sys
+import warnings
 from argparse import Namespace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from scipy import sparse
 
 import sknetclust
 
 from ..estimators.view import ResultView
-from ..graph import Graph
+from ..graph import Graph, ReadingWarning
 from ..graph.messages import some_of, warn
-from ..io import read_graph, write_report, write_result
-from ..io.formats.edge_list import MODES
-from ..io.reading import features_and_reading
+from ..io import write_report, write_result
 from ..io.results.atomic import check_writable, write_atomically
 from ..io.results.writing import result_ending
 from .parameters import COMMANDS, flag_of
-from .parser import READING
 from .printing import print_levels, print_result
+from .reading import read_input
 
 _MOST_LAYERS_LISTED = 20
-_ID = re.compile(r"(^|[\W_])(?i:id)$|[a-z]I[dD]$")
 
 
 def run(options: Namespace) -> None:
     command, given = COMMANDS[options.command], vars(options)
     _check_outputs(options)
     parameters = {name: given[name] for name in command.flags if name in given}
-    data = _read(options, {name: given[name] for name in READING if name in given})
+    if options.command == "communities" and not options.quiet:  # Its account lists those.
+        warnings.simplefilter("ignore", ReadingWarning)
+    data = read_input(options)
     estimator = getattr(sknetclust, command.estimator)()
     estimator.set_params(verbose=int(sys.stderr.isatty() and not options.quiet))
     if parameters.get("estimator") is not None:
         parameters["estimator"] = _estimator_named(parameters["estimator"])
     estimator.set_params(**parameters)
-    weighted = [each for each in getattr(data, "readings", ()) if each.weight is not None]
+    weighted = [
+        each
+        for each in (data.structure.readings if isinstance(data, Graph) else ())
+        if each.weight is not None
+    ]
     if (
         weighted
         and estimator.ignores_weights
@@ -89,7 +90,7 @@ def _print_weights(estimator: Any) -> None:
     if not hasattr(estimator, "feature_weight_") or not estimator.n_clusters_:
         return
     network = estimator.network_
-    if network.features is not None:
+    if network.features is not None and network.type_dims.any():
         described = np.flatnonzero(estimator.subspaces_.any(axis=1))
         which = f": {some_of(described, 8)}" * (0 < len(described) < estimator.n_clusters_)
         print(f"A feature sets {len(described):,} of them apart by more than chance{which}.")
@@ -115,12 +116,6 @@ def _has_near_copies(estimator: Any) -> bool:
     )
 
 
-def _warn_of_ids(features: Any) -> None:
-    for name, column in features.items() if isinstance(features, pd.DataFrame) else ():
-        if _ID.search(str(name)) and column.dtype.kind in "iuf" and column.dropna().is_unique:
-            warn(f"The feature {name!r} looks like an id. To leave it out, add --ignore {name}.")
-
-
 def _outputs(options: Namespace) -> list[str]:
     return [*options.out, *filter(None, [options.report, options.candidates])]
 
@@ -143,65 +138,6 @@ def _check_outputs(options: Namespace) -> None:
         if any(Path(path).resolve() == Path(other).resolve() for other in taken):
             raise ValueError(f"{path} is already an input or an output. Choose another name.")
         taken.append(path)
-
-
-def _read(options: Namespace, reading: dict[str, Any]) -> Any:
-    command = options.command
-    if not options.graph:
-        needs_graph = command != "seeds" and not getattr(options, "connectivity", None)
-        if needs_graph or len(options.features or ()) != 1:
-            raise ValueError(
-                f"name a graph file, as in: sknetclust {command} edges.csv --features nodes.csv"
-            )
-        reading.pop("layer_names", None)
-        features, account = features_and_reading(options.features[0], reading)
-        if not options.quiet:
-            print(f"{account}\n", flush=True)
-        return features
-    reading.setdefault("vertex_types", True if command == "hsc" else None)
-    reads_types = command in ("hsc", "seeds") or getattr(options, "estimator", None) == "hsc"
-    reads_types |= command == "communities" and len(options.features or ()) > 1
-    if not reads_types and reading["vertex_types"] is None:
-        reading["vertex_types"] = False  # To the other models, a type is a feature like any other.
-    graph = read_graph(options.graph, options.features, **reading)
-    if not options.quiet:
-        print(*graph.readings, sep="\n")
-        print(f"Read {repr(graph).removeprefix('Graph(').removesuffix(')')}.\n", flush=True)
-    if (options.min_weight, options.strongest) != (None, None):
-        graph = graph.keep_edges(options.min_weight, options.strongest)
-        if not options.quiet:
-            print(f"Kept {graph.n_edges:,} of the edges.\n", flush=True)
-    features = graph.features  # a table is copied on each access
-    _warn_of_ids(features)
-    if command == "gamer" and features is None and getattr(options, "min_dims", 1) != 0:
-        raise ValueError(
-            "the graph has no features. Add --features nodes.csv, or find dense groups alone with "
-            "--min-dims 0 --dims-exponent 0."
-        )
-    if command == "dbcsc" and features is None:
-        raise ValueError("the graph has no features. Add --features nodes.csv.")
-    if command == "mimag" and len(graph.layers) == 1 < getattr(options, "min_layers", 2):
-        raise ValueError(
-            "the graph has one layer. Name the column of layers with --layer, give a file for "
-            "each layer, or pass --min-layers 1."
-        )
-    return _objects_by_properties(graph, options) if command == "seeds" else graph
-
-
-def _objects_by_properties(graph: Graph, options: Namespace) -> Any:
-    """The matrix that a two-mode graph stands for. Any other graph stands for itself."""
-    types = graph.vertex_types
-    if types is None or len(set(types)) != 2:
-        return graph if options.features else Graph(graph.adjacency, names=graph.names)
-    is_object = types == (MODES[0] if MODES[0] in types else types[0])
-    matrix = sparse.csr_array(sum(graph.layers.values()))[is_object][:, ~is_object]
-    if 2 * graph.adjacency[is_object][:, ~is_object].nnz < graph.adjacency.nnz:
-        return graph
-    columns = sparse.csc_matrix(matrix)
-    cells = (pd.arrays.SparseArray.from_spmatrix(columns[:, [i]]) for i in range(matrix.shape[1]))
-    return pd.DataFrame(
-        dict(zip(graph.names[~is_object], cells, strict=True)), graph.names[is_object]
-    )
 
 
 def _fit_best(estimator: Any, data: Any, fixed: dict[str, Any], options: Namespace) -> Any:

@@ -145,6 +145,7 @@ def parse_value(text: str) -> Any:
 def with_flags(message: str) -> str:
     """A library's message in the command line's terms: ``min_size=3`` becomes ``--min-size 3``."""
     message = re.sub(r"\b\w+=\S* \((--[\w -]+)\)", r"\1", message)
+    message = re.sub(r"\bread_as=\{.*?\} \((--read-as .*?=\w+['\"]?)\)", r"\1", message)
     known = {name for command in COMMANDS.values() for name in command.flags}
 
     def translate(found: re.Match[str]) -> str:

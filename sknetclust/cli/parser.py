@@ -1,6 +1,6 @@
 """The arguments of every command."""
 
-from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, BooleanOptionalAction
 from typing import Any
 
 from .. import __version__
@@ -9,6 +9,13 @@ from .parameters import COMMANDS, Command, flag_of, parse_value
 
 def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
+
+
+def _column_and_kind(text: str) -> tuple[str, str]:
+    column, sign, kind = text.rpartition("=")
+    if not sign:
+        raise ArgumentTypeError(f"expected a column and its kind, as in zip=category, not {text!r}")
+    return column.strip(), kind.strip()
 
 
 def _separator(text: str) -> str:
@@ -28,7 +35,11 @@ READING: dict[str, tuple[str, dict[str, Any]]] = {
     "layer": ("their layer; '' for none", _COLUMN),
     "label": ("their label or weight; '' for none", _COLUMN),
     "header": ("whether the edge table has a header", _SWITCH),
-    "two_mode": ("the sources are objects, the targets properties", {"action": "store_true"}),
+    "weight": ("the same as --label; --no-weight makes all edges count alike", _COLUMN),
+    "directed": ("whether each edge runs from its source to its target", _SWITCH),
+    "distances": ("whether a low value means close, and not a high one", _SWITCH),
+    "two_mode": ("whether the sources and the targets are different things", _SWITCH),
+    "exact_names": ("whether names that differ only in their spaces are two vertices", _SWITCH),
     "layer_names": ("a table of the layers and their names", {"metavar": "FILE"}),
     "id_column": ("the vertices' names in the feature table", _COLUMN),
     "features_header": ("whether the feature table has a header", _SWITCH),
@@ -36,6 +47,10 @@ READING: dict[str, tuple[str, dict[str, Any]]] = {
     "columns": ("use only these features", _COLUMNS),
     "ignore": ("leave out these features", _COLUMNS),
     "categorical": ("features whose numbers are codes", _COLUMNS),
+    "read_as": (
+        "what a feature holds: number, category, text, date, dmy, mdy, list, tick, name or unused",
+        {"metavar": "COLUMN=KIND", "type": _column_and_kind, "action": "append"},
+    ),
     "sheet": ("a workbook's sheet of edges", {"metavar": "NAME"}),
     "features_sheet": ("a workbook's sheet of features", {"metavar": "NAME"}),
     "separator": ("one character, tab or space", {"type": _separator, "metavar": "CHAR"}),
@@ -121,3 +136,4 @@ def _add_fit_arguments(parser: ArgumentParser, command: Command) -> None:
     )
     for name, (text, options) in READING.items():
         group.add_argument(flag_of(name), help=text, **options)
+    group.add_argument("--no-weight", dest="weight", action="store_false", help=SUPPRESS)

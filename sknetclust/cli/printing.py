@@ -6,12 +6,14 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import Any
 
+import numpy as np
+
 from ..estimators.view import ResultView
 from ..estimators.wording import number
 from ..graph.messages import as_text
 
 _MOST_LINES = 4
-_MOST_FINDINGS = {"feature": 3, "layer": 2}
+_MOST_FINDINGS = {"feature": 3, "layer": 2, "sends": 1, "receives": 1, "opposes": 1}
 
 
 def counted(count: int, one: str, many: str = "") -> str:
@@ -86,10 +88,10 @@ def _table(view: ResultView, shown: range) -> list[str]:
         shared[0] = [""]
     width = max(_width(line) for cell in shared for line in cell)
     members = [["members"]]
-    members += [_wrapped([view.names[v] for v in view.members(i)], room - width) for i in shown]
+    members += [_wrapped(_members(view, index), room - width) for index in shown]
     lines = []
-    for place, (head, common, names) in enumerate(zip(heads, shared, members, strict=True)):
-        for first, middle, last in zip_longest([head], common, names, fillvalue=""):
+    for place, (head, common, own) in enumerate(zip(heads, shared, members, strict=True)):
+        for first, middle, last in zip_longest([head], common, own, fillvalue=""):
             padding = " " * (width - _width(middle) + 2 * bool(width))
             lines.append(f"{first:{len(head)}}  {middle}{padding}{last}".rstrip())
         if place:
@@ -97,8 +99,18 @@ def _table(view: ResultView, shown: range) -> list[str]:
     return lines
 
 
+def _members(view: ResultView, index: int) -> list[str]:
+    """Where a group is no exact cluster and may be large, its best-linked members come first."""
+    members = view.members(index)
+    if not view.is_exhaustive:
+        ends = np.concatenate(view.edges_among(members)[:2])
+        members = members[np.argsort(-np.bincount(ends, minlength=len(members)), kind="stable")]
+    return [view.network.display_names[vertex] for vertex in members]
+
+
 def _finding_lines(view: ResultView, index: int, indent: int) -> list[str]:
-    findings, texts = view.findings(index), []
+    # That a group keeps to itself is no news.
+    findings, texts = [own for own in view.findings(index) if not own.is_about(index)], []
     for kind, limit in _MOST_FINDINGS.items():
         texts += [_printable(finding.text) for finding in findings if finding.kind == kind][:limit]
     if len(texts) < len(findings):
@@ -118,12 +130,12 @@ def _width(text: str) -> int:
 
 def _wrapped(items: Sequence[Any], width: int) -> list[str]:
     """The items on a few lines, none split, and a count of those that did not fit."""
-    lines = [""]
+    lines, comma = [""], ";" if any(isinstance(own, str) and "," in own for own in items) else ","
     for position, item in enumerate(items):
         text = _printable(item)
         text = text if len(text) < width else text[: width - 4] + "..."
         n_after = len(items) - position - 1
-        text += "," * bool(n_after)
+        text += comma * bool(n_after)
         if lines[-1] and _width(f"{lines[-1]} {text}") > width:
             lines.append("")
         if len(lines) > _MOST_LINES and n_after:

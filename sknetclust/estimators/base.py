@@ -134,6 +134,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
     connectivity: Any = None
 
     _output: str | None = None
+    _interprets: ClassVar[bool] = False  # as `build_network` describes
     # The further fitted attributes that go by cluster, each with the axes along which it does.
     _cluster_axes: ClassVar[dict[str, tuple[int, ...]]] = {}
 
@@ -319,7 +320,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         self.subspaces_ = results.subspaces_of(found, n_dims)
         self.labels_ = strongest(self.memberships_)
         self.is_exact_, self.search_stats_ = bool(found.is_exact), found.stats
-        given = network.features and (network.features.encoded_from or network.features)
+        given = network.given_features
         self.n_features_in_, names = (given.n_dims, given.given_names) if given else (0, None)
         for stale in "feature_names_in_", "p_values_", "selection_":
             self.__dict__.pop(stale, None)
@@ -398,6 +399,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
             missing_values=self.missing_values,
             uses_labels=self._checks_labels,
             uses_weights=self.uses_weights,
+            interprets=self._interprets,
         )
         if network.label_categories and self.uses_weights:
             warn("The edges' labels are categories and no weights, so all edges count alike.")

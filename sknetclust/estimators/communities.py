@@ -14,14 +14,15 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from ..aliases import Connectivity, FeaturesLike, GraphLike, MissingValues, VertexTypes
-from ..graph import Features, Network
+from ..graph import Features, Network, Reading
 from ..graph.columns import Columns, columns_of
 from ..graph.kinds import is_graph_object, is_layer_collection
 from ..graph.layers import on_demand, packed, stored
 from ..graph.matrices import pattern, strongest
-from ..graph.messages import plain, warn
+from ..graph.messages import warn
 from ..mining.budget import Budget
 from ..mining.control import ABORT, GO, UNLIMITED, Control
+from ..mining.covers.judging.relations import Kind
 from ..mining.covers.levels import Hierarchy, parents_of
 from ..mining.covers.parts import as_memberships
 from ..mining.covers.placing import placed
@@ -34,7 +35,7 @@ from . import ranking
 from .base import GraphClusterer
 from .checks import check_number
 from .contrasts import feature_contrasts, layer_contrasts
-from .new_vertices import fitted_twins
+from .new_vertices import fitted_twins, modes_by_edges
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -123,6 +124,7 @@ class Communities(GraphClusterer):
     members_agree = False
     is_exhaustive = False
     uses_weights = True
+    _interprets = True
     _cluster_axes = {"layer_subspaces_": (0,), "parents_": (0,), "_order": (0,)}
 
     def __init__(
@@ -187,7 +189,8 @@ class Communities(GraphClusterer):
             The features, one row a vertex, or a graph that holds its features, if any.
         y : ignored
         adjacency : matrix, graph, or list or dict of layers
-            Its values are weights: the higher, the closer.
+            Its values are weights: the higher, the closer, and below 0 for foes. A matrix that is
+            not symmetric holds arcs from row to column.
         vertex_types : sequence, dict or column name, optional
 
         Returns
@@ -195,7 +198,7 @@ class Communities(GraphClusterer):
         self
         """
         network, selection, budget = self._prepare(X, y, adjacency, vertex_types)
-        _check_weights(network.layers, network)
+        _warn_of_missing_weights(network.layers, 2)
         if self.n_clusters is not None and self.n_clusters > network.n_vertices:
             raise ValueError(
                 f"n_clusters={self.n_clusters} is more than the graph's vertices (n_samples="
@@ -221,6 +224,10 @@ class Communities(GraphClusterer):
     def _own_strengths(self) -> sparse.csr_array:
         return self._hierarchy.levels[self.level_].strengths[:, self._order]
 
+    @property
+    def _has_roles(self) -> bool:
+        return Kind.ARCS in (self._hierarchy.levels[self.level_].pulls or ())
+
     def _warn_of_chance(self) -> None:
         if self.n_clusters_ and not self._hierarchy.levels[self.level_].is_beyond_chance:
             warn(
@@ -239,7 +246,7 @@ class Communities(GraphClusterer):
         if own.get("missing_values", 0) != own.get("missing_values", 0):
             shared["missing_values"] = self.missing_values
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The graph is directed")  # which was said already
+            warnings.filterwarnings("ignore", "The graph is directed")  # Its clusters are a start.
             return estimator.set_params(**shared).fit(X, None, adjacency, vertex_types)
 
     def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
@@ -310,6 +317,12 @@ class Communities(GraphClusterer):
         if len(network.layers) > 1:
             dense = layer_contrasts(network, levels[place].members[order])
             self.layer_subspaces_[dense["cluster"], dense["dim"]] = True
+
+    @property
+    def readings_(self) -> tuple[Reading, ...]:
+        """How the input was read, with each decision and the option that overrules it."""
+        check_is_fitted(self, "clusters_")
+        return self.network_.readings
 
     @property
     def levels_(self) -> "pd.DataFrame":
@@ -409,6 +422,7 @@ class Communities(GraphClusterer):
         X : array, sparse matrix, DataFrame or None
             The new vertices' features.
         adjacency : matrix of shape (n_new, n_fitted), or list or dict of them
+            Their edges to the fitted vertices or, in a directed graph, the arcs that they send.
         vertex_types : sequence or column name, optional
 
         Returns
@@ -437,23 +451,20 @@ class Communities(GraphClusterer):
     ) -> sparse.csr_array:
         """New vertices x clusters. A copy of a fitted vertex is not counted twice, but is it."""
         if types is None and len(self.network_.type_names) > 1:
-            raise ValueError("Communities needs the new vertices' types: pass vertex_types.")
-        _check_weights(layers)
+            if (types := modes_by_edges(layers, self.network_)) is None:
+                raise ValueError("Communities needs the new vertices' types: pass vertex_types.")
+        _warn_of_missing_weights(layers, 1)
         twins = fitted_twins(features, layers, self.network_)
         known, new = np.flatnonzero(twins >= 0), np.flatnonzero(twins < 0)
         hierarchy, level = self._hierarchy, self._hierarchy.levels[self.level_]
         rows = [level.strengths[twins[known]]]
         if len(new):
-            weights = hierarchy.weighting(
-                on_demand([packed(layer[new], len(layers)) for layer in layers])
-            )
+            edges = on_demand([packed(layer[new], len(layers)) for layer in layers])
             code, terms = hierarchy.code, None
             if code is not None and features is not None:
                 own_types = None if types is None else types[new]
                 terms = code.terms_of(code.columns.for_rows(features.take(new), own_types))
-            rows.append(
-                placed(hierarchy, level, weights[:, hierarchy.order].sorted_indices(), terms)
-            )
+            rows.append(placed(hierarchy, level, edges, terms))
             if self.n_clusters is not None:  # which places every vertex
                 largest = np.bincount(level.strengths.indices).argmax()
                 labels = strongest(rows[-1])
@@ -510,17 +521,6 @@ def _place_of(level: Literal["auto"] | int, hierarchy: Hierarchy) -> int:
     return int(level) % len(hierarchy.levels)
 
 
-def _check_weights(layers: Any, network: Network | None = None) -> None:
-    layers = stored(layers)
-    for layer in layers:
-        if len(negative := np.flatnonzero(layer.data < 0)):
-            ends = [end[negative[0]] for end in layer.tocoo().coords]
-            u, v = (plain(end if network is None else network.names[end]) for end in ends)
-            raise ValueError(
-                f"The edge between {u!r} and {v!r} has the weight {layer.data[negative[0]]:g}, but "
-                "a weight says how close two vertices are, and cannot be negative. Remove the "
-                "negative edges, or take absolute values."
-            )
-    if n_missing := sum(int(np.isnan(layer.data).sum()) for layer in layers):
-        n_missing //= 1 if network is None else 2
+def _warn_of_missing_weights(layers: Any, n_ends: int) -> None:
+    if n_missing := sum(int(np.isnan(layer.data).sum()) for layer in stored(layers)) // n_ends:
         warn(f"{n_missing:,} edges have no weight, and count as their layer's median weight.")

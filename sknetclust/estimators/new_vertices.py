@@ -14,6 +14,7 @@ from ..graph.labels import read_labels, recoded
 from ..graph.layers import on_demand, packed, stored
 from ..graph.matrices import canonical, entry_rows, union
 from ..graph.messages import some_of
+from ..graph.modes import modes_of
 from ..graph.names import as_names, informative, match, row_names
 from ..graph.vertex_types import is_by_type, read_types, split_type_column, stack_by_type
 from .connectivity import connect_new
@@ -104,17 +105,17 @@ def _features(estimator: Any, X: Any, codes: Any, names: np.ndarray | None) -> F
     network, missing, features = estimator.network_, estimator.missing_values, None
     if network.features is None:
         return None
-    fitted = network.features.encoded_from or network.features
+    fitted = network.recoding.template if network.recoding else network.given_features
     if is_by_type(X) and codes is not None:
         features = stack_by_type(X, codes, network.type_names, names, missing, fitted)
     elif X is not None:
         features = as_features(X, missing, fitted)
     check_columns(estimator, features)
-    return features
+    return network.recoding(features) if network.recoding else features
 
 
 def check_columns(estimator: Any, features: Features | None) -> None:
-    fitted = estimator.network_.features.encoded_from or estimator.network_.features
+    fitted = estimator.network_.given_features
     if features is None or features.n_dims != fitted.n_dims:
         raise ValueError(
             f"X has {features.n_dims if features else 0} features, but {type(estimator).__name__} "
@@ -157,7 +158,10 @@ def fitted_twins(
     """
 
     def digests(own_features: Features | None, own_layers: Any) -> np.ndarray:
-        tables = [*stored(own_layers), *([] if own_features is None else [own_features.values])]
+        # Rounded, since the two halves of a computed matrix may differ in their last digits.
+        with np.errstate(over="ignore"):
+            tables = [own.astype(np.float32).astype(float) for own in stored(own_layers)]
+        tables += [] if own_features is None else [own_features.values]
         random, total = np.random.default_rng(0), np.zeros(own_layers[0].shape[0], np.uint64)
         for table in map(sparse.csr_array, tables):
             keys = random.integers(2**64, size=table.shape[1], dtype=np.uint64)[table.indices]
@@ -167,12 +171,44 @@ def fitted_twins(
             np.add.at(total, entry_rows(table), keys)
         return total
 
-    new, old = digests(features, layers), digests(fitted.features, fitted.layers)
+    new = digests(features, layers)
+    olds = [
+        digests(fitted.features, own) for own in (fitted.layers, fitted.arcs) if own is not None
+    ]
+    if len(new) == fitted.n_vertices:
+        bare = digests(features, [_without_loops(layer) for layer in stored(layers)])
+        if any(np.array_equal(bare, old) for old in olds):
+            return np.arange(len(new))
+    # The rows of a directed graph are its arcs, unless it came whole.
+    return max((_matches(new, old) for old in olds), key=lambda twins: (twins >= 0).sum())
+
+
+def _matches(new: np.ndarray, old: np.ndarray) -> np.ndarray:
     order = np.argsort(old, kind="stable")
     twins = order[np.minimum(np.searchsorted(old[order], new), len(old) - 1)]
     if len(new) == len(old):
         twins = np.where(new == old, np.arange(len(old)), twins)
     return np.where(old[twins] == new, twins, -1)
+
+
+def _without_loops(layer: Any) -> sparse.coo_array:
+    entries = layer.tocoo(copy=False)
+    kept = entries.row != entries.col
+    return sparse.coo_array(
+        (entries.data[kept], (entries.row[kept], entries.col[kept])), layer.shape
+    )
+
+
+def modes_by_edges(layers: Sequence[sparse.csr_array], fitted: Network) -> np.ndarray | None:
+    """In a two-mode graph, each new vertex has the type that its neighbours lack. Else None."""
+    types = fitted.vertex_types
+    if fitted.features and fitted.features.blocks:  # which are read by type
+        return None
+    if types is None or (modes := modes_of(types, fitted.type_names, fitted.adjacency)) is None:
+        return None
+    first, second = modes
+    leanings = union(layers) @ (1.0 * (types == first) - (types == second))
+    return modes[(leanings > 0).astype(int)]
 
 
 def _has_entries_of(matrix: Any, other: Any) -> bool:
@@ -219,4 +255,5 @@ def _edges_to_fitted(
         read_labels(layer.data, "adjacency").steps.check(fitted.label_rounding)
     layer.sum_duplicates()
     layer.eliminate_zeros()
+    layer.data = fitted.weighing(layer.data)
     return canonical(layer)

@@ -2,7 +2,6 @@
 
 from html import escape
 
-from ..graph.messages import as_text
 from .view import ResultView
 
 _MOST_CLUSTERS, _MOST_MEMBERS, _MOST_TEXTS = 8, 8, 3
@@ -13,7 +12,7 @@ def top_clusters(view: ResultView) -> str:
     n_clusters, n_covered = len(view.clusters), int((view.estimator.labels_ >= 0).sum())
     rows = [_row("th", "cluster", "size", "members", "what sets it apart")]
     for index, cluster in enumerate(view.clusters[:_MOST_CLUSTERS]):
-        names = ", ".join(as_text(view.names[v]) for v in cluster.vertices[:_MOST_MEMBERS])
+        names = ", ".join(view.network.display_names[v] for v in cluster.vertices[:_MOST_MEMBERS])
         names += ", …" * (len(cluster.vertices) > _MOST_MEMBERS)
         texts = "; ".join(finding.text for finding in view.findings(index, _MOST_TEXTS))
         rows.append(_row("td", str(index), f"{len(cluster.vertices):,}", names, texts))

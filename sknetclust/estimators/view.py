@@ -24,8 +24,10 @@ from .contrasts import (
     feature_contrasts,
     layer_contrasts,
 )
-from .wording import members_value, number, sentence, span
+from .partners import partners_of
+from .wording import date, members_value, number, sentence, span
 
+_WEEK = 7 * 86_400
 MOST_FINDINGS = 100  # of one cluster, where people read them
 
 
@@ -51,7 +53,8 @@ class Finding(NamedTuple):
 
     Attributes
     ----------
-    kind : {"feature", "layer"}
+    kind : {"feature", "layer", "sends", "receives", "opposes"}
+        For the last three, ``name`` is the position of the cluster at the edges' other end.
     name, value, members, others, effect, p_value, text
         As the columns of ``explain()``.
     """
@@ -64,6 +67,13 @@ class Finding(NamedTuple):
     effect: float
     p_value: float
     text: str
+
+    def is_about(self, cluster: int) -> bool:
+        """Whether it counts the edges to that cluster.
+
+        :meta private:
+        """
+        return self.kind not in ("feature", "layer") and self.name == cluster
 
 
 class ResultView:
@@ -213,27 +223,52 @@ class ResultView:
             row["origin"] = self.origin(
                 "layer" if row["form"] == DENSITY else "feature", row["dim"]
             )
+            row["is_date"] = row["form"] != DENSITY and self.is_date("feature", row["dim"])
             if row["form"] == DENSITY:
                 yield row, self._layer_name(row["dim"]), None
                 continue
             if row["form"] == EQUALS:
                 categories = self.network.features.categories.get(row["dim"])
-                value = (
-                    number(row["low"], 6, row["origin"])
-                    if categories is None
-                    else as_text(categories[int(row["low"])])
-                )
+                if categories is not None:
+                    value = as_text(categories[int(row["low"])])
+                else:
+                    value = (
+                        date(row["low"]) if row["is_date"] else number(row["low"], 6, row["origin"])
+                    )
             yield row, self._feature_names[row["dim"]], value
 
     def origin(self, kind: str, dim: int) -> int:
         """What to add to the values of a trait, a contrast or a background, to show them."""
         return self.network.features.origin(dim) if kind == "feature" else 0
 
+    def is_date(self, kind: str, dim: int) -> bool:
+        """Whether a dimension's values are shown as days. Close times need all their digits."""
+        return kind == "feature" and dim in self._days
+
+    @cached_property
+    def _days(self) -> set[int]:
+        features, everyone = self.network.features, np.arange(self.network.n_vertices)
+        columns = {dim: features.dense(everyone, [dim])[:, 0] for dim in features.dates}
+        spans = {dim: np.fmax.reduce(own) - np.fmin.reduce(own) for dim, own in columns.items()}
+        return {dim for dim, span in spans.items() if span > _WEEK and not features.origin(dim)}
+
     def n_findings(self, index: int) -> int:
-        return int(self._contrast_starts[index + 1] - self._contrast_starts[index])
+        n_contrasts = self._contrast_starts[index + 1] - self._contrast_starts[index]
+        return int(n_contrasts) + len(self._partners.get(index, ()))
+
+    @cached_property
+    def _partners(self) -> dict[int, list[Finding]]:
+        by_cluster: dict[int, list[Finding]] = {}
+        if self.has_levels and self.clusters:
+            for row in partners_of(self.network, self.member_rows, self.estimator._has_roles):
+                effect = float(np.nan_to_num(row.members - row.others))
+                figures = row.members, row.others, effect, row.p_value
+                finding = Finding(row.kind, row.partner, None, *figures, row.text)
+                by_cluster.setdefault(row.cluster, []).append(finding)
+        return by_cluster
 
     def findings(self, index: int, limit: int | None = None) -> list[Finding]:
-        """What sets a cluster apart: its features and then its layers, the strongest first."""
+        """What sets a cluster apart: features, layers and partners, each the strongest first."""
         findings = []
         for row, name, value in self._contrasts_of(index, limit):
             kind, names = "feature", self._given_names
@@ -243,7 +278,7 @@ class ResultView:
             figures = row["members"] + origin, row["others"] + origin, row["effect"], row["p_value"]
             text = sentence(row, name, value)
             findings.append(Finding(kind, plain(names[row["dim"]]), value, *figures, text))
-        return findings
+        return (findings + self._partners.get(index, []))[:limit]
 
     def _contrast_traits(self, index: int) -> Iterator[Trait]:
         for row, name, value in self._contrasts_of(index):

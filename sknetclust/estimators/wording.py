@@ -21,6 +21,10 @@ def number(value: float, digits: int = 4, origin: int = 0) -> str:
     return f"{value:.0f}" if is_long else f"{value:.{digits}g}"
 
 
+def date(seconds: float) -> str:
+    return str(np.datetime64(int(seconds // 86_400), "D"))
+
+
 def span(low: float, high: float, origin: int = 0) -> str:
     """A range, with as many digits as it takes to tell its ends apart."""
     if np.isnan(low):
@@ -45,7 +49,17 @@ def members_value(row: Any, category: str) -> str:
         return percent(row["members"])
     if row["form"] == EQUALS:
         return f"{category} for {percent(row['members'])}"
-    return "mostly " * bool(row["is_trimmed"]) + span(row["low"], row["high"], row["origin"])
+    return "mostly " * bool(row["is_trimmed"]) + _between(row, row["low"], row["high"])
+
+
+def _between(row: Any, low: float, high: float) -> str:
+    if row["is_date"] and not np.isnan(low):
+        return " to ".join(dict.fromkeys([date(low), date(high)]))
+    return span(low, high, row["origin"])
+
+
+def _single(row: Any, value: float) -> str:
+    return date(value) if row["is_date"] else number(value, 3, row["origin"])
 
 
 def sentence(row: Any, name: Any, category: str) -> str:
@@ -53,11 +67,11 @@ def sentence(row: Any, name: Any, category: str) -> str:
     name = as_text(name)
     own, others = members_value(row, category), row["others"]
     if row["form"] in (LEVEL, SPREAD):
-        rest = span(row["others_low"], row["others_high"], row["origin"])
+        rest = _between(row, row["others_low"], row["others_high"])
         if row["form"] == LEVEL and rest:
-            rest = number(others, 3, row["origin"])
+            rest = _single(row, others)
             if row["low"] <= others <= row["high"]:  # The range alone would not show the way.
-                own = f"typically {number(row['members'], 3, row['origin'])} ({own})"
+                own = f"typically {_single(row, row['members'])} ({own})"
         text, rest = f"{name} {_with_commas(own)}", _with_commas(rest)
     else:
         text = {

@@ -3,6 +3,6 @@
 from .container import Graph
 from .features import Features
 from .network import Network, build_network
-from .readings import Reading
+from .readings import Reading, ReadingWarning
 
-__all__ = ["Features", "Graph", "Network", "Reading", "build_network"]
+__all__ = ["Features", "Graph", "Network", "Reading", "ReadingWarning", "build_network"]

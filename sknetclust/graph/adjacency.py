@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .edge_options import EdgeOptions
+from .edge_rows import as_layers
 from .foreign import read_foreign
 from .frames import as_numpy, as_pandas
 from .holders import neighbor_graph, read_edge_index
@@ -23,30 +25,31 @@ from .kinds import (
 from .labels import joint_categories, read_labels, recoded
 from .layers import packed
 from .matrices import canonical, detached, entry_rows, union
-from .messages import SLICED_GRAPH, some_of, warn
+from .messages import SLICED_GRAPH, some_of
 from .names import as_index, as_names, informative, match, unique_index
-from .structure import Structure, from_edge_list
+from .structure import Structure, from_arc_list
+
+_AS_GIVEN = EdgeOptions()
 
 
-def read_structure(adjacency: Any) -> Structure:
+def read_structure(adjacency: Any, options: EdgeOptions = _AS_GIVEN) -> Structure:
     """The canonical form of a matrix, a graph object, or a list or dict of them."""
-    structure = _read_layers(adjacency) if is_layer_collection(adjacency) else _read_one(adjacency)
-    if structure.was_directed:
-        warn(
-            "The graph is directed or its matrix is not symmetric. It was made undirected: two "
-            "vertices are adjacent if an edge runs either way."
-        )
-        structure = replace(structure, was_directed=False)
-    return structure
+    read = _read_layers if is_layer_collection(adjacency) else _read_one
+    return options.applied(read(adjacency, options))
 
 
-def _read_one(adjacency: Any) -> Structure:
+def _read_one(adjacency: Any, options: EdgeOptions) -> Structure:
     if isinstance(adjacency, Structure):
         return adjacency
+    if is_networkx(adjacency) or is_igraph(adjacency):
+        return read_foreign(adjacency, options)
+    if options.weight is not None and not options.is_off:
+        raise ValueError(
+            f"weight={options.weight!r} names an attribute of a networkx or igraph graph, but this "
+            f"is a {type(adjacency).__name__}. Leave it out, or pass False for no weights."
+        )
     if sparse.issparse(adjacency):
         return _read_matrix(adjacency)
-    if is_networkx(adjacency) or is_igraph(adjacency):
-        return read_foreign(adjacency)
     if is_anndata(adjacency):
         names = as_names(adjacency.obs_names)
         unique_index(names, "obs_names")
@@ -54,6 +57,10 @@ def _read_one(adjacency: Any) -> Structure:
     if has_edge_index(adjacency):
         return read_edge_index(adjacency)
     if is_graph_object(adjacency):
+        if options.directed and not adjacency.structure.is_directed:
+            raise ValueError(
+                "This Graph has no direction. Pass directed=True where it is read or built."
+            )
         return adjacency.structure
     if is_frame(adjacency := as_pandas(as_numpy(adjacency))):
         return _read_frame(adjacency)
@@ -64,7 +71,8 @@ def _check_square(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
         raise ValueError(
             f"adjacency must be square, but its shape is {shape}. {SLICED_GRAPH} "
-            "If it is a list of edges, pass Graph.from_edges(edges) instead."
+            "If it is a two-mode graph, whose rows and columns are different things, pass "
+            "Graph.from_biadjacency(matrix), and if it is a list of edges, Graph.from_edges(edges)."
         )
 
 
@@ -120,10 +128,9 @@ def _read_matrix(given: Any) -> Structure:
         _check_square(given.shape)
     matrix = as_sparse(given)
     _check_square(matrix.shape)
-    if matrix.format == "csc":
-        matrix = matrix.T
-    elif matrix.format not in ("csr", "coo"):
-        matrix = matrix.tocsr() if matrix.format in ("lil", "dok") else _without_padding(matrix)
+    if matrix.format not in ("csr", "coo"):
+        is_padded = matrix.format not in ("csc", "lil", "dok")
+        matrix = _without_padding(matrix) if is_padded else matrix.tocsr()
     if matrix.format == "csr" and _is_canonical(matrix):
         _, rounding, steps = read_labels(matrix.data, "adjacency")
         layer = detached(canonical(matrix), given)
@@ -139,11 +146,8 @@ def _read_matrix(given: Any) -> Structure:
     is_edge &= rows != columns
     rows, columns, labels = rows[is_edge], columns[is_edge], matrix.data[is_edge]
     labelled = None if (labels == 1).all() else read_labels(labels, "adjacency")
-    structure = from_edge_list(rows, columns, matrix.shape[0], labelled)
-    arcs = sparse.coo_array((np.ones(len(rows), dtype=bool), (rows, columns)), matrix.shape)
-    one_way = arcs.tocsr().nnz < structure.layers[0].nnz
-    uneven = structure.conflict is not None and _sums_differ(matrix)
-    return replace(structure, was_directed=one_way or uneven, n_stored_zeros=n_stored_zeros)
+    structure = from_arc_list(rows, columns, matrix.shape[0], labelled)
+    return replace(structure, n_stored_zeros=n_stored_zeros)
 
 
 def _without_padding(matrix: Any) -> Any:
@@ -151,11 +155,6 @@ def _without_padding(matrix: Any) -> Any:
     matrix = matrix.tocsr(copy=True)
     matrix.eliminate_zeros()
     return matrix
-
-
-def _sums_differ(matrix: Any) -> bool:
-    summed = matrix.tocsr(copy=True)
-    return (summed != summed.T).nnz > 0
 
 
 def _is_canonical(matrix: Any) -> bool:
@@ -173,9 +172,9 @@ def _is_canonical(matrix: Any) -> bool:
     )
 
 
-def _read_layers(collection: Any) -> Structure:
+def _read_layers(collection: Any, options: EdgeOptions) -> Structure:
     items = collection.items() if isinstance(collection, Mapping) else enumerate(collection)
-    parts = {key: _as_layer(_read_one(layer), len(collection)) for key, layer in items}
+    parts = {key: _as_layer(_read_one(layer, options), len(collection)) for key, layer in items}
     if not parts:
         raise ValueError("The collection of layers is empty. Pass at least one layer.")
     names = _all_names(list(parts.values()))
@@ -188,6 +187,7 @@ def _read_layers(collection: Any) -> Structure:
             "Layers without vertex names must all have one size, with a row for every vertex, "
             f"but the sizes are {some_of(sorted(sizes))}."
         )
+    has_rows = any(part.rows for part in parts.values())
     categories = joint_categories([part.label_categories for part in parts.values()])
     return Structure(
         {
@@ -198,7 +198,7 @@ def _read_layers(collection: Any) -> Structure:
         label_categories=categories,
         label_rounding=max(part.label_rounding for part in parts.values()),
         steps=max(part.steps for part in parts.values()),
-        was_directed=any(part.was_directed for part in parts.values()),
+        rows=as_layers([part.all_rows() for part in parts.values()]) if has_rows else None,
         n_stored_zeros=sum(part.n_stored_zeros for part in parts.values()),
         conflict=next((part.conflict for part in parts.values() if part.conflict), None),
     )

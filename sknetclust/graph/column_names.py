@@ -28,6 +28,20 @@ _VERTEX_WORDS |= {"person", "actor", "name", "id", "friend", "member", "characte
 _TIME_WORDS = {"year", "month", "day", "date", "time", "timestamp", "datetime", "t", "ts"}
 _WEIGHT_WORDS = {"weight", "weights", "w", "score", "strength", "similarity", "confidence", "count"}
 _WEIGHT_WORDS |= {"frequency", "freq", "n", "value", "correlation", "rating", "probability"}
+_DISTANCE_WORDS = {"distance", "distances", "dist", "dissimilarity", "km", "kilometers", "miles"}
+_DISTANCE_WORDS |= {"kilometres", "meters", "metres", "mileage"}
+_COST_WORDS = {
+    "cost",
+    "costs",
+    "length",
+    "price",
+    "fare",
+    "delay",
+    "latency",
+    "divergence",
+    "travel",
+}
+_COST_WORDS |= {"resistance", "error", "pvalue", "rank"}
 _OTHER_WORDS = {"layer", "type", "organism", "taxid", "taxon", "species", "lat", "lon", "age"}
 _ID_NAMES = ("id", "edgeid", "index", "edge", "suid", "key", "rowid")
 
@@ -81,6 +95,20 @@ def possible_ends(header: Sequence[str]) -> list[tuple[int, int, bool]]:
 
 def is_time(name: str) -> bool:
     return bool(set(words_of(name)) & _TIME_WORDS)
+
+
+def is_moment(name: str) -> bool:
+    """Whether it says when something happened. A bare "time" may also say for how long."""
+    return bool(set(words_of(name)) & (_TIME_WORDS - {"time", "day", "month"}))
+
+
+def is_distance(name: str) -> bool:
+    own = set(words_of(name))
+    return bool(own & _DISTANCE_WORDS) and not own & {"inverse", "inv", "reciprocal"}
+
+
+def may_be_distance(name: str) -> bool:
+    return is_distance(name) or bool({*words_of(name), simplified(name)} & _COST_WORDS)
 
 
 def is_weight(name: str) -> bool:

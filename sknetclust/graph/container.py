@@ -1,8 +1,11 @@
 """``Graph``: names, layers, features and vertex types in one immutable object."""
 
+import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, NoReturn
 
 import numpy as np
@@ -11,22 +14,27 @@ from scipy import sparse
 from ..aliases import EdgeTable, FeaturesLike, GraphLike, Matrix, VertexTypes
 from .adjacency import read_structure
 from .alignment import vertices_of_rows
-from .edge_table import structure_of_table
+from .biadjacency import read_biadjacency, with_vertex_names
+from .column_kinds import check_kinds
+from .edge_options import EdgeOptions
+from .edge_table import TableOptions, structure_of_table
 from .feature_table import as_table
 from .foreign import vertex_attributes
 from .holders import observations, vertex_rows
 from .kinds import has_edge_index, is_anndata, is_frame, is_graph_object
 from .layers import Stored, has_thin
 from .matrices import edge_array, read_only, union
-from .messages import SLICED_GRAPH
-from .names import as_index, as_names, informative, locate, row_names, unique_index
+from .meaning import choices_of
+from .messages import SLICED_GRAPH, some_of
+from .names import as_index, as_names, display_names, informative, locate, row_names, unique_index
 from .readings import Reading
+from .spaces import tidy
 from .structure import Structure
 from .vertex_types import is_by_type, read_types, split_type_column, types_from_tables
 
 
 class Graph:
-    """An undirected graph with its vertex names, layers, features and vertex types.
+    """A graph with its vertex names, layers, features and vertex types.
 
     A ``Graph`` is immutable and keeps copies of what it is given. Every estimator takes one as
     ``X`` or as ``adjacency``, and scikit-learn's searches pass it on whole.
@@ -46,6 +54,18 @@ class Graph:
         set the order. The default is the names in ``adjacency``, or else in ``features``.
     vertex_types : sequence, dict, Series or str, optional
         One type a vertex, in order or by name, or the feature column that holds them.
+    weight : str or False, optional
+        The edge attribute of a networkx or igraph graph that holds the weights. With False, all
+        edges count alike, whatever their values and however often they are repeated.
+    directed : bool, optional
+        Whether `Communities` uses the edges' direction. By default it does for a directed graph or
+        a matrix that is not symmetric. The other estimators never do.
+    distances : bool, optional
+        Whether a low value means close, and not a high one. If so, the values become weights.
+    read_as : dict, optional
+        For some feature columns, what they hold: "number", "category", "text", "date", "dmy",
+        "mdy", "list", "tick", "name" or "unused". It overrules what `readings` lists, and holds for
+        every estimator.
 
     Examples
     --------
@@ -60,6 +80,7 @@ class Graph:
     _structure: Structure
     _features: Any
     _types: np.ndarray | None
+    _read_as: Mapping[Any, str] = MappingProxyType({})
 
     def __init__(
         self,
@@ -68,8 +89,12 @@ class Graph:
         features: FeaturesLike | None = None,
         names: Iterable[Hashable] | None = None,
         vertex_types: VertexTypes | None = None,
+        weight: Hashable = None,
+        directed: bool | None = None,
+        distances: bool | None = None,
+        read_as: Mapping[Any, str] | None = None,
     ) -> None:
-        structure = read_structure(adjacency)
+        structure = read_structure(adjacency, EdgeOptions(weight, directed, distances))
         order = slice(None)
         if names is not None:
             structure, order = _named(structure, as_names(names))
@@ -82,6 +107,8 @@ class Graph:
         if vertex_types is None and (held_types := getattr(adjacency, "_types", None)) is not None:
             vertex_types = held_types[order]
         self._assemble(structure, features, vertex_types)
+        _check_titles(kinds := check_kinds(read_as), self._features)
+        vars(self).update(_read_as={**getattr(adjacency, "_read_as", {}), **kinds})
 
     def _assemble(self, structure: Structure, features: Any, vertex_types: Any) -> None:
         n_vertices = structure.n_vertices
@@ -117,14 +144,20 @@ class Graph:
         label: Hashable = None,
         names: Iterable[Hashable] | None = None,
         vertex_types: VertexTypes | None = None,
+        weight: Hashable = None,
+        directed: bool | None = None,
+        distances: bool | None = None,
+        two_mode: bool | None = None,
+        exact_names: bool = False,
+        read_as: Mapping[Any, str] | None = None,
     ) -> "Graph":
         """Build a graph from a table with one row an edge.
 
         Parameters
         ----------
         table : DataFrame, Polars or Arrow table, array or iterable of tuples
-            The edges. Their direction, loops and repeats are ignored. An array may also have one
-            column an edge, as an ``edge_index`` does.
+            The edges. Loops are ignored, and only `Communities` counts repeats. An array may also
+            have one column an edge, as an ``edge_index`` does.
         features : DataFrame, array, sparse matrix or dict, optional
             One row a vertex, named by the index or, without one, by a column. The rows of an array
             are named 0, 1, ... It sets the order of the vertices, and those without edges are kept.
@@ -141,6 +174,21 @@ class Graph:
             the table: ascending if they are integers, else as met in the sources, then the targets.
         vertex_types : sequence, dict, Series or str, optional
             As for ``Graph``.
+        weight : column name or False, optional
+            The same as ``label``. With False, all edges count alike, also repeated ones.
+        directed : bool, optional
+            Whether each row is an arc from its source to its target. By default it is only if a
+            column says so, as Gephi's ``Type`` does.
+        distances : bool, optional
+            As for ``Graph``.
+        two_mode : bool, optional
+            Whether the sources and the targets are different things, even where their ids are
+            equal. By default they are if their columns say so, as ``userId`` and ``movieId`` do.
+            ``features`` is then a dict with a table for "user", for "movie" or for both.
+        exact_names : bool, default=False
+            Whether names that differ only in their spaces are different vertices.
+        read_as : dict, optional
+            As for ``Graph``.
 
         Returns
         -------
@@ -149,13 +197,49 @@ class Graph:
         if names is not None:
             names = as_names(names)
             unique_index(names, "names")
-        is_one_table = features is not None and not is_by_type(features)
-        asked = {"source": source, "target": target, "layer": layer, "label": label}
-        structure, rows = structure_of_table(
-            table, as_table(features) if is_one_table else None, names, asked
+        edges = EdgeOptions(weight, directed, distances)
+        asked = {"source": source, "target": target, "layer": layer, "label": edges.label(label)}
+        structure, features, modes = structure_of_table(
+            table, features, names, TableOptions(asked, edges, two_mode, exact_names)
         )
-        features = rows if is_one_table else features
-        return cls(structure, features=features, vertex_types=vertex_types)
+        vertex_types = modes if vertex_types is None else vertex_types
+        return cls(structure, features=features, vertex_types=vertex_types, read_as=read_as)
+
+    @classmethod
+    def from_biadjacency(
+        cls,
+        matrix: Matrix,
+        features: FeaturesLike | None = None,
+        *,
+        types: tuple[str, str] = ("row", "column"),
+        read_as: Mapping[Any, str] | None = None,
+    ) -> "Graph":
+        """Build a two-mode graph from a matrix whose rows and columns are different things.
+
+        Parameters
+        ----------
+        matrix : sparse matrix, array or DataFrame
+            Each value other than 0 is the weight of an edge. A DataFrame names the vertices.
+        features : matrix, DataFrame or dict, optional
+            Those of the rows, in order or by name; or a dict with a table for either type or both.
+        types : pair of str, default=("row", "column")
+            The vertex types of the rows, which come first among the vertices, and of the columns.
+        read_as : dict, optional
+            As for ``Graph``.
+
+        Returns
+        -------
+        Graph
+
+        Examples
+        --------
+        >>> Graph.from_biadjacency([[1, 0, 2], [0, 1, 0]], types=("person", "event"))
+        Graph(5 vertices, 3 edges, 2 vertex types)
+        """
+        structure, modes = read_biadjacency(matrix, types)
+        if features is not None:
+            features = with_vertex_names(features, matrix, structure.names, types)
+        return cls(structure, features=features, vertex_types=modes, read_as=read_as)
 
     @property
     def structure(self) -> Structure:
@@ -199,8 +283,29 @@ class Graph:
 
     @property
     def readings(self) -> tuple[Reading, ...]:
-        """How each file or edge table was read: its format, and what each column was taken for."""
-        return self._structure.readings
+        """How each input was read: its format, its columns, and what `Communities` decides."""
+        return self._meaning[0]
+
+    @property
+    def display_names(self) -> list[str]:
+        """What the command, the plots and the report call each vertex."""
+        return display_names(self.names, self._meaning[1])
+
+    @cached_property
+    def _meaning(self) -> tuple[tuple[Reading, ...], np.ndarray | None]:
+        from .network import interpreted, plain_network  # which reads a Graph in its turn
+
+        # A fit gives the warnings, and the errors of features that it cannot take.
+        with warnings.catch_warnings(action="ignore"), suppress(TypeError, ValueError):
+            network, structure = plain_network(None, self, self._structure, None, np.nan)
+            network = interpreted(network, structure, choices_of(network, self._read_as))[0]
+            return network.readings, network.captions
+        return self._structure.readings, None
+
+    @property
+    def is_directed(self) -> bool:
+        """Whether it keeps the edges' direction. Its matrices are symmetric all the same."""
+        return self._structure.is_directed
 
     @cached_property
     def _union(self) -> sparse.csr_array:
@@ -268,6 +373,7 @@ class Graph:
     def _with(self, structure: Structure) -> "Graph":
         graph = type(self).__new__(type(self))
         vars(graph).update(_structure=structure, _features=self._features, _types=self._types)
+        vars(graph).update(_read_as=dict(self._read_as))
         return graph
 
     def __len__(self) -> int:
@@ -304,7 +410,9 @@ class Graph:
         if len(self._structure.layers) > 1:
             parts.append(f"{len(self._structure.layers):,} layers")
         if self._features is not None and not is_by_type(self._features):
-            parts.append(f"{self._features.shape[1]:,} features")
+            parts.append(
+                f"{self._features.shape[1]:,} feature{'s' * (self._features.shape[1] != 1)}"
+            )
         if self._types is not None:
             parts.append(f"{len(set(self._types.tolist())):,} vertex types")
         return f"Graph({', '.join(parts)})"
@@ -335,6 +443,19 @@ def held_features(graph: Any) -> Any:
     if has_edge_index(graph):
         return vertex_rows(graph)
     return vertex_attributes(graph) if is_graph_object(graph) else None
+
+
+def _check_titles(read_as: Mapping[Any, str], features: Any) -> None:
+    tables = features.values() if is_by_type(features) else [features]
+    titles = [
+        title
+        for table in tables
+        if table is not None and read_as
+        for title in (table.columns if is_frame(table) else range(table.shape[1]))
+    ]
+    if unknown := [title for title in read_as if tidy(title) not in set(map(tidy, titles))]:
+        known = some_of(titles, 30) or "none"
+        raise ValueError(f"read_as names {some_of(unknown)}, but the features are {known}.")
 
 
 def _named(structure: Structure, names: np.ndarray) -> tuple[Structure, Any]:

@@ -4,6 +4,7 @@ It goes by the header, then by the content, and then checks its guess.
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -29,6 +30,7 @@ class Sample:
     is_numeric: Sequence[bool]
     first_number: int  # by which the caller counts columns that have no names
     has_layer_first: bool = False  # the convention for four unnamed columns
+    expects_values: bool = False  # as a caller does who says whether they are distances
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,22 @@ class EdgeColumns:
     label: int | None = None
     target_layer: int | None = None  # where each end has a layer of its own
     doubts: tuple[str, ...] = field(default=(), compare=False)
+    direction: int | None = None  # a column that calls the edges directed, as Gephi's Type does
+
+    @property
+    def is_directed(self) -> bool:
+        return self.direction is not None
 
     def reading(self, what: str, form: str, titles: Sequence[Any]) -> Reading:
-        used = self.source, self.target, self.layer, self.label, self.target_layer
+        used: tuple[int | None, ...] = (
+            self.source,
+            self.target,
+            self.layer,
+            self.label,
+            self.target_layer,
+        )
         source, target, layer, label, _ = (None if at is None else titles[at] for at in used)
+        used += (self.direction,)
         unused = tuple(title for at, title in enumerate(titles) if at not in used and title != "")
         return Reading(what, form, source, target, label, layer, unused=unused)
 
@@ -96,7 +110,7 @@ class _Choice:
         self._by_content()
         self._check_layer()
         self._check_unused()
-        return EdgeColumns(**self.given, doubts=tuple(self.doubts))
+        return EdgeColumns(**self.given, doubts=tuple(self.doubts), direction=self._direction())
 
     def _take(self, role: str, column: int | None) -> bool:
         if column not in self.free or role in self.given or role in self.asked:
@@ -287,9 +301,11 @@ class _Choice:
                 continue
             if self.sample.is_numeric[column] and column > self.given["source"]:
                 is_clear = words.is_weight(name) if name else is_plain
+                is_clear |= self.sample.expects_values
                 if self._take("label", column) and not is_clear:
+                    role = "label, but no weight" if words.is_moment(name) else "weight or label"
                     self.doubts.append(
-                        f"{self._title(column)} was taken for the edges' weight or label. If it "
+                        f"{self._title(column)} was taken for the edges' {role}. If it "
                         "is not, pass label='' (--label ''), or name another column."
                     )
             elif not self.sample.is_numeric[column] and self._is_layer(column):
@@ -368,6 +384,15 @@ class _Choice:
                 )
 
     # What the cells show.
+
+    def _direction(self) -> int | None:
+        for column in self.free:
+            cells = Counter(cell.strip().casefold() for cell in self.sample.cells[column])
+            if words.simplified(self.header[column]) in ("directed", "isdirected"):
+                cells["directed"] = cells["true"] + cells["yes"] + cells["1"]
+            if 2 * cells["directed"] > self.n_rows:
+                return column
+        return None
 
     def _is_layer(self, column: int) -> bool:
         distinct = {cell.casefold() for cell in self.distinct[column]}

@@ -3,60 +3,128 @@
 import re
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .column_names import VERTEX_ID_NAMES, simplified
 from .edge_columns import JOINED_ENDS, EdgeColumns, Sample, choose_columns, layer_between
+from .edge_options import EdgeOptions
 from .exact import LOSSY, largest
+from .feature_table import as_table
 from .frames import as_numpy, as_pandas
 from .kinds import is_frame
 from .labels import Labels, Steps, read_labels
 from .messages import as_text, plain, some_of, warn
+from .mode_tables import tables_by_side, with_features
+from .modes import Split, are_ids, are_unlike, kinds_of_ends, n_shared, one_mode
 from .names import are_row_numbers, as_names, factorize, locate, row_names, type_hint
 from .numbers import as_column, as_numbers
 from .ragged import positions_by_code
+from .readings import Reading, ReadingWarning
+from .spaces import account_of_spaces, merged_by_spaces
 from .spellings import merged
-from .structure import Structure, from_edge_list
+from .structure import Structure, from_edge_list, without_idle_rows
+from .vertex_types import is_by_type
 
 _N_SAMPLED = 1000
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.I)
 
 
+class TableOptions(NamedTuple):
+    columns: dict[str, Any]  # the caller's, by role
+    edges: EdgeOptions
+    two_mode: bool | None
+    exact_names: bool
+
+
 def structure_of_table(
-    table: Any, features: Any, names: np.ndarray | None, asked: dict[str, Any]
-) -> tuple[Structure, Any]:
-    """The edges of the table, and the features with the index that they were matched by.
+    table: Any, features: Any, names: np.ndarray | None, options: TableOptions
+) -> tuple[Structure, Any, np.ndarray | None]:
+    """The edges, the features with the index that they were matched by, and any two modes as types.
 
     The vertices are ``names``, or else the features' rows, or else those that the table mentions.
     """
     frame, has_own_names = _as_frame(table), names is not None
-    if names is None and features is not None:
+    is_one_table = features is not None and not is_by_type(features)
+    features = as_table(features) if is_one_table else features
+    if names is None and is_one_table:
         names = row_names(features) if is_frame(features) else np.arange(features.shape[0])
-    columns = _chosen(frame, asked, names)
+    columns = _chosen(frame, options, names)
+    reading = columns.reading("table", "edge table", frame.columns.tolist())
     sources, targets = (frame.iloc[:, at] for at in (columns.source, columns.target))
     if columns.source == columns.target:
         sources, targets = (end for _, end in sources.str.extract(JOINED_ENDS).items())
     ends, mentioned = _number_ends(sources, targets)
-    if not has_own_names and is_frame(features):
+    if mentioned.dtype == object and not options.exact_names:
+        declared: Any = [] if names is None else names
+        if spaced := merged_by_spaces(mentioned.tolist(), lambda: declared):
+            ends, mentioned = spaced[0][ends], as_names(spaced[1])
+            reading = _decided(reading, account_of_spaces(spaced[2]))
+    kinds, types = kinds_of_ends(reading.source, reading.target), None
+    if split := _split(reading, kinds, mentioned, ends, features, has_own_names, options.two_mode):
+        if not options.two_mode:
+            reading = _decided(reading, split.account(reading.source, reading.target))
+        ends = np.array([split.sources, split.targets])
+        mentioned, names, types, features = with_features(split, features)
+    elif not has_own_names and is_frame(features):
         features = _indexed(features, mentioned)
         names = row_names(features)
     if names is None:
         names = np.sort(mentioned) if mentioned.dtype.kind == "i" else mentioned
     if names is not mentioned:
-        ends = _positions(mentioned, names)[ends]
+        ends = _positions(mentioned, names, options.exact_names)[ends]
     labels, categories = None, tuple[Any, ...]()
     if columns.label is not None:
         labels, categories = _labels(frame.iloc[:, columns.label])
     layers = None if columns.layer is None else _layers(frame, columns, ends)
-    structure = from_edge_list(ends[0], ends[1], len(names), labels, layers)
-    readings = (columns.reading("table", "edge table", frame.columns.tolist()),)
-    return replace(structure, names=names, label_categories=categories, readings=readings), features
+    directed = options.edges.directed
+    if directed is None:
+        directed = columns.is_directed
+    structure = from_edge_list(ends[0], ends[1], len(names), labels, layers, directed)
+    rows = replace(structure.all_rows(), modes=kinds if options.two_mode is None else None)
+    if categories:
+        rows = replace(rows, values=None)
+    rows = options.edges.weighed(rows, reading.weight, options.columns["label"] is not None)
+    structure = replace(
+        structure, names=names, label_categories=categories, readings=(reading,), rows=rows
+    )
+    return options.edges.applied(without_idle_rows(structure)), features, types
 
 
-def _positions(mentioned: np.ndarray, names: np.ndarray) -> np.ndarray:
-    positions = locate(mentioned, names, "the features")
+def _decided(reading: Reading, text: str) -> Reading:
+    warn(f"In the edge table, {_without_flags(text)}", ReadingWarning)
+    return reading.with_decisions([text])
+
+
+def _split(
+    reading: Reading,
+    kinds: tuple[str, str] | None,
+    mentioned: np.ndarray,
+    ends: np.ndarray,
+    features: Any,
+    has_own_names: bool,
+    two_mode: bool | None,
+) -> Split | None:
+    """The two modes apart, if the caller asks for it, or if their ids collide."""
+    if two_mode and has_own_names:
+        raise ValueError("With two_mode=True, the table names the vertices. Leave names out.")
+    if two_mode:
+        return Split.of(kinds or ("source", "target"), mentioned, *ends)
+    if two_mode is False or not kinds or has_own_names:
+        return None
+    if not n_shared(ends[0], ends[1], len(mentioned)):
+        return None
+    split = Split.of(kinds, mentioned, *ends) if are_unlike(kinds) else None
+    if split and (features is None or tables_by_side(split, features) is not None):
+        return split
+    if split or are_ids(reading.source, reading.target):
+        warn(f"In the edge table, {_without_flags(one_mode(reading.source, reading.target))}")
+    return None
+
+
+def _positions(mentioned: np.ndarray, names: np.ndarray, is_exact: bool) -> np.ndarray:
+    positions = locate(mentioned, names, "the features", is_exact)
     if (positions < 0).any():
         unknown = mentioned[positions < 0]
         hint = "" if are_row_numbers(names) else type_hint(unknown, names)
@@ -127,9 +195,9 @@ def _by_rows(table: Any) -> Any:
     return rows
 
 
-def _chosen(frame: Any, asked: dict[str, Any], names: np.ndarray | None) -> EdgeColumns:
+def _chosen(frame: Any, options: TableOptions, names: np.ndarray | None) -> EdgeColumns:
     titles, places = frame.columns.tolist(), dict[str, int | None]()
-    for role, title in asked.items():
+    for role, title in options.columns.items():
         if title is not None and title in titles:
             places[role] = titles.index(title)
         elif title == "" and role in ("layer", "label"):
@@ -142,6 +210,7 @@ def _chosen(frame: Any, asked: dict[str, Any], names: np.ndarray | None) -> Edge
     columns = [column for _, column in frame.iloc[rows].items()]
     header = None if titles == list(range(len(titles))) else [as_text(t) or " " for t in titles]
     sample = Sample(header, list(map(_texts, columns)), list(map(_is_numeric, columns)), 0)
+    sample = replace(sample, expects_values=options.edges.distances is not None)
 
     def known() -> list[str]:
         return [] if names is None else list(map(as_text, names.tolist()))

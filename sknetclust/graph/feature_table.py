@@ -25,6 +25,7 @@ from .messages import some_of, warn
 from .names import as_index, factorize
 from .numbers import as_numbers
 from .ragged import positions_by_code, unstacked
+from .times import holds_dates
 
 
 def as_table(X: Any) -> Any:
@@ -144,7 +145,7 @@ def _read_columns(
 ) -> Features:
     n_rows, n_dims = table.shape
     values, rounding, origins = np.empty(table.shape), np.zeros(n_dims), [0] * n_dims
-    categories = dict(fitted.categories) if fitted else {}
+    categories, dates = dict(fitted.categories) if fitted else {}, set()
     marker = missing_values if isinstance(missing_values, Number) else np.nan
     for dim, (name, column) in enumerate(zip(names, _columns(table), strict=True)):
         if isinstance(missing_values, str) and column.dtype.kind not in "mM":
@@ -153,6 +154,7 @@ def _read_columns(
         origins[dim] = origin = fitted.origin(dim) if fitted else 0
         if isinstance(numbers, Exact):
             numbers = numbers.without(marker)
+            dates |= {dim} if holds_dates(column) else set()
             origins[dim] = origin = origin if fitted else numbers.origin()
             values[:, dim], rounding[dim] = numbers.column(n_rows, origin), numbers.rounding
             _warn_if_blurred(numbers, origin, name, dim, fitted)
@@ -167,7 +169,8 @@ def _read_columns(
             values[:, dim], categories[dim] = _codes(
                 column, name, missing_values, categories.get(dim)
             )
-    return Features(values, 0.0, rounding, None, categories, origins=tuple(origins) * any(origins))
+    shifts = tuple(origins) * any(origins)
+    return Features(values, 0.0, rounding, None, categories, origins=shifts, dates=frozenset(dates))
 
 
 def _codes(
@@ -178,6 +181,9 @@ def _codes(
 
     column = pd.Series(column) if isinstance(column, np.ndarray) else column
     cells = column.to_numpy(dtype=object, copy=True)
+    if {list, set, np.ndarray} & set(map(type, cells)):
+        cells = np.fromiter(map(_hashable, cells), object)
+        column = pd.Series(cells, dtype=object)
     cells[column.isin([missing_values]).to_numpy()] = None
     try:
         if categories is None:
@@ -189,6 +195,18 @@ def _codes(
             f"holds something else ({error}). Drop or convert that column."
         ) from None
     return np.where(codes < 0, np.nan, codes), categories
+
+
+def _hashable(cell: Any) -> Any:
+    if isinstance(cell, np.ndarray):
+        cell = cell.tolist()
+    return (
+        frozenset(cell)
+        if isinstance(cell, set)
+        else tuple(cell)
+        if isinstance(cell, list)
+        else cell
+    )
 
 
 def _warn_if_blurred(

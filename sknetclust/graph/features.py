@@ -35,6 +35,8 @@ class Features:
         unless the column holds integers or times with more digits than float64 has.
     encoded_from : Features or None
         The caller's columns, if their categories were turned into one column for each value.
+    dates : frozenset of int
+        The columns that hold dates, as seconds since 1970.
     """
 
     values: np.ndarray | sparse.csr_array
@@ -45,6 +47,7 @@ class Features:
     blocks: dict[Any, slice] = field(default_factory=dict)
     origins: tuple[int, ...] = ()
     encoded_from: "Features | None" = None
+    dates: frozenset[int] = frozenset()
 
     @property
     def n_dims(self) -> int:

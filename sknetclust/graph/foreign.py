@@ -1,42 +1,96 @@
 """Reading networkx and igraph graphs."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from .column_names import LABEL_NAMES, is_row_id, is_weight, simplified
+from .edge_options import EdgeOptions
+from .edge_rows import EdgeRows
 from .exact import with_all_digits
 from .kinds import is_networkx
 from .labels import Labels, read_labels
+from .messages import as_text, some_of
 from .names import as_index, as_names, unique_index
 from .numbers import as_column, as_numbers
-from .structure import Structure, from_edge_list
+from .readings import Decision
+from .structure import Structure, from_edge_list, without_idle_rows
 from .times import DATES, DURATIONS
 
 LABEL_KEYS = ("weight", "label")
 LAYER_KEY = "layer"
 
 
-def read_foreign(graph: Any) -> Structure:
+def read_foreign(graph: Any, options: EdgeOptions) -> Structure:
     """The edges, labelled by their ``weight`` (or numeric ``label``) and split by ``layer``."""
-    names = vertex_names(graph)
-    keys = (*LABEL_KEYS, LAYER_KEY)
-    if is_networkx(graph):
-        number = {name: index for index, name in enumerate(graph)}
-        edges = list(graph.edges(data=True))
-        pairs = [(number[u], number[v]) for u, v, _ in edges]
-        columns = {key: [data.get(key) for _, _, data in edges] for key in keys}
-        n_vertices = len(graph)
-    else:
-        pairs = graph.get_edgelist()
-        columns = {key: graph.es[key] if key in graph.es.attributes() else [] for key in keys}
-        n_vertices = graph.vcount()
+    if options.directed and not graph.is_directed():
+        raise ValueError("directed=True needs a directed graph, but this one has no direction.")
+    pairs, n_vertices, keys, column = _edges(graph)
     sources, targets = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
-    labels, layers = _labels(columns), _layers(columns[LAYER_KEY])
-    structure = from_edge_list(sources, targets, n_vertices, labels, layers)
-    return replace(structure, names=names, was_directed=graph.is_directed())
+    if options.weight is None:
+        found = ((key, _labels(column(key), key)) for key in LABEL_KEYS if key in keys)
+        key, labels = next(((key, own) for key, own in found if own), (None, None))
+    elif options.is_off:
+        key, labels = None, None
+    elif (key := options.weight) not in keys or not (labels := _labels(column(key), key)):
+        raise ValueError(
+            f"weight={key!r} names no attribute of the edges that holds numbers. They have "
+            f"{some_of(keys, 20) or 'none'}."
+        )
+    layers = _layers(column(LAYER_KEY)) if LAYER_KEY in keys else None
+    structure = from_edge_list(sources, targets, n_vertices, labels, layers, graph.is_directed())
+    rows = structure.all_rows()
+    if options.weight is None and key != LABEL_KEYS[0]:
+        key, rows = _with_other_weight(rows, key, keys, column)
+    rows = options.weighed(rows, key, options.weight is not None)
+    return without_idle_rows(replace(structure, names=vertex_names(graph), rows=rows))
+
+
+def _edges(graph: Any) -> tuple[list[Any], int, list[Any], Callable[[Any], list[Any]]]:
+    """The ends, the number of vertices, the attributes' names, and each one's values."""
+    if not is_networkx(graph):
+        return graph.get_edgelist(), graph.vcount(), graph.es.attributes(), graph.es.__getitem__
+    number = {name: index for index, name in enumerate(graph)}
+    edges = list(graph.edges(data=True))
+    keys = list(dict.fromkeys(chain.from_iterable(data for _, _, data in edges)))
+    pairs = [(number[u], number[v]) for u, v, _ in edges]
+    return pairs, len(graph), keys, lambda key: [data.get(key) for _, _, data in edges]
+
+
+def _with_other_weight(
+    rows: EdgeRows, taken: Any, keys: list[Any], column: Callable[[Any], list[Any]]
+) -> tuple[Any, EdgeRows]:
+    """As in a table, the weight is the attribute with a usual name, or the only one with numbers.
+
+    The five published methods have never read such a one, so it goes into the rows alone.
+    """
+    numbers = {}
+    for key in keys:
+        name = as_text(key)
+        if key != LAYER_KEY and not is_row_id(name) and not name.startswith("_"):
+            with suppress(ValueError):  # An infinite one is no weight.
+                if labels := _labels(column(key), key):
+                    numbers[key] = labels.values
+    usual = [key for name in LABEL_NAMES for key in numbers if simplified(as_text(key)) == name]
+    likely = [key for key in numbers if is_weight(as_text(key))]
+    chosen = usual[:1] or (likely if len(likely) == 1 else list(numbers))
+    if not chosen or chosen == [taken]:
+        return taken, rows
+    cure = "give it as Graph(graph, weight=...), or pass weight=False there for no weights."
+    if len(chosen) > 1:
+        text = (
+            f"the edges' attributes {some_of(chosen)} went unused. If one is their weight, {cure}"
+        )
+        return taken, replace(rows, decisions=(Decision(text, True),))
+    text = f"the edges' attribute {chosen[0]!r} was taken for their weight. For another, {cure}"
+    decision = Decision(text, not is_weight(as_text(chosen[0])))
+    return chosen[0], replace(rows, values=numbers[chosen[0]], decisions=(decision,))
 
 
 def vertex_names(graph: Any) -> np.ndarray | None:
@@ -50,20 +104,18 @@ def vertex_names(graph: Any) -> np.ndarray | None:
     return names
 
 
-def _labels(columns: dict[str, list[Any]]) -> Labels | None:
-    for key in LABEL_KEYS:
-        given = [value for value in columns[key] if value is not None]
-        if given and all(isinstance(value, DATES + DURATIONS) for value in given):
-            cells = np.array(columns[key], object)
-        elif given and all(isinstance(value, Real) for value in given):
-            # An edge without a weight has weight 1 in both libraries.
-            cells = with_all_digits([1 if value is None else value for value in columns[key]])
-        else:
-            continue
-        numbers = cells if cells.dtype.kind in "biuf" else as_numbers(cells, key)
-        numbers = cells.astype(np.float64) if numbers is None else numbers
-        return read_labels(numbers, f"the attribute {key!r}", len(cells))
-    return None
+def _labels(column: list[Any], key: Any) -> Labels | None:
+    given = [value for value in column if value is not None]
+    if given and all(isinstance(value, DATES + DURATIONS) for value in given):
+        cells = np.array(column, object)
+    elif given and all(isinstance(value, Real) for value in given):
+        # An edge without a weight has weight 1 in both libraries.
+        cells = with_all_digits([1 if value is None else value for value in column])
+    else:
+        return None
+    numbers = cells if cells.dtype.kind in "biuf" else as_numbers(cells, key)
+    numbers = cells.astype(np.float64) if numbers is None else numbers
+    return read_labels(numbers, f"the attribute {key!r}", len(cells))
 
 
 def _layers(column: list[Any]) -> dict[Any, np.ndarray] | None:

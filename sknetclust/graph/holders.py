@@ -1,6 +1,5 @@
 """Objects that hold a graph as arrays: an ``AnnData``, or one with ``edge_index`` and ``x``."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from .frames import as_numpy
 from .labels import read_labels
 from .messages import warn
 from .ragged import positions_by_code
-from .structure import Structure, from_edge_list
+from .structure import Structure, from_arc_list
 
 
 def neighbor_graph(data: Any) -> Any:
@@ -75,9 +74,7 @@ def read_edge_index(data: Any) -> Structure:
         names, codes = np.unique(types, return_inverse=True)
         layers = dict(zip(names.tolist(), positions_by_code(codes), strict=False))
     labels = None if weights is None else read_labels(weights, "the edges' weights")
-    structure = from_edge_list(ends[0], ends[1], n_vertices, labels, layers)
-    arcs = sparse.csr_array((np.ones(ends.shape[1], bool), tuple(ends)), (n_vertices,) * 2)
-    return replace(structure, was_directed=(arcs != arcs.T).nnz > 0)
+    return from_arc_list(ends[0], ends[1], n_vertices, labels, layers)
 
 
 def _by_edge(data: Any, name: str, n_edges: int) -> np.ndarray | None:

@@ -111,7 +111,7 @@ def edge_array(adjacency: sparse.csr_array, dtype: type = np.intp) -> np.ndarray
     return edges
 
 
-def _layer(data: np.ndarray, ends: Any, n_vertices: int, n_layers: int) -> Stored:
+def layer_of(data: np.ndarray, ends: Any, n_vertices: int, n_layers: int) -> Stored:
     """One of ``n_layers`` layers from its entries, in the form in which it is stored."""
     index_type = np.int32 if n_vertices < 2**31 else np.int64
     ends = tuple(end.astype(index_type, copy=False) for end in ends)
@@ -125,7 +125,7 @@ def _layer(data: np.ndarray, ends: Any, n_vertices: int, n_layers: int) -> Store
 def moved(layer: Stored, new_index: np.ndarray, n_vertices: int, n_layers: int = 1) -> Stored:
     """The layer with each vertex ``v`` renumbered to ``new_index[v]``. A lone one is CSR."""
     ends = [new_index[end] for end in layer.tocoo(copy=False).coords]
-    return _layer(layer.data, ends, n_vertices, n_layers)
+    return layer_of(layer.data, ends, n_vertices, n_layers)
 
 
 def without_pairs(layers: Sequence[Stored], pairs: np.ndarray) -> list[Stored]:
@@ -136,7 +136,9 @@ def without_pairs(layers: Sequence[Stored], pairs: np.ndarray) -> list[Stored]:
         rows, columns = layer.tocoo(copy=False).coords
         keys = rows.astype(np.int64) * n_vertices + columns
         kept = removed[removed.searchsorted(keys)] != keys
-        rest.append(_layer(layer.data[kept], (rows[kept], columns[kept]), n_vertices, len(layers)))
+        rest.append(
+            layer_of(layer.data[kept], (rows[kept], columns[kept]), n_vertices, len(layers))
+        )
     return rest
 
 
@@ -199,7 +201,7 @@ def from_pairs(
     # With the lower triangle first, the conversion's counting sort leaves every row sorted.
     entries = (np.concatenate((high, low)), np.concatenate((low, high)))
     data = np.ones(2 * len(low), dtype=bool) if labels is None else np.concatenate((labels, labels))
-    return _layer(data, entries, n_vertices, n_layers), conflict
+    return layer_of(data, entries, n_vertices, n_layers), conflict
 
 
 def from_columns(columns: list[np.ndarray], n_rows: int) -> sparse.csr_array:

@@ -1,11 +1,13 @@
 """Vertex names, and matching two lists of them."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from .kinds import is_frame, is_series
-from .messages import SLICED_GRAPH, plain, some_of
+from .messages import SLICED_GRAPH, as_text, plain, some_of, warn
+from .spaces import respaced
 from .spellings import respelled
 
 
@@ -37,6 +39,16 @@ def are_row_numbers(names: np.ndarray) -> bool:
 def informative(names: np.ndarray | None) -> np.ndarray | None:
     """The names, or None if they only count the rows."""
     return None if names is None or are_row_numbers(names) else names
+
+
+def display_names(names: np.ndarray, captions: np.ndarray | None) -> list[str]:
+    """A vertex without a caption goes by its name, and one that shares its caption by both."""
+    texts = list(map(as_text, names.tolist()))
+    if captions is None:
+        return texts
+    shown = [caption or text for caption, text in zip(captions, texts, strict=True)]
+    counts, pairs = Counter(shown), zip(shown, texts, strict=True)
+    return [own if counts[own] == 1 or own == text else f"{own} ({text})" for own, text in pairs]
 
 
 def row_names(table: Any) -> np.ndarray | None:
@@ -79,12 +91,19 @@ def unique_index(names: np.ndarray, owner: str) -> Any:
     return index
 
 
-def locate(wanted: np.ndarray, known: np.ndarray, owner: str) -> np.ndarray:
+def locate(wanted: np.ndarray, known: np.ndarray, owner: str, is_exact: bool = False) -> np.ndarray:
     """The position of each wanted name among the known ones of ``owner``, or -1."""
     index = unique_index(known, owner)
     positions = index.get_indexer(as_index(wanted))
     if wanted.dtype == known.dtype == object and (positions < 0).any():
-        return index.get_indexer(as_index(np.fromiter(respelled(wanted, known), object)))
+        names, changed = respelled(wanted, known), list[Any]()
+        if not is_exact:
+            names, changed = respaced(names, known)
+        if changed:
+            warn(
+                f"Apart from their spaces, {some_of(changed, 3)} are in {owner}, and were matched."
+            )
+        return index.get_indexer(as_index(np.fromiter(names, object)))
     return positions
 
 

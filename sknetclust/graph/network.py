@@ -1,6 +1,6 @@
 """``Network``: the validated input that a search receives."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,13 +10,18 @@ from scipy import sparse
 
 from .adjacency import read_structure
 from .alignment import guess_vertices_of_rows, vertices_of_rows
+from .column_kinds import Choice
 from .container import Graph, held_features
 from .feature_table import as_features, as_table
 from .features import Features
 from .kinds import is_graph_object
 from .layers import Stored, on_demand, packed, stored
 from .matrices import canonical, edge_array, union, without_pairs
-from .names import informative, row_names
+from .meaning import as_asked, as_meant, choices_of
+from .messages import warn
+from .names import display_names, informative, row_names
+from .readings import Decision, Reading, ReadingWarning, completed
+from .recoding import Recoding
 from .structure import Structure
 from .vertex_types import (
     encode_types,
@@ -26,6 +31,7 @@ from .vertex_types import (
     stack_by_type,
     types_from_tables,
 )
+from .weighing import Weighing, account_of_signs
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +60,11 @@ class Network:
         Each vertex's position in ``type_names``.
     type_names : tuple
         The distinct vertex types, sorted.
+    arcs : sequence of csr_array, or None
+        For `Communities` on a directed graph, each layer's weights from row to column. These are
+        not symmetric, and ``layers`` holds the sum of both directions.
+    readings : tuple of Reading
+        How the input was read.
     """
 
     adjacency: sparse.csr_array
@@ -65,6 +76,11 @@ class Network:
     vertex_types: np.ndarray | None = None
     type_names: tuple[Any, ...] = ()
     label_categories: tuple[Any, ...] = ()
+    arcs: Sequence[sparse.csr_array] | None = None
+    readings: tuple[Reading, ...] = ()
+    captions: np.ndarray | None = None  # from a column of names; "" for a vertex without one
+    recoding: Recoding | None = None  # from the caller's columns to `features`
+    weighing: Weighing = Weighing()  # from the caller's edge values to `layers`
 
     @property
     def n_vertices(self) -> int:
@@ -74,6 +90,21 @@ class Network:
     def names(self) -> np.ndarray:
         """The vertex names, or the row numbers if there are none."""
         return np.arange(self.n_vertices) if self.given_names is None else self.given_names
+
+    @cached_property
+    def display_names(self) -> list[str]:
+        """What people call the vertices: their cells in a column of names, or else their names."""
+        return display_names(self.names, self.captions)
+
+    @property
+    def given_features(self) -> Features | None:
+        """The features in the caller's own columns.
+
+        :meta private:
+        """
+        if self.recoding is not None:
+            return self.recoding.given
+        return self.features and (self.features.encoded_from or self.features)
 
     @property
     def edges(self) -> np.ndarray:
@@ -92,12 +123,13 @@ class Network:
         -------
         Network
         """
-        layers = [
-            packed(canonical(layer[vertices][:, vertices]), len(self.layers))
-            for layer in self.layers
-        ]
+
+        def among(layers: Sequence[sparse.csr_array]) -> list[Stored]:
+            return [packed(canonical(own[vertices][:, vertices]), len(layers)) for own in layers]
+
         return replace(
-            self._with_layers(layers),
+            self._with_layers(among(self.layers), self.arcs and among(self.arcs)),
+            captions=None if self.captions is None else self.captions[vertices],
             given_names=None if self.given_names is None else self.given_names[vertices],
             features=self.features and self.features.take(vertices),
             vertex_types=None if self.vertex_types is None else self.vertex_types[vertices],
@@ -115,7 +147,8 @@ class Network:
         -------
         Network
         """
-        return self._with_layers(without_pairs(stored(self.layers), edges))
+        arcs = self.arcs and without_pairs(stored(self.arcs), edges)
+        return self._with_layers(without_pairs(stored(self.layers), edges), arcs)
 
     def without_labels(self) -> "Network":
         """With a 1 on every edge.
@@ -129,8 +162,9 @@ class Network:
             layer.data[:] = 1
         return replace(self, layers=on_demand(layers), label_rounding=0.0, label_categories=())
 
-    def _with_layers(self, layers: Sequence[Stored]) -> "Network":
-        return replace(self, adjacency=union(layers), layers=on_demand(layers))
+    def _with_layers(self, layers: Sequence[Stored], arcs: Sequence[Stored] | None) -> "Network":
+        arcs = arcs and on_demand(arcs)
+        return replace(self, adjacency=union(layers), layers=on_demand(layers), arcs=arcs)
 
     @cached_property
     def type_dims(self) -> np.ndarray:
@@ -146,10 +180,9 @@ class Network:
             return owned
         codes = np.zeros(self.n_vertices) if self.vertex_types is None else self.vertex_types
         for code in range(n_types):
-            block = slice(None)
-            if features.blocks:
-                block = features.blocks.get(self.type_names[code], slice(0))
-            owned[code, block] = features.has_values(np.flatnonzero(codes == code))[block]
+            owned[code] = features.has_values(np.flatnonzero(codes == code))
+            for name, block in features.blocks.items():
+                owned[code, block] &= name == self.type_names[code]
         return owned
 
 
@@ -161,6 +194,7 @@ def build_network(
     missing_values: Any = np.nan,
     uses_labels: bool = False,
     uses_weights: bool = False,
+    interprets: bool = False,
 ) -> Network:
     """Validate a graph and its features, and put them in one order.
 
@@ -177,12 +211,61 @@ def build_network(
         Whether the model reads the edge labels, so that doubtful ones must be reported.
     uses_weights : bool, default=False
         Whether it reads them as weights, so that it must be said which of several was kept.
+    interprets : bool, default=False
+        Whether to read the input as `Communities` does: with the edges' direction and repeats, and
+        the columns as their owner means them.
     """
     structure = read_structure(adjacency)
+    if structure.is_directed and not interprets:
+        warn(
+            "The graph is directed or its matrix is not symmetric. It was made undirected: two "
+            "vertices are adjacent if an edge runs either way. Communities uses the direction."
+        )
     if uses_labels:
         structure.check_labels()
-    elif uses_weights:
+    elif uses_weights and not interprets:
         structure.check_weights()
+    network, structure = plain_network(X, adjacency, structure, vertex_types, missing_values)
+    choices = choices_of(network, getattr(adjacency, "_read_as", {}))
+    if not interprets:
+        return as_asked(network, choices, warns=not uses_labels)
+    network, decisions = interpreted(network, structure, choices)
+    for decision in decisions:
+        if decision.is_guess:
+            warn(decision.text[0].upper() + decision.text[1:], ReadingWarning)
+    return network
+
+
+def interpreted(
+    network: Network, structure: Structure, choices: list[Choice]
+) -> tuple[Network, list[Decision]]:
+    """A plain network as `Communities` reads it, and all that was decided on the way."""
+    of_edges: list[Decision] = []
+    if rows := structure.rows:
+        layers, arcs, decisions = rows.tally
+        of_edges += decisions
+        network = replace(
+            network,
+            layers=on_demand(_writable(layers)),
+            arcs=arcs and on_demand(_writable(arcs)),
+            weighing=rows.weighing,
+        )
+    if not network.label_categories:
+        of_edges += account_of_signs(stored(network.layers))
+    network, of_modes, of_columns = as_meant(network, structure, choices)
+    readings = completed(structure.readings, of_edges + of_modes, of_columns)
+    return replace(network, readings=readings), of_edges + of_modes + of_columns
+
+
+def _writable(layers: Iterable[Stored]) -> list[Stored]:
+    """joblib maps a large Graph read-only."""
+    return [canonical(each) if each.format == "csr" else each for each in layers]
+
+
+def plain_network(
+    X: Any, adjacency: Any, structure: Structure, vertex_types: Any, missing_values: Any
+) -> tuple[Network, Structure]:
+    """The input before any choice about its meaning, and its structure in the same order."""
     held_types = adjacency.vertex_types if isinstance(adjacency, Graph) else None
     if isinstance(vertex_types, str) and X is not None and is_graph_object(adjacency):
         if vertex_types not in getattr(X, "columns", ()):
@@ -218,11 +301,8 @@ def build_network(
     elif X is not None:
         features = as_features(X, missing_values, copy=is_shared)
 
-    # joblib maps a large Graph read-only.
-    layers = [
-        canonical(each) if each.format == "csr" else each for each in structure.layers.values()
-    ]
-    return Network(
+    layers = _writable(structure.layers.values())
+    network = Network(
         union(layers),
         on_demand(layers),
         tuple(structure.layers),
@@ -232,7 +312,9 @@ def build_network(
         codes,
         type_names,
         structure.label_categories,
+        readings=structure.readings,
     )
+    return network, structure
 
 
 def _in_row_order(

@@ -1,12 +1,24 @@
 """``Reading``: an account of how an input was read."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from .messages import as_text, some_of
 
 
+class Decision(NamedTuple):
+    """A choice in words, with the option that overrules it. A guess also gives a warning."""
+
+    text: str
+    is_guess: bool
+
+
+class ReadingWarning(UserWarning):
+    """The input was read on a guess, which its ``readings`` list too."""
+
+
 class Reading(NamedTuple):
-    """How one file or table was read. ``str`` puts it in a line.
+    """How one file or table was read. ``str`` puts it in a line, and each decision in another.
 
     A column stands by its name or, if it has none, by its number. None means that there is none.
 
@@ -24,6 +36,8 @@ class Reading(NamedTuple):
         The columns, or the edges' attributes, that went unused.
     n_features : int or None
         None unless the input holds features.
+    decisions : tuple of str
+        What else was decided, each with the option that overrules it.
     """
 
     input: str
@@ -35,6 +49,7 @@ class Reading(NamedTuple):
     names: Any = None
     unused: tuple[Any, ...] = ()
     n_features: int | None = None
+    decisions: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         parts = []
@@ -43,12 +58,31 @@ class Reading(NamedTuple):
             parts.append(f"ends: {' and '.join(ends)}")
         if self.format.startswith("feature"):
             parts.append(f"names: {_column(self.names)}")
-        else:
+        elif self.format != "graph":  # as a matrix in memory is, which has no columns to name
             parts += [f"weight: {_column(self.weight)}", f"layer: {_column(self.layer)}"]
         if self.n_features is not None:
             parts.append(f"features: {self.n_features:,}")
         parts += [f"unused: {some_of(self.unused, 12)}"] * bool(self.unused)
-        return f"{self.input}: {self.format}; {'; '.join(parts)}"
+        return "\n  - ".join(["; ".join([f"{self.input}: {self.format}", *parts]), *self.decisions])
+
+    def with_decisions(self, texts: Iterable[str]) -> "Reading":
+        """The same, with further decisions.
+
+        :meta private:
+        """
+        return self._replace(decisions=(*self.decisions, *texts))
+
+
+def completed(
+    readings: Sequence[Reading], of_edges: Sequence[Decision], of_columns: Sequence[Decision]
+) -> tuple[Reading, ...]:
+    """The edges' decisions join the first reading, and the columns' join the last."""
+    if not of_edges and not of_columns:
+        return tuple(readings)
+    result = list(readings) or [Reading("input", "graph")]
+    for place, decisions in (0, of_edges), (-1, of_columns):
+        result[place] = result[place].with_decisions(decision.text for decision in decisions)
+    return tuple(result)
 
 
 def _column(title: Any) -> str:

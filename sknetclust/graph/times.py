@@ -20,6 +20,12 @@ _UNITS |= {"M": 2_629_746 * _SECOND, "Y": 31_556_952 * _SECOND}  # on average, f
 _EPOCH = datetime(1970, 1, 1)
 
 
+def holds_dates(column: Any) -> bool:
+    """Of a column that `as_numbers` has read, so that its cells are all alike."""
+    is_object = column.dtype == object
+    return column.dtype.kind == "M" or (is_object and any(isinstance(c, DATES) for c in column))
+
+
 def from_array(times: np.ndarray) -> Exact:
     """From ``datetime64`` or ``timedelta64``."""
     rows = np.flatnonzero(~np.isnat(times))

@@ -142,9 +142,11 @@ def stack_by_type(
     placed = [(rows, blocks[key], part) for key, (rows, part) in parts.items()]
     column_names = fitted.given_names if fitted else _column_names(parts)
     values = _stacked_values(placed, (len(codes), n_dims), absent)
-    return Features(
-        values, absent, rounding, column_names, categories, blocks, tuple(origins) * any(origins)
+    dates = frozenset(
+        blocks[key].start + dim for key, (_, own) in parts.items() for dim in own.dates
     )
+    shifts = tuple(origins) * any(origins)
+    return Features(values, absent, rounding, column_names, categories, blocks, shifts, dates=dates)
 
 
 def _rows_of(

@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Iterable
 from itertools import islice
 
+from ..graph.readings import ReadingWarning
+
 PathLike = str | os.PathLike[str]
 ENTITIES = (
     "XML entity declarations are refused, because they can expand without bound. Remove the "
@@ -34,6 +36,10 @@ class FileFormatError(ValueError):
 
 class FileWarning(UserWarning):
     """A file was read on an assumption that its owner should check."""
+
+
+class ListedWarning(FileWarning, ReadingWarning):
+    """Such an assumption that the graph's ``readings`` list too."""
 
 
 def warn_of_file(path: PathLike, message: str, line: int | None = None) -> None:

@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ..graph.exact import has_long_integers
+from ..graph.modes import UNKNOWN_TYPE
+from ..graph.spaces import account_of_spaces, respaced
 from ..graph.spellings import respelled
 from .errors import examples
-from .formats.edge_list import UNKNOWN_TYPE, EdgeList, numbered
+from .formats.edge_list import EdgeList, numbered
 from .formats.features import FeatureFile, read_feature_file
 from .text.source import Source
+from .vertices import decide, name_by_mode
 
 _CELLS_AN_ITEM = 32  # for each cell and edge that the files hold
 
@@ -18,8 +21,12 @@ _CELLS_AN_ITEM = 32  # for each cell and edge that the files hold
 def add_features(parts: EdgeList, sources: Sequence[Source]) -> None:
     """Replace the graph's own features by those in the files."""
     known = parts.names if parts.aliases is None else parts.names.append(parts.aliases).unique()
+    if parts.split is not None:
+        known = known.append(pd.Index(sum(parts.split.ids, []), dtype=object)).unique()
     files = [read_feature_file(source, known) for source in sources]
-    file = files[0] if len(files) == 1 else _combined(files)
+    for each in files:
+        name_by_mode(parts, each)
+    file = files[0] if len(files) == 1 else _combined(files, parts.split is not None)
     if file.names is None:
         _match_by_position(parts, file)
     else:
@@ -35,7 +42,7 @@ def _ready_for_gaps(table: pd.DataFrame) -> pd.DataFrame:
     return table.astype(dict.fromkeys(long, object)) if long else table
 
 
-def _combined(files: list[FeatureFile]) -> FeatureFile:
+def _combined(files: list[FeatureFile], has_modes: bool) -> FeatureFile:
     """Tables of different vertices are vertex types; tables of the same ones add columns."""
     tables = []
     for file in files:
@@ -46,6 +53,8 @@ def _combined(files: list[FeatureFile]) -> FeatureFile:
     columns = tuple(dict.fromkeys(column for file in files for column in file.all_columns))
     if names.is_unique:
         types = np.repeat([f.source.name.stem for f in files], [len(table) for table in tables])
+        if has_modes and all(file.vertex_types is not None for file in files):
+            types = np.concatenate([np.asarray(file.vertex_types) for file in files])
         return FeatureFile(files[0].source, pd.concat(tables), names, types.astype(object), columns)
     values = pd.concat(tables, axis=1)
     if values.columns.has_duplicates or names.duplicated().sum() < min(map(len, tables)) / 2:
@@ -91,7 +100,12 @@ def _match_by_name(parts: EdgeList, file: FeatureFile, names: pd.Index) -> None:
         names = pd.Index([titles.get(name, name) for name in names], dtype=object)
     is_listed = parts.names.isin(names)
     if not is_listed.all():
-        names = pd.Index(respelled(names, parts.names), dtype=object)
+        spelled = respelled(names, parts.names)
+        if not file.source.options.exact_names:
+            spelled, changed = respaced(spelled, parts.names)
+            if changed:
+                decide(parts, file.source, account_of_spaces(changed))
+        names = pd.Index(spelled, dtype=object)
         is_listed = parts.names.isin(names)
     if len(is_listed) and not is_listed.any():
         raise file.source.error(
@@ -104,10 +118,18 @@ def _match_by_name(parts: EdgeList, file: FeatureFile, names: pd.Index) -> None:
     room = _CELLS_AN_ITEM * (file.values.size + len(parts.sources))
     cure = f"{len(without_row):,} vertices have no row: choose features with columns= (--columns)."
     file.source.check_filled(n_cells, room, "cells", cure)
+    is_own_mode = np.ones(
+        len(parts.names), bool
+    )  # A table about one mode lacks no row of the other.
+    if parts.split is not None and parts.vertex_types is not None:
+        is_own_mode = np.isin(parts.vertex_types, list(set(parts.vertex_types[is_listed])))
     notes = [
         f"{len(odd):,} {'vertex is' if len(odd) == 1 else 'vertices are'} {state} ({examples(odd)})"
         for odd, state in (
-            (without_row, "only in the graph, and kept with missing features"),
+            (
+                parts.names[~is_listed & is_own_mode],
+                "only in the graph, and kept with missing features",
+            ),
             (without_edges, "only in the features, and kept with no edges"),
         )
         if len(odd)
@@ -121,5 +143,7 @@ def _match_by_name(parts: EdgeList, file: FeatureFile, names: pd.Index) -> None:
     else:
         parts.features = None
     if file.vertex_types is not None:
-        unknown = np.full(len(without_row), UNKNOWN_TYPE, dtype=object)
-        parts.vertex_types = np.concatenate([file.vertex_types, unknown])
+        others = np.full(len(without_row), UNKNOWN_TYPE, dtype=object)
+        if parts.split is not None and parts.vertex_types is not None:
+            others = parts.vertex_types[len(names) :]
+        parts.vertex_types = np.concatenate([file.vertex_types, others])

@@ -2,8 +2,9 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,13 +13,14 @@ from ..aliases import Matrix
 from ..graph import Graph, Reading
 from .errors import PathLike, examples
 from .formats.detection import FORMATS, format_of
-from .formats.edge_list import EdgeList, as_two_mode, stack_layers
+from .formats.edge_list import EdgeList, stack_layers
 from .formats.edges import read_edge_table
 from .formats.features import read_feature_file
 from .joining import add_features
-from .options import MAX_LAYERS, ReadOptions
+from .options import MAX_LAYERS, ReadOptions, is_among
 from .text.source import Source
 from .text.table import Table
+from .vertices import merge_spaces, with_modes
 
 Paths = PathLike | Sequence[PathLike]
 
@@ -55,8 +57,18 @@ def read_graph(
         the edge attributes of a graph format, and ``""`` means that there is none.
     header, features_header : bool, optional
         Whether the first row of the edge table, or of the feature table, is a header.
-    two_mode : bool, default=False
-        Take the sources, or a square matrix's rows, for objects and the targets for properties.
+    weight : str, int or False, optional
+        The same as ``label``. With False, all edges count alike, also repeated ones.
+    directed : bool, optional
+        Whether `Communities` uses the edges' direction. By default it does if the file says that
+        they have one, or holds a matrix that is not symmetric.
+    distances : bool, optional
+        Whether a low value means close, and not a high one. If so, the values become weights.
+    two_mode : bool, optional
+        Whether the sources, or a square matrix's rows, are objects and the targets properties. By
+        default the two are kept apart if the header says so, as ``userId`` and ``movieId`` do.
+    exact_names : bool, default=False
+        Whether names that differ only in their spaces are different vertices.
     id_column : str or int, optional
         The feature table's column of vertex names. ``""`` matches the rows by position.
     vertex_types : str or bool, optional
@@ -67,6 +79,8 @@ def read_graph(
         The features to use, or to leave out.
     categorical : list of str, optional
         Features whose numbers are codes, which agree only when equal.
+    read_as : dict, optional
+        For some features, what they hold, as for ``Graph``.
     sheet, features_sheet : str, optional
         A workbook's sheets of edges and of features. The default goes by the sheets' names.
     separator, decimal, encoding : str, optional
@@ -102,8 +116,9 @@ def read_graph(
     if not features and (sheet := settings.features_sheet or sources[0].features_sheet):
         own = replace(settings, features_sheet=sheet)
         feature_sources = _open_all(sources[0].path, own, "features") if sources[0].origin else []
+    feature_names = partial(_names_in, feature_sources)
     files = {
-        title: _read_parts(source, feature_sources)
+        title: _read_parts(source, feature_names)
         for title, source in zip(_titles(sources), sources, strict=True)
     }
     parts = stack_layers(files) if len(files) > 1 else files.popitem()[1]
@@ -114,14 +129,15 @@ def read_graph(
         )
     if layer_names is not None:
         _rename_layers(parts, Source.open(layer_names, settings))
-    if settings.two_mode and parts.vertex_types is None:
-        parts = as_two_mode(parts)
+    if not settings.exact_names:
+        merge_spaces(parts, sources[0], feature_names)
+    parts = with_modes(parts, sources[0])
     if feature_sources:
         add_features(parts, feature_sources)
     if not len(parts.names):
         raise sources[0].error("the file holds no edges and no vertices.")
     _check_columns((feature_sources or sources)[0], parts.all_columns)
-    return parts.graph()
+    return parts.graph(settings)
 
 
 def read_features(path: PathLike, **options: Any) -> "pd.DataFrame | Matrix":
@@ -143,6 +159,11 @@ def read_features(path: PathLike, **options: Any) -> "pd.DataFrame | Matrix":
 
 def features_and_reading(path: PathLike, options: dict[str, Any]) -> tuple[Any, Reading]:
     source = Source.open(path, _settings({**options, "vertex_types": False}), "features")
+    if source.options.read_as:
+        raise ValueError(
+            "read_as= (--read-as) needs a graph. For a table alone, use categorical= "
+            "(--categorical) and ignore= (--ignore)."
+        )
     file = read_feature_file(source, None)
     _check_columns(source, file.all_columns)
     return file.values if file.names is None else file.values.set_axis(file.names), file.reading
@@ -170,12 +191,13 @@ def _titles(sources: list[Source]) -> list[str]:
     raise sources[0].error("a graph file is given twice.")
 
 
-def _read_parts(source: Source, feature_sources: list[Source]) -> EdgeList:
-    def feature_names() -> list[str]:
-        with warnings.catch_warnings(action="ignore"):  # They are read again later.
-            files = [read_feature_file(each, None) for each in feature_sources]
-        return [name for file in files if file.names is not None for name in file.names]
+def _names_in(feature_sources: list[Source]) -> list[str]:
+    with warnings.catch_warnings(action="ignore"):  # They are read again later.
+        files = [read_feature_file(each, None) for each in feature_sources]
+    return [name for file in files if file.names is not None for name in file.names]
 
+
+def _read_parts(source: Source, feature_names: Callable[[], list[str]]) -> EdgeList:
     name = format_of(source)
     parts = (
         read_edge_table(source, feature_names) if name == "edges" else FORMATS[name].read(source)
@@ -200,7 +222,7 @@ def _rename_layers(parts: EdgeList, source: Source) -> None:
 def _check_columns(source: Source, columns: Sequence[str]) -> None:
     options = source.options
     types = [options.vertex_types] if isinstance(options.vertex_types, str) else []
-    for name in (*(options.columns or ()), *options.ignore, *options.categorical, *types):
-        if name not in columns:
+    for name in (*(options.columns or ()), *options.ignore, *options.kinds, *types):
+        if not is_among(name, columns):
             known = examples(columns, 30) or "none"
             raise source.error(f"there is no feature {name!r}. The named features are: {known}.")

@@ -105,7 +105,9 @@ def plot_graph(
         if labels is None and len(drawn) > _ALL_LABELLED:
             order = order[held[order].any(axis=1)]
         in_points = 1.5 * radius * points_per_unit(ax)
-        artists["labels"] = place_labels(ax, points[order], [names[i] for i in order], in_points)
+        artists["labels"] = place_labels(
+            ax, points[order], [view.network.display_names[drawn[i]] for i in order], in_points
+        )
     entries = [_entry(view, index, held[:, column].sum()) for column, index in enumerate(shown)]
     artists["legend"] = _legend(ax, entries[: 2 * N_COLOURS])
     ax.set_title(extent(view, shown))
@@ -173,7 +175,9 @@ def plot_layers(
         tint = colour(0) if layer in relevant else GREY
         artists["edges"].append(_edges(panel, points, *edges[layer], color=tint, linewidth=1))
         artists["vertices"].append(panel.scatter(*points.T, s=24, color=tint, zorder=3))
-        artists["labels"].append(place_labels(panel, points, names, 3.5))
+        artists["labels"].append(
+            place_labels(panel, points, [view.network.display_names[v] for v in drawn], 3.5)
+        )
         title = as_text(relevant.get(layer, titles[layer]))
         title = f"layer {title}" if title.isdecimal() else title
         style = {"color": DARK, "weight": "bold"} if layer in relevant else {"color": "#6b7482"}

@@ -101,11 +101,11 @@ def test_doubtful_weights_are_never_passed_over():
     edges = pd.DataFrame(nx.barbell_graph(8, 0).edges, columns=["source", "target"]).assign(
         weight=2.0
     )
-    with pytest.raises(ValueError, match="between 0 and 1 has the weight -2.*absolute"):
+    with pytest.warns(UserWarning, match="57 edges have a negative weight"):
         Communities().fit(Graph.from_edges(edges.assign(weight=-edges.weight)))
     with pytest.warns(UserWarning, match="3 edges have no weight"):
         Communities().fit(Graph.from_edges(edges.assign(weight=edges.weight.mask(edges.index < 3))))
-    with pytest.warns(UserWarning, match="differing weights.*largest"):
+    with pytest.warns(UserWarning, match="1 of the 58 rows repeat an edge.*added up"):
         Communities().fit(Graph.from_edges(pd.concat([edges, edges[:1].assign(weight=5)])))
     ends = edges.assign(weight=edges.weight.mask(edges.source == 0, 0))
     assert Communities().fit(Graph.from_edges(ends)).labels_[0] == -1

@@ -118,10 +118,11 @@ def test_no_clusters_is_a_result_with_a_hint(any_model, n_vertices):
     )
 
 
-def test_a_directed_graph_warns_once(any_model):
-    with pytest.warns(UserWarning, match="undirected") as caught:
+def test_a_directed_graph_warns_once_unless_the_direction_is_used(any_model):
+    with warnings.catch_warnings(record=True, action="always") as caught:
         assert groups(any_model.fit(X, adjacency=np.triu(A))) == GROUPS
-    assert len(caught) == 1
+    is_told = ["made undirected" in str(each.message) for each in caught]
+    assert is_told == ([] if isinstance(any_model, Communities) else [True])
 
 
 def test_text_agrees_and_missing_values_do_not(model):

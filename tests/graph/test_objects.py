@@ -83,7 +83,7 @@ def test_an_object_with_an_edge_index():
         edge_index=ENDS.T, num_nodes=9, edge_attr=np.full((13, 1), 2.0), edge_type=ENDS[:, 0] // 4
     )
     graph, said = with_warnings(lambda: Graph(data))
-    assert repr(graph) == "Graph(9 vertices, 13 edges, 2 layers)" and "directed" in said
+    assert repr(graph) == "Graph(9 vertices, 13 edges, 2 layers)" and graph.is_directed and not said
     assert set(graph.layers[1].data) == {2}
     with pytest.raises(ValueError, match="runs from 0 to 7"):
         Graph(SimpleNamespace(edge_index=ENDS.T, x=AGES[:5]))

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...graph.column_names import LABEL_NAMES, LAYER_NAMES, is_weight, simplified
+from ...graph.column_names import LABEL_NAMES, LAYER_NAMES, is_weight, may_be_distance, simplified
 from ...graph.edge_columns import has_own_layers
 from ..errors import examples, quoted
 from ..text.source import Source
-from ..text.values import Fail, is_number, to_categories, to_values
+from ..text.values import Fail, is_number, to_categories, to_feature, to_values
 from .edge_list import EdgeList, as_types, type_column
 
 Values = dict[str, Any]
@@ -60,6 +60,7 @@ def edge_roles(
     used = (layer, fields.get("label_name"), *_OF_ANY_EDGE)
     fields["unused"] = unused = tuple(name for name in known if name not in used)
     weights = [name for name in unused if is_weight(name) and name.lower() != "label"]
+    weights += [name for name in unused if may_be_distance(name) and name not in weights]
     if weights and "labels" not in fields and options.label is None:
         source.warn(
             f"the edges' {examples(weights, 8)} went unused. Name their weight with label= "
@@ -86,14 +87,18 @@ class AttributedGraph:
         self.defaults: dict[str, Values] = {"node": {}, "edge": {}}
         self._vertices: dict[str, tuple[Values, int | None]] = {}
         self._edges: list[tuple[str, str, Values, int | None]] = []
+        self._are_arcs: list[bool] = []
 
     def add_vertex(self, name: str, values: Values, line: int | None = None) -> None:
         if name in self._vertices:
             raise self.source.error(f"the vertex {quoted(name)} is declared twice.", line)
         self._vertices[name] = values, line
 
-    def add_edge(self, u: str, v: str, values: Values, line: int | None = None) -> None:
+    def add_edge(
+        self, u: str, v: str, values: Values, line: int | None = None, is_arc: bool = False
+    ) -> None:
         self._edges.append((u, v, values, line))
+        self._are_arcs.append(is_arc)
 
     def parts(self) -> EdgeList:
         ends = [end for u, v, _, _ in self._edges for end in (u, v)]
@@ -110,6 +115,7 @@ class AttributedGraph:
         parts = EdgeList(ids, codes[::2], codes[1::2])
         self._add_edge_values(parts)
         self._add_vertex_values(parts)
+        parts.mark_arcs(np.array(self._are_arcs, bool))
         return parts
 
     def _add_edge_values(self, parts: EdgeList) -> None:
@@ -162,8 +168,8 @@ class AttributedGraph:
                 table[name] = table[name].mask(table[name].isin(infinite))
         columns: Mapping[str, Any] = {
             name: to_categories(table[name])
-            if name in options.categorical or self._is_text(name, table[name])
-            else to_values(table[name], name, fail, options.decimal or ".")
+            if self._is_text(name, table[name])
+            else to_feature(table[name], name, fail, options.decimal or ".", options)
             for name in table
         }
         parts.features = pd.DataFrame(columns) if columns else None

@@ -7,19 +7,20 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from ...graph import Graph, Reading
-from ...graph.labels import joint_categories, read_labels, with_codes
+from ...graph.labels import Labels, joint_categories, read_labels, with_codes
+from ...graph.modes import UNKNOWN_TYPE, Split
 from ...graph.ragged import positions_by_code
 from ...graph.spellings import respelled
-from ...graph.structure import from_edge_list
-from ..options import MAX_VERTICES
+from ...graph.structure import Structure, from_arc_list, from_edge_list, without_idle_rows
+from ..options import MAX_VERTICES, ReadOptions, is_among
 from ..text.source import Source
 from ..text.table import in_one_spelling
 
 MODES = ("object", "property")
 """The vertex types of a two-mode graph: a matrix's rows, and its columns."""
-UNKNOWN_TYPE = "unknown"
 
 _PLAIN_INTEGER = re.compile(r"0|[1-9]\d{0,17}", re.ASCII)
 _TYPE_COLUMNS = ("vertex_type", "node_type", "nodetype", "bipartite")
@@ -49,6 +50,30 @@ class EdgeList:
     unused: tuple[str, ...] = ()
     readings: list[Reading] = field(default_factory=list)
     label_categories: tuple[str, ...] = ()
+    is_directed: bool = False
+    is_matrix: bool = False  # whose cells are arcs, unless it is symmetric
+    is_two_mode: bool = False  # by the file's word, with ids that the two modes share
+    undirected_layers: Sequence[int] = ()  # those of other files than the directed ones
+    modes: tuple[str, str] | None = None  # what the header calls the ends
+    split: Split | None = None  # if the sources and the targets were set apart
+
+    @property
+    def has_uneven_cells(self) -> bool:
+        if not self.is_matrix:
+            return False
+        values = np.ones(len(self.sources)) if self.labels is None else self.labels.astype(float)
+        cells = sparse.csr_array((values, (self.sources, self.targets)), (len(self.names),) * 2)
+        return bool((cells != cells.T).nnz)
+
+    def mark_arcs(self, are_arcs: np.ndarray) -> None:
+        """Among arcs, an edge without direction runs both ways."""
+        self.is_directed = bool(are_arcs.any())
+        if self.is_directed and not are_arcs.all():
+            rows = np.r_[np.arange(len(are_arcs)), np.flatnonzero(~are_arcs)]
+            back = self.targets[~are_arcs], self.sources[~are_arcs]
+            self.sources, self.targets = np.r_[self.sources, back[0]], np.r_[self.targets, back[1]]
+            self.labels = None if self.labels is None else self.labels[rows]
+            self.layers = None if self.layers is None else self.layers[rows]
 
     def reorder(self, names: pd.Index) -> None:
         """Take on ``names``, which hold the present ones in any order, and perhaps more."""
@@ -73,7 +98,7 @@ class EdgeList:
             n_features=None if self.features is None else self.features.shape[1],
         )
 
-    def graph(self) -> Graph:
+    def graph(self, options: ReadOptions) -> Graph:
         layers = None
         if self.layers is not None:
             codes = self.layers.astype(np.min_scalar_type(len(self.layer_names)))
@@ -81,14 +106,31 @@ class EdgeList:
             layers = dict(zip(self.layer_names, rows, strict=False))
         owner = f"column {self.label_name!r}" if self.label_name else "the file"
         labels = None if self.labels is None else read_labels(self.labels, owner)
-        edges = from_edge_list(self.sources, self.targets, len(self.names), labels, layers)
+        edges = self._structure(labels, layers, options)
         features = self.features
         if isinstance(features, pd.DataFrame):
             features = features.set_axis(self.names)
         # The names are known to be unique and the edges numbered; from_edges would redo both.
         named = replace(edges, names=self.names.to_numpy(), label_categories=self.label_categories)
         named = replace(named, readings=tuple(self.readings))
-        return Graph(named, features=features, vertex_types=self.vertex_types)
+        titles = features.columns if isinstance(features, pd.DataFrame) else ()
+        kinds = {title: kind for title, kind in options.kinds.items() if is_among(title, titles)}
+        named = options.edges.applied(named)
+        return Graph(named, features=features, vertex_types=self.vertex_types, read_as=kinds)
+
+    def _structure(self, labels: Labels | None, layers: Any, options: ReadOptions) -> Structure:
+        given = self.sources, self.targets, len(self.names), labels, layers
+        if self.is_matrix and not self.undirected_layers:
+            return from_arc_list(*given)
+        edges = from_edge_list(*given)
+        is_directed = np.full(len(edges.layers), self.is_directed or bool(options.directed))
+        is_directed[list(self.undirected_layers)] = False
+        rows = replace(edges.all_rows(), is_directed=tuple(is_directed.tolist()), modes=self.modes)
+        if self.label_categories:
+            rows = replace(rows, values=None)
+        title = next((own.weight for own in self.readings if own.weight is not None), None)
+        rows = options.edges.weighed(rows, title, options.label is not None)
+        return without_idle_rows(replace(edges, rows=rows))
 
 
 def numbered(numbers: np.ndarray) -> pd.Index:
@@ -132,17 +174,6 @@ def two_mode(
     return EdgeList(names, sources, targets + len(objects), labels, vertex_types=types)
 
 
-def as_two_mode(parts: EdgeList) -> EdgeList:
-    """Read each edge as running from an object to a property."""
-    objects, sources = np.unique(parts.sources, return_inverse=True)
-    properties, targets = np.unique(parts.targets, return_inverse=True)
-    split = two_mode(parts.names[objects], parts.names[properties], sources, targets, parts.labels)
-    split.layers, split.layer_names = parts.layers, parts.layer_names
-    split.label_name, split.label_categories = parts.label_name, parts.label_categories
-    split.readings = parts.readings
-    return split
-
-
 def stack_layers(files: Mapping[str, EdgeList]) -> EdgeList:
     """One graph with each file as a layer. The features and types are the first file's."""
     first, *others = files.values()
@@ -152,11 +183,13 @@ def stack_layers(files: Mapping[str, EdgeList]) -> EdgeList:
         if not parts.names.isin(names).all():
             parts.names = pd.Index(respelled(parts.names, names), dtype=object)
             names = names.append(parts.names).unique().astype(object)
-    layers, layer_names = [], list[str]()
+    layers, layer_names, undirected = [], list[str](), list[int]()
     for title, parts in files.items():
         parts.reorder(names)
         own = np.zeros(len(parts.sources), int) if parts.layers is None else parts.layers
         layers.append(own + len(layer_names))
+        if not parts.is_directed and not parts.is_matrix:
+            undirected += range(len(layer_names), len(layer_names) + max(len(parts.layer_names), 1))
         layer_names += [f"{title}:{name}" for name in parts.layer_names] or [title]
     labels = [np.ones(len(p.sources)) if p.labels is None else p.labels for p in files.values()]
     if categories := joint_categories([parts.label_categories for parts in files.values()]):
@@ -166,7 +199,7 @@ def stack_layers(files: Mapping[str, EdgeList]) -> EdgeList:
         names,
         np.concatenate([parts.sources for parts in files.values()]),
         np.concatenate([parts.targets for parts in files.values()]),
-        np.concatenate(labels),
+        np.concatenate(labels) if any(p.labels is not None for p in files.values()) else None,
         np.concatenate(layers),
         layer_names,
         None if features is None else features.set_axis(own_names).reindex(names),
@@ -176,6 +209,8 @@ def stack_layers(files: Mapping[str, EdgeList]) -> EdgeList:
         label_name=first.label_name,
         label_categories=categories,
         readings=[reading for parts in files.values() for reading in parts.readings],
+        is_directed=any(parts.is_directed or parts.has_uneven_cells for parts in files.values()),
+        undirected_layers=undirected,
     )
 
 

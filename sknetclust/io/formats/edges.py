@@ -32,6 +32,7 @@ _COLUMN_WORDS = re.compile(
 )
 SCANNED_FROM = 2**24
 _TWO_FIELDS = re.compile(rb"^[ \t]*\S+[ \t]+\S+[ \t]*$", re.MULTILINE)
+_SAYS_DIRECTED = re.compile(rb"%\s*asym\b|(#.*\n)*#\s*Directed\b")  # as KONECT and SNAP do
 _NO_TABLE = (
     " If each row lists a vertex's neighbours, pass format='adjacency' (--format adjacency) for an "
     "adjacency list, or format='sif' (--format sif)."
@@ -70,6 +71,8 @@ def read_edge_table(source: Source, known: Callable[[], Collection[str]] = tuple
     for doubt in columns.doubts:
         source.warn(doubt)
     parts.label_name = _label_name(table, columns)
+    parts.is_directed = columns.is_directed or bool(_SAYS_DIRECTED.match(source.data[:2000]))
+    parts.is_two_mode = bool(re.match(rb"%\s*bip\b", source.data))
     titles = table.header or range(1, table.width + 1)
     parts.readings = [columns.reading(source.path.name, source.described("edge table"), titles)]
     return parts
@@ -215,6 +218,7 @@ def _choose_columns(table: Table, known: Callable[[], Collection[str]]) -> EdgeC
     cells = [[row[column] for row in rows] for column in range(table.width)]
     is_konect = re.match(rb"%\s*(a?sym|bip)\b", table.source.data)
     sample = Sample(table.header, cells, list(map(_is_numeric, cells)), 1, not is_konect)
+    sample = replace(sample, expects_values=table.source.options.distances is not None)
     if is_konect and not table.header:
         asked.setdefault("layer", None)
     try:

@@ -12,7 +12,7 @@ from ...graph.spellings import usual_spelling
 from ..errors import quoted
 from ..text.source import Source
 from ..text.table import Table
-from ..text.values import is_number, to_categories, to_values
+from ..text.values import is_number, to_feature
 from .edge_list import as_types, type_column
 from .matrices import load_matrix
 
@@ -56,7 +56,7 @@ def read_feature_file(source: Source, vertices: pd.Index | None) -> FeatureFile:
     id_column = _id_column(table, vertices)
     titles = _titles(table, id_column)
     types = type_column(list(titles.values()), options.vertex_types)
-    text = {c for c, title in titles.items() if title == types or title in options.categorical}
+    text = {c for c, title in titles.items() if title == types or options.is_text(title)}
     text |= {id_column} if id_column is not None else set()
     frame = table.read(range(table.width) if table.has_decimal_commas() else text)
     result = FeatureFile(source, None, all_columns=tuple(titles.values()))
@@ -65,10 +65,9 @@ def read_feature_file(source: Source, vertices: pd.Index | None) -> FeatureFile:
     for column, title in titles.items():
         if title == types:
             result.vertex_types = as_types(frame[column])
-        elif title in options.categorical and options.uses(title):
-            columns[title] = to_categories(frame[column])
-        elif options.uses(title) and not _is_filler(table, column, frame[column]):
-            columns[title] = to_values(frame[column], title, table.error, decimal)
+        elif options.uses(title):
+            if options.is_text(title) or not _is_filler(table, column, frame[column]):
+                columns[title] = to_feature(frame[column], title, table.error, decimal, options)
     result.values = pd.DataFrame(columns, index=frame.index)
     if id_column is not None:
         _name_rows(result, table, frame, id_column)

@@ -34,7 +34,9 @@ def read_gdf(source: Source) -> EdgeList:
             if kind == "node":
                 graph.add_vertex(cells[0], values, line)
             else:
-                graph.add_edge(cells[0], cells[1], values, line)
+                given = dict(zip(map(str.lower, columns), cells, strict=False))
+                is_arc = given.get("directed", "").lower() == "true"
+                graph.add_edge(cells[0], cells[1], values, line, is_arc)
     if not kind:
         raise source.error("expected GDF's 'nodedef>', found none.")
     return graph.parts()

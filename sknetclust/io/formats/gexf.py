@@ -31,7 +31,9 @@ class _Reader(XmlReader):
             self.graph.add_vertex(self.required(tag, attributes, "id"), values, self.line)
         elif tag == "edge":
             ends = [self.required(tag, attributes, end) for end in ("source", "target")]
-            self.graph.add_edge(ends[0], ends[1], values, self.line)
+            graph = next((own for name, own, _ in self.open if name == "graph"), {})
+            is_arc = attributes.get("type", graph.get("defaultedgetype")) == "directed"
+            self.graph.add_edge(ends[0], ends[1], values, self.line, is_arc)
         elif tag == "attribute":
             key, kind = self.required(tag, attributes, "id"), self.open[-1][1].get("class", "node")
             self.titles[kind, key] = title = unescape(attributes.get("title", key))

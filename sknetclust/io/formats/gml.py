@@ -43,7 +43,7 @@ def read_gml(source: Source) -> EdgeList:
         graph.add_vertex(str(vertex), _scalars(values))
         graph.text_attributes.update(k for k, value in values.items() if isinstance(value, str))
     for u, v, values in parsed.edges(data=True):
-        graph.add_edge(str(u), str(v), _scalars(values))
+        graph.add_edge(str(u), str(v), _scalars(values), is_arc=parsed.is_directed())
     return graph.parts()
 
 

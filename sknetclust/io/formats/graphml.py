@@ -28,7 +28,9 @@ class _Reader(XmlReader):
         elif tag == "edge":
             values.update(attributes)
             ends = [self.required(tag, attributes, end) for end in ("source", "target")]
-            self.graph.add_edge(ends[0], ends[1], values, self.line)
+            is_arc = self.open[-1][1].get("edgedefault") == "directed"
+            is_arc = attributes.get("directed", str(is_arc)).lower() in ("true", "1")
+            self.graph.add_edge(ends[0], ends[1], values, self.line, is_arc)
         elif tag == "key" and "yfiles.type" not in attributes:
             key = self.required(tag, attributes, "id")
             self.keys[key] = unescape(attributes.get("attr.name", key))

@@ -130,7 +130,7 @@ def _from_matrix(source: Source, matrix: Any, rows: pd.Index, columns: pd.Index)
     if same is None:
         edges = two_mode(rows, columns, sources, targets, labels)
     else:
-        edges = EdgeList(rows, sources, same[targets], labels)
+        edges = EdgeList(rows, sources, same[targets], labels, is_matrix=True)
     edges.label_name = "the cells" * bool((labels != 1).any())
     return edges
 

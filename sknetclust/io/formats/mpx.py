@@ -38,6 +38,9 @@ def read_mpx(source: Source) -> EdgeList:
             graph.add_vertex(row[0], {}, line)
             actors.add(row[0])
     ends = ["actor", "layer", "actor", "layer"] if is_multilayer else ["actor", "actor", "layer"]
+    directed = {
+        row[0] for _, row in sections.get("LAYERS", []) if "DIRECTED" in map(str.upper, row[1:])
+    }
     edge_attributes = [row for _, row in sections.get("EDGE ATTRIBUTES", [])]
     for line, row in sections.get("EDGES", []):
         layer = row[len(ends) - 1] if len(row) >= len(ends) else ""
@@ -47,7 +50,7 @@ def read_mpx(source: Source) -> EdgeList:
         check(line, row, ends + names, len(ends))
         values: Values = dict(zip(names, row[len(ends) :], strict=False))
         values["layer"] = f"{row[1]}-{layer}" if is_multilayer and row[1] != layer else layer
-        graph.add_edge(row[0], row[2 if is_multilayer else 1], values, line)
+        graph.add_edge(row[0], row[2 if is_multilayer else 1], values, line, layer in directed)
     return graph.parts()
 
 

@@ -51,6 +51,7 @@ class _Reader:
         self.matrix_rows: list[tuple[int, list[float]]] = []
         self.seen: set[str] = set()
         self.section, self.layer = "", "1"
+        self.headings: list[tuple[int, str]] = []  # each with the number of edges before it
 
     def read(self) -> EdgeList:
         for line, text in self.source.lines(comment=("%", "#")):
@@ -101,6 +102,7 @@ class _Reader:
             self.first_property = int(heading[4])
         self.section, self.layer = section, heading[2] or "1"
         self.seen.add(section)
+        self.headings.append((len(self.edges), heading[1].lower()))
         if heading[3]:
             self.layer_titles[self.layer] = heading[3]
 
@@ -180,8 +182,7 @@ class _Reader:
             check_vertices_used(self.source, self.n_vertices, len(listed) + ends.size)
             numbers = np.arange(1, self.n_vertices + 1)
         aliases = numbered(numbers)
-        titles = map(self.titles.get, numbers.tolist(), aliases)
-        names = pd.Index(list(titles), dtype=object)
+        names = pd.Index(list(map(self.titles.get, numbers.tolist(), aliases)), dtype=object)
         if names.has_duplicates:
             self.source.warn("some vertices have the same name, so their numbers were added.")
             names = names.where(~names.duplicated(keep=False), names + " (" + aliases + ")")
@@ -196,6 +197,10 @@ class _Reader:
         if self.first_property is not None:
             parts.vertex_types = np.array(MODES)[(numbers >= self.first_property).astype(int)]
         self.add_features(parts, numbers.tolist())
+        starts, titles = zip(*self.headings, strict=True)
+        are_arcs = np.isin(titles, ["arcs", "arcslist", "matrix"]) & (self.first_property is None)
+        parts.mark_arcs(np.repeat(are_arcs, np.diff([*starts, len(edges)])))
+        parts.is_matrix = "matrix" in self.seen and parts.is_directed
         return parts
 
     def add_features(self, parts: EdgeList, numbers: list[int]) -> None:
@@ -206,7 +211,7 @@ class _Reader:
         for name in used:
             cells = pd.Series([self.attributes.get(n, {}).get(name) for n in numbers], dtype=object)
             is_text = not all(map(is_number, cells.dropna()))
-            is_text |= name in self.source.options.categorical
+            is_text |= self.source.options.is_text(name)
             fail = lambda problem, _: self.source.error(problem)  # noqa: E731
             columns[name] = pd.Categorical(cells) if is_text else to_values(cells, name, fail)
         parts.features = pd.DataFrame(columns) if columns else None

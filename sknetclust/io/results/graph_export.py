@@ -34,26 +34,30 @@ def _as_networkx(view: ResultView, reserved: tuple[str, ...]) -> nx.Graph:
         for vertex in cluster.vertices:
             memberships[vertex].append(index)
     has_layers = len(network.layers) > 1
-    graph = nx.MultiGraph() if has_layers else nx.Graph()
+    kinds = (nx.DiGraph, nx.MultiDiGraph) if network.arcs else (nx.Graph, nx.MultiGraph)
+    graph, layers = kinds[has_layers](), stored(network.arcs or network.layers)
     flagged = range(min(len(view.clusters), _MOST_CLUSTER_COLUMNS))
     labels = getattr(view.estimator, "labels_", [own[0] if own else -1 for own in memberships])
-    for name, own, best in zip(names, memberships, map(int, labels), strict=True):
+    captions = names if network.captions is None else list(map(escape, network.display_names))
+    for name, caption, own, best in zip(
+        names, captions, memberships, map(int, labels), strict=True
+    ):
         flags = {f"in_cluster_{index}": index in own for index in flagged}
         listed = " ".join(map(str, own))
         graph.add_node(
-            name, label=name, cluster=best, clusters=listed, n_clusters=len(own), **flags
+            name, label=caption, cluster=best, clusters=listed, n_clusters=len(own), **flags
         )
     if network.vertex_types is not None:
         types = _distinct(network.type_names)
         for name, code in zip(names, network.vertex_types, strict=True):
             graph.nodes[name]["vertex_type"] = types[code]
     if network.features is not None and view.kind != "property":
-        _add_features(graph, names, network.features, reserved)
+        _add_features(graph, names, network.given_features, reserved)
     edge_ids = count()
-    for layer, title in zip(stored(network.layers), _distinct(network.layer_names), strict=True):
+    for layer, title in zip(layers, _distinct(network.layer_names), strict=True):
         entries = sparse.coo_array(layer)
         for u, v, label in zip(entries.row, entries.col, entries.data.tolist(), strict=True):
-            if u < v:
+            if u < v or network.arcs:
                 values: dict[str, Any] = {"weight": label}
                 if network.label_categories:
                     values = (

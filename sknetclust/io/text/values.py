@@ -6,8 +6,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
+from ...graph.cells import NO, YES, folded
+from ...graph.column_kinds import is_code_title, option_for
 from ...graph.exact import LOSSY, largest
-from ..errors import quoted
+from ...graph.spaces import tidy
+from ..errors import FileFormatError, quoted
+from ..options import ReadOptions
 
 Fail = Callable[[str, int], Exception]
 """Makes the error for a problem in a row."""
@@ -17,6 +21,7 @@ _MISSING = {"", "na", "n/a", "nan", "null", "<na>", "#n/a", "#nv", "\\n", "?"}
 _NO_NUMBER = {"none", "nil", "missing", "n.a.", ".", "-", "--", "–", "—"}
 _NO_NUMBER |= {"#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"}
 _TRUTH = {"true": 1.0, "false": 0.0}
+_NUMBER_LIST = re.compile(r"\d+(\s*[;|]\s*\d+)+")
 _UNITS = re.compile(r"[$€£¥]\s*|\s*[$€£¥]|\s*%$")
 _GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 
@@ -106,7 +111,10 @@ def to_values(
                 return to_categories(cells)
             if is_word.any():
                 word = int(is_word.argmax())
-                cure = " If it holds categories, name it in categorical= (--categorical)."
+                cure = (
+                    " If it holds categories, name it in categorical= (--categorical). If such "
+                    f"words mean missing, pass {option_for(name, 'number')}."
+                )
                 problem = (
                     f"expected a number in column {quoted(name)}, found {quoted(texts[word])}."
                 )
@@ -123,6 +131,27 @@ def to_values(
         problem = f"expected a finite number in column {quoted(name)}, found infinity."
         raise fail(problem, int(np.isinf(values).argmax()))
     return values
+
+
+def to_feature(
+    cells: pd.Series, name: str, fail: Fail, decimal: str | None, options: ReadOptions
+) -> np.ndarray | pd.Categorical:
+    """A feature's column. Words among numbers are an error, unless it is clear what they mean."""
+    if options.is_text(name):
+        return to_categories(cells)
+    try:
+        return to_values(cells, name, fail, decimal)
+    except FileFormatError:
+        if cells.dtype.kind in "iufb":
+            raise
+        if options.kinds.get(tidy(name)) == "number":
+            is_word = [isinstance(cell, str) and not is_number(cell.strip()) for cell in cells]
+            return to_values(cells.mask(is_word), name, fail, decimal)
+        words = [cell for cell in _distinct(cells)[1] if not is_number(cell, or_missing=True)]
+        is_typed = all(folded(cell) in YES | NO or _NUMBER_LIST.fullmatch(cell) for cell in words)
+        if words and (is_typed or is_code_title(name) or tidy(name) in options.kinds):
+            return to_categories(cells)
+        raise
 
 
 def _with_all_digits(text: str, number: float) -> float | int:

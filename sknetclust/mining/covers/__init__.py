@@ -9,6 +9,7 @@
 Around them:
 
 - `preparing`, `weights`: layers and their values as one weight for each edge
+- `sides`: what arcs and negative edges add to the levels
 - `finest`: the judged small groups as a level
 - `levels`, `placing`: the result, and the groups of vertices that the search did not see
 - `task`, `tree`, `parts`, `connected`, `rows`: threads, and the structures that all stages use

@@ -9,7 +9,7 @@ from ...graph.matrices import pattern
 from .connected import connected_parts
 from .judging.groups import GroupJudge
 from .judging.null import Null
-from .levels import Level
+from .levels import NEARLY_ALL, Level
 from .parts import as_memberships, renumbered, weights_within
 from .proposing.fine import FineModel
 from .proposing.profiles import shares_of
@@ -49,6 +49,7 @@ def judged(
     # that is sparse, and far larger than any other.
     sizes = groups.sum(axis=0)
     is_sparse = 2 * weights_within(nulls[0].graph, groups) < _SPARSE * sizes**2
-    kept = np.flatnonzero(~is_sparse | (sizes <= _OUTSIZE * np.sort(np.r_[0, 0, sizes])[-2]))
+    is_rest = is_sparse & (sizes > _OUTSIZE * np.sort(np.r_[0, 0, sizes])[-2])
+    kept = np.flatnonzero(~is_rest & (sizes <= NEARLY_ALL * groups.shape[0]))
     level = unjudged(groups[:, kept], model)
     return replace(level, evidence=float(evidence[kept].sum()), is_beyond_chance=len(kept) > 0)

@@ -6,9 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from ...graph.matrices import pattern, strongest
+from .judging.relations import Kind
 from .proposing.fine import FineModel
 from .proposing.profiles import FeatureCode
 from .weights import Weighting
+
+NEARLY_ALL = 0.9  # of the vertices with edges. A larger group is no answer.
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,8 @@ class Level:
     is_beyond_chance: bool
     feature_weight: float = 0.0
     fine_model: FineModel | None = None  # None for a division, which has no overlap and no outsider
+    # For a division by arcs or signs: what weight to each group says for being in each group.
+    pulls: dict[Kind, np.ndarray] | None = None
 
     @property
     def n_groups(self) -> int:

@@ -1,13 +1,15 @@
 """The groups of vertices that the search did not see: new ones, and those without edges."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from ...graph.columns import Columns
-from ...graph.matrices import pattern
+from ...graph.matrices import pattern, strongest
 from ..control import Control
+from .judging.relations import Kind
 from .levels import Hierarchy, Level
 from .parts import as_memberships
 from .proposing.cover import assign, memberships_of, with_newcomers
@@ -49,10 +51,37 @@ def with_all_vertices(
     return replace(hierarchy, levels=tuple(levels))
 
 
+def with_loners(hierarchy: Hierarchy, columns: Columns | None, n_groups: int | None) -> Hierarchy:
+    """The like for the divisions by arcs or signs, which lack only the vertices without edges."""
+
+    def whole(level: Level) -> Level:
+        labels, code = strongest(level.strengths), hierarchy.code
+        if level.pulls is None or not len(alone := np.flatnonzero(labels < 0)):
+            return level
+        if code and columns:
+            no_edges = [sparse.csr_array((len(alone), len(labels)))] * len(
+                hierarchy.weighting.scales
+            )
+            labels[alone] = _by_pulls(
+                hierarchy, level, no_edges, code.terms_of(columns.take(alone))
+            )
+        if n_groups is not None:
+            labels[labels < 0] = np.bincount(labels[labels >= 0]).argmax()
+        return replace(level, strengths=as_memberships(labels))
+
+    return replace(hierarchy, levels=tuple(map(whole, hierarchy.levels)))
+
+
 def placed(
-    hierarchy: Hierarchy, level: Level, weights: sparse.csr_array, terms: sparse.csr_array | None
+    hierarchy: Hierarchy,
+    level: Level,
+    layers: Sequence[sparse.csr_array],
+    terms: sparse.csr_array | None,
 ) -> sparse.csr_array:
-    """New vertices' ``strengths``, given their weights to the searched ones, and their terms."""
+    """New vertices' ``strengths``, given their edges to the fitted ones, and their terms."""
+    if level.pulls is not None:
+        return as_memberships(_by_pulls(hierarchy, level, layers, terms), level.n_groups)
+    weights = hierarchy.weighting(layers)[:, hierarchy.order].sorted_indices()
     groups = pattern(level.strengths[hierarchy.order])
     if not groups.nnz:
         return sparse.csr_array((weights.shape[0], groups.shape[1]))
@@ -61,6 +90,34 @@ def placed(
             _likeliest(hierarchy, groups.indices, weights, terms), groups.shape[1]
         )
     return _joined(level.fine_model, groups, weights, terms)
+
+
+def _by_pulls(
+    hierarchy: Hierarchy,
+    level: Level,
+    layers: Sequence[sparse.csr_array],
+    terms: sparse.csr_array | None,
+) -> np.ndarray:
+    """Each vertex's likeliest group by the arcs that it sends, or by its friends and foes."""
+    weighting, code, groups = hierarchy.weighting, hierarchy.code, level.strengths
+    parts = [
+        (weights @ groups, table)
+        for kind, table in (level.pulls or {}).items()
+        if (weights := weighting.foes(layers) if kind == Kind.FOES else weighting(layers))
+        is not None
+    ]
+    if code is not None and terms is not None:
+        profiles = code.profiles(groups[hierarchy.order].T.tocsr()).coefficients
+        parts.append((terms, code.weight * profiles.T.tocsr()))
+    best, prior = np.full(layers[0].shape[0], -1), np.log(groups.sum(axis=0))
+    for rows in np.array_split(
+        np.arange(len(best)), 1 + len(best) * len(prior) // _CELLS_PER_BATCH
+    ):
+        scores = np.zeros((len(rows), len(prior)))
+        for amounts, table in parts:
+            scores = scores + amounts[rows] @ table
+        best[rows] = np.where((abs(scores) > 1e-9).any(axis=1), (scores + prior).argmax(axis=1), -1)
+    return best
 
 
 def _likeliest(

@@ -17,7 +17,7 @@ from .judging.divisions import DivisionJudge
 from .judging.null import Null, nulls_of
 from .levels import Hierarchy, Level
 from .parts import as_memberships, at_least_so_many, at_most, renumbered, weights_within
-from .placing import with_all_vertices
+from .placing import with_all_vertices, with_loners
 from .preparing import searched_graph
 from .proposing.broad import Divisions, damped, divisions_of, with_likeness
 from .proposing.features import features_of
@@ -27,6 +27,7 @@ from .proposing.louvain import by_density, by_modularity
 from .proposing.profiles import FeatureCode
 from .proposing.ties import plain_ties, ties_of
 from .released import Saved
+from .sides import with_sides
 from .task import Task
 
 Grouping = Saved  # released pickles look for it here
@@ -76,7 +77,11 @@ def find_levels(
     else:
         levels, default = _all_levels(problem)
     hierarchy = Hierarchy(tuple(levels), default, order, weighting, weights, code)
-    return with_all_vertices(hierarchy, network.n_vertices, columns, n_groups)
+    hierarchy = with_all_vertices(hierarchy, network.n_vertices, columns, n_groups)
+    if is_rushed or (cores is not None and n_groups is None):
+        return hierarchy
+    hierarchy = with_sides(hierarchy, network, likeness and likeness.one_each, n_groups, task)
+    return with_loners(hierarchy, columns, n_groups)
 
 
 def _all_levels(problem: _Problem) -> tuple[list[Level], int]:

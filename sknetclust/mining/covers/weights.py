@@ -25,16 +25,16 @@ class WeightScale(NamedTuple):
     factor: float = 1.0
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        """A missing value counts as the median, and 0 stays 0."""
+        """A missing value counts as the median, and one that is not positive gives 0."""
         if not self.power:
-            return self.factor * (values != 0)
+            return self.factor * ~(values <= 0)
         with np.errstate(over="ignore"):
             ratios = np.clip(np.nan_to_num(values / self.median, nan=1.0), _LEAST, 1 / _LEAST)
-        return self.factor * np.log1p(ratios) ** self.power * (values != 0)
+        return self.factor * np.log1p(ratios) ** self.power * ~(values <= 0)
 
 
 def _scale_of(values: np.ndarray) -> WeightScale:
-    positive = values[values > 0]
+    positive = abs(values[abs(values) > 0])  # Negative ones weigh as much for foes.
     if not len(positive) or positive.min() == positive.max():
         return WeightScale()
     scale = WeightScale(float(np.quantile(positive, 0.5, method="lower")), 1.0)
@@ -57,8 +57,23 @@ class Weighting:
     def scaled(self, layers: Sequence[sparse.csr_array]) -> Iterator[np.ndarray]:
         return (scale(layer.data) for scale, layer in zip(self.scales, stored(layers), strict=True))
 
+    def _opposed(self, layers: Sequence[sparse.csr_array]) -> Iterator[np.ndarray]:
+        for scale, layer in zip(self.scales, stored(layers), strict=True):
+            yield scale(np.where(layer.data < 0, -layer.data, 0))
+
     def __call__(self, layers: Sequence[sparse.csr_array]) -> sparse.csr_array:
-        scaled = zip(self.layer_weights, self.scaled(layers), strict=True)
+        """The positive edges."""
+        return self._summed(layers, self.scaled(layers))
+
+    def foes(self, layers: Sequence[sparse.csr_array]) -> sparse.csr_array | None:
+        """The negative edges, with positive weights. None if there are none."""
+        has_any = any((layer.data < 0).any() for layer in stored(layers))
+        return self._summed(layers, self._opposed(layers)) if has_any else None
+
+    def _summed(
+        self, layers: Sequence[sparse.csr_array], by_layer: Iterator[np.ndarray]
+    ) -> sparse.csr_array:
+        scaled = zip(self.layer_weights, by_layer, strict=True)
         total = summed(layers, (max(own, _LEAST_LAYER) * values for own, values in scaled))
         if not total.data.all():
             total = total.copy()  # it may share the layer's indices
@@ -72,7 +87,11 @@ class Weighting:
         """
         pairs = zip(entries_of(layers), self.scaled(layers), strict=True)
         odds = np.array([log_odds(layer, values, labels) for layer, values in pairs])
-        return replace(self, layer_weights=odds / odds.max()) if odds.any() else self
+        if not odds.any():
+            return self
+        # Foes count in full, since the partition knows nothing of them.
+        has_foes = [(layer.data < 0).any() for layer in stored(layers)]
+        return replace(self, layer_weights=np.where(has_foes, 1, odds / odds.max()))
 
 
 def log_odds(layer: sparse.coo_array, values: np.ndarray, labels: np.ndarray) -> float:

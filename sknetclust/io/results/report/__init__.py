@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ....estimators.view import MOST_FINDINGS, ResultView, Trait
-from ....estimators.wording import number
+from ....estimators.wording import date, number
 from ....graph.messages import as_text
 from ....mining.covers.levels import parents_of
 from ..named import parameters_of
@@ -86,7 +86,7 @@ def _content(view: ResultView) -> dict[str, Any]:
         "isExact": bool(view.estimator.is_exact_),
         "isExhaustive": view.is_exhaustive,
         "membersAgree": view.members_agree,
-        "names": list(map(as_text, view.names)),
+        "names": view.network.display_names,
         "nEdges": view.network.adjacency.nnz // 2,
         "dims": described,
         "levels": levels,
@@ -113,6 +113,8 @@ def _dimension(view: ResultView, trait: Trait) -> dict[str, Any]:
         return entry | {"note": f"{count:,} {whole} have this value"}
     is_category = trait.kind == "feature" and trait.dim in view.network.features.categories
     ends = [number(end, origin=view.origin(trait.kind, trait.dim)) for end in (low, high)]
+    if view.is_date(trait.kind, trait.dim):
+        ends = [date(low), date(high)]
     ends = [f"{high + 1:,.0f} categories", ""] if is_category else ends
     n_bins = _BINS
     if high - low < _BINS and (values % 1 == 0).all():

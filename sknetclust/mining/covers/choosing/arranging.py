@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..levels import Level, parents_of
+from ..levels import Hierarchy, Level, parents_of
 from ..parts import as_memberships, weights_within
 from .cuts import Cuts
 from .distinctness import distinctness
@@ -13,7 +13,7 @@ from .distinctness import distinctness
 SMALL_GRAPH = 300  # vertices with edges; so few seldom show anything beyond chance
 _MOST = 0.75  # of some vertices
 _DECISIVE = 0.85  # a share of the ties that no broad level outweighs
-_FEW_GROUPS = 15
+_FEW_GROUPS, _MOST_LEVELS = 15, 6
 _FINER = 1.2  # the finest level has so many times the groups of the one above, where it can
 
 
@@ -37,6 +37,27 @@ def arranged(cuts: Cuts, fine: Level, min_size: int) -> tuple[list[Level], int]:
         levels.append(rival)
     levels = sorted(levels, key=lambda level: level.n_groups) + [finest] * has_finest
     return levels, next(place for place, own in enumerate(levels) if own is best)
+
+
+def with_level(hierarchy: Hierarchy, new: Level, is_default: bool) -> Hierarchy:
+    """With one more division. A default one pushes out those that are in doubt or of its scale."""
+    default, levels = hierarchy.levels[hierarchy.default], list(hierarchy.levels)
+
+    def apart(level: Level) -> float:
+        return abs(math.log(max(level.n_groups, 1) / new.n_groups))
+
+    if is_default:
+        default = new
+        levels = [own for own in levels if own.is_beyond_chance and apart(own) > math.log(_FINER)]
+        levels = [own for own in levels if not own.fine_model or own.n_groups > new.n_groups]
+    elif not new.is_beyond_chance or min(map(apart, levels)) <= math.log(_FINER):
+        return hierarchy
+    if len(levels) == _MOST_LEVELS:
+        nearest = min((own for own in levels[:-1] if own is not default), key=apart)
+        levels = [own for own in levels if own is not nearest]
+    levels = sorted([*levels, new], key=lambda own: (own.fine_model is not None, own.n_groups))
+    place = next(place for place, own in enumerate(levels) if own is default)
+    return replace(hierarchy, levels=tuple(levels), default=place)
 
 
 def _does_finest_lead(finest: Level, rival: Level, cuts: Cuts) -> bool:

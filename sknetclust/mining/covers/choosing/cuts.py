@@ -12,7 +12,7 @@ import numpy as np
 
 from ...control import HURRY
 from ..judging.divisions import DivisionJudge, nesting_savings
-from ..levels import Level
+from ..levels import NEARLY_ALL, Level
 from ..parts import as_memberships
 from ..proposing.broad import Divisions
 from ..proposing.settling import rates_of
@@ -20,7 +20,6 @@ from ..task import Task
 
 _MOST_LEVELS = 5
 _LEAST_RATIO = 1.4  # between two levels' numbers of groups
-_NEARLY_ALL = 0.9  # of the vertices. A division with a larger group is no level.
 _GAP_POWER, _WIDEST_GAP, _NUMBER_POWER = 0.2, 4.0, -0.05
 _FEW = 0.1  # of a cut's smallest group
 _MOST_IN_DOUBT = 20  # groups, where no cut is beyond chance
@@ -60,7 +59,7 @@ class Cuts:
         sides = tree.sides(sizes := np.bincount(leaves))
         smallest = np.minimum.accumulate(np.r_[len(leaves), sides.min(axis=0)[::-1]])
         greatest = np.maximum.accumulate(np.r_[sizes.max(), sides.sum(axis=0)])[::-1]
-        is_allowed = (greatest <= _NEARLY_ALL * len(leaves)) & (smallest >= task.min_size)
+        is_allowed = (greatest <= NEARLY_ALL * len(leaves)) & (smallest >= task.min_size)
         nesting = [nesting_savings(null, self.deepest, tree.top(n_real)) for null in judge.nulls]
         self._is_open = is_allowed & (self._numbers <= n_real)
         # A cut that only hands a few vertices to large groups needs no support from the edges.

@@ -3,7 +3,8 @@
 - `null`: chance, as a random graph that keeps every vertex's degree
 - `divisions`: the model of groups that divide the graph
 - `groups`: the test of a single small group
+- `relations`: the model of divisions by arcs, or by friends and foes
 
-Both judges weigh how unlikely the edges are by chance against the number of ways to choose such
-groups. They know the graph only as a list of nulls, so another kind of edge needs another `Null`.
+The judges weigh how unlikely the edges are by chance against the number of ways to choose such
+groups.
 """

@@ -8,6 +8,11 @@ Broad groups, which divide the graph:
 - `settling`: moves of single vertices, once the tree is cut
 - `points`, `likeness`: features as one more layer of edges
 
+For arcs and signs:
+
+- `spectrum`: divisions by the leading singular vectors
+- `sorting`: moves of single vertices under that model
+
 Fine groups, which may overlap:
 
 - `fine`: the way in, and the starts. `cliques` makes one that overlaps already.
