@@ -1,9 +1,11 @@
 """Communities beside its peers on real networks: ``python -m benchmarks.communities``."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 from sklearn.decomposition import TruncatedSVD
-from sklearn.metrics import normalized_mutual_info_score
+from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
 from sknetclust import Communities
 from sknetclust.datasets import make_attributed_graph
@@ -154,6 +156,46 @@ def number_given():
     yield from map(_with_number, FURTHER[:2])
 
 
+def arcs_and_signs():
+    yield "network", "k", "Communities", "other seeds", "plain edges", "Leiden with about k", "no k"
+    for data in map(network, "celegans openflights sampson senate_109 stocks_2002".split()):
+        k, plain = n_known(data), for_peers(data).maximum(0)
+        plain.eliminate_zeros()
+        first, *others = (
+            f1_of(data, fitted(data, n_clusters=k, random_state=seed)) for seed in range(N_SEEDS)
+        )
+        without = f1_of(data, fitted(replace(data, adjacency=plain), n_clusters=k))
+        leiden = score(f1_score, data, peers.leiden_with_number(plain, k))
+        yield (
+            data.name,
+            k,
+            first,
+            float(np.mean(others)),
+            without,
+            leiden,
+            f1_of(data, fitted(data)),
+        )
+
+
+def planted_sides():
+    yield "graph", "vertices", "edges", "groups", "found", "ARI", "ARI with k", "seconds"
+    random = np.random.default_rng(0)
+    graphs = {}
+    for k, size in (3, 100), (6, 1000), (25, 100), (5, 20_000):
+        made = planted.flows(random, [size] * k, np.roll(range(k), 1), 8, 0.25)
+        graphs["a cycle of arcs", k] = made
+    for k, size, degree in (2, 2000, 12), (3, 100, 20), (10, 50, 80), (5, 20_000, 30):
+        graphs["factions", k] = planted.factions(random, [size] * k, degree, 0.1)
+    for sizes in [30] * 5, [10, 20, 40, 80], [50] * 2:
+        graphs["correlations", len(sizes)] = planted.correlations(random, sizes, 250, 0.5)
+    for (name, k), (graph, classes) in graphs.items():
+        model, seconds, _ = timed(lambda graph=graph: Communities().fit(None, adjacency=graph))
+        told = Communities(k).fit(None, adjacency=graph)
+        indices = (float(adjusted_rand_score(classes, own.labels_)) for own in (model, told))
+        sizes = len(classes), model.network_.adjacency.nnz // 2, k, model.n_clusters_
+        yield name, *sizes, *indices, seconds
+
+
 def scales():
     yield "known groups", "their number", "best level", "its groups", "its F1", "Leiden, tuned"
     data = network("openflights")
@@ -271,4 +313,15 @@ def tenfold():
 
 
 if __name__ == "__main__":
-    print_tables(__doc__, defaults, number_given, scales, overlapping, features, speed, tenfold)
+    print_tables(
+        __doc__,
+        defaults,
+        number_given,
+        arcs_and_signs,
+        planted_sides,
+        scales,
+        overlapping,
+        features,
+        speed,
+        tenfold,
+    )

@@ -15,7 +15,7 @@ from sknetclust.datasets import make_attributed_graph, make_multilayer_graph
 from sknetclust.mining.covers.proposing.fine import FineModel
 
 from . import planted
-from .communities import BROAD, FINE, SET_ASIDE, every_level, f1_of, fitted, n_known, network
+from .communities import BROAD, FINE, every_level, f1_of, fitted, n_known, network
 from .data import Data
 from .measure import print_tables
 
@@ -33,13 +33,12 @@ STAGES = {
     "features as a layer": ("search.with_likeness", lambda graph, *_: (graph, 0.0)),
     "weighing the numbers": ("proposing.features._relevance", lambda own, _: np.ones(len(own))),
     "smoothed features": ("proposing.likeness._smoothed", _first),
+    "blurring the nearest": ("proposing.likeness._BLUR", 0),
     "features weigh at most half": ("proposing.broad._MOST_WEIGHT", 30),
     "features may lead": ("proposing.broad._MOST_IF_LEADING", 1),
-    "evening the points": ("proposing.points._EVENING", 1e6),
     "ladders from several resolutions": ("proposing.ensemble._STARTS", np.ones(6)),
     "low resolutions": ("proposing.ensemble._STEP_DOWN", 1e9),
     "folding": ("proposing.ensemble._FOLDED", -1),
-    "two fine ladders, not one": ("proposing.ensemble._N_FINE_LADDERS", 1),
     "components stay apart": ("proposing.broad._LEAST_COMPONENT", np.inf),
     "settling": ("proposing.broad.settled", lambda graph, labels, *_: labels),
     "ties by triangles": ("proposing.ties._POWER", 0.0),
@@ -63,7 +62,6 @@ STAGES = {
     "judging them within their homes": ("judging.groups._MOST_ROUNDS", 0),
     "leaving out the rest": ("finest._SPARSE", 0),
     "prominence by the gap": ("choosing.cuts._GAP_POWER", 0),
-    "prominence by few groups": ("choosing.cuts._NUMBER_POWER", 0),
     "distinct fine groups lead": ("choosing.arranging.distinctness", lambda *_: 0),
     "very distinct ones always do": ("choosing.arranging._DECISIVE", 1),
     "so do few that hold nearly all ties": ("choosing.arranging._FEW_GROUPS", 0),
@@ -92,13 +90,15 @@ def generated():
     layered = make_multilayer_graph(10, random_state=0)
     tissue, genes, bands = planted.tissue(random, 2000, 5, 8)
     faint, topics = planted.blocks(random, [100] * 4, 6, 0.55)
-    nested, _, parts = planted.nested_blocks(random, 4, 4, 50)
+    nested, wholes, parts = planted.nested_blocks(random, 4, 4, 50)
     mixed, classes = planted.blocks(random, [30] * 4, 8, 0.1)
     return [
         _made(*planted.blocks(random, [5000] * 4, 10, 0.4)),
+        _made(*planted.blocks(random, [2000] * 8, 12, 0.5)),
         _made(*planted.blocks(random, [300] * 10, 12, 0.4)),
         _made(*planted.blocks(random, [20] * 600, 8, 0.1)),
         _made(nested, parts),
+        _made(nested, parts, np.c_[wholes, random.normal(parts % 4)]),
         _made(nx.to_scipy_sparse_array(nx.ring_of_cliques(300, 4)), np.arange(1200) // 4),
         _made(planted.neighbors(random.normal(50 * np.eye(5)[kinds]), 10), kinds),
         _made(*planted.teams(random, 500, 100)),
@@ -139,9 +139,7 @@ def _mean_f1(sets, is_told):
 
 def _figures(stage):
     warnings.simplefilter("ignore")
-    broad, fine = (
-        [network(own) for own in names if own not in SET_ASIDE] for names in (BROAD, FINE)
-    )
+    broad, fine = (list(map(network, names)) for names in (BROAD, FINE))
     with (
         patch(f"sknetclust.mining.covers.{STAGES[stage][0]}", STAGES[stage][1])
         if stage

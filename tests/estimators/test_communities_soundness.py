@@ -96,6 +96,7 @@ def test_noise_beside_sparse_blocks_is_not_divided(degree):
         ([5000] * 4, 6, 0.25),
         ([5000] * 4, 10, 0.4),
         ([3000] * 2, 10, 0.3),
+        ([20_000] * 3, 8, 0.3),
         ([2000, 400, 200, 100], 12, 0.15),
         ([200] * 30, 16, 0.3),
         ([20] * 600, 8, 0.1),
@@ -222,3 +223,9 @@ def test_a_core_with_a_small_clique_on_its_edge_is_still_divided():
 def test_a_clique_is_not_cut_into_arbitrary_parts(size):
     with pytest.warns(UserWarning, match="may be chance"):
         assert groups(fitted(planted.cliques(1, size))) == [tuple(range(size))]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_large_plain_blocks_have_no_finer_level(seed):
+    graph = planted.blocks(generator(seed), [1000] * 20, 20, 0.2)[0]
+    assert fitted(graph).levels_["groups"].tolist()[-1] == 20

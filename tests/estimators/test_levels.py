@@ -50,6 +50,11 @@ def test_one_fit_has_the_broad_and_the_fine_blocks(model):
     assert levels[model.level_].clusters_ == model.clusters_
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_noisy_number_does_not_cut_clear_blocks(seed):
+    assert f1_score(FINE, Communities(12, random_state=seed).fit(GRAPH)) > 0.95
+
+
 def test_a_parent_holds_most_of_a_groups_members(model):
     levels = every_level(model)
     assert (levels[0].parents_ == -1).all()

@@ -97,5 +97,7 @@ def _are_copies(finest: Level, division: np.ndarray) -> bool:
 def _has_parts(finest: Level, division: np.ndarray) -> bool:
     """Whether some fine group is more than one of a division's groups over again."""
     parents = parents_of(finest.strengths, as_memberships(division))
-    is_part = 2 * np.diff(finest.members.indptr) <= np.bincount(division)[parents]
+    # Pieces that unite in their home may overlap, so one alone must be well under half of it.
+    is_alone = np.bincount(parents + 1)[parents + 1] == 1
+    is_part = (2 + is_alone) * np.diff(finest.members.indptr) <= np.bincount(division)[parents]
     return bool((is_part | (parents < 0) | ~division.any()).any())

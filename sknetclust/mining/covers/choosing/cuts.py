@@ -1,6 +1,6 @@
 """The cuts of the tree of broad groups: which may be levels, and how prominent each is.
 
-    prominence = agreement x gap^0.2 x groups^-0.05
+    prominence = agreement x gap^0.2
 
 The agreement is the cut's mean adjusted Rand index with the ensemble's broad partitions. The gap is
 how many times as much the next merge costs as the last one did.
@@ -20,7 +20,7 @@ from ..task import Task
 
 _MOST_LEVELS = 5
 _LEAST_RATIO = 1.4  # between two levels' numbers of groups
-_GAP_POWER, _WIDEST_GAP, _NUMBER_POWER = 0.2, 4.0, -0.05
+_GAP_POWER, _WIDEST_GAP = 0.2, 4.0
 _FEW = 0.1  # of a cut's smallest group
 _MOST_IN_DOUBT = 20  # groups, where no cut is beyond chance
 
@@ -54,7 +54,7 @@ class Cuts:
         assert divisions.consensus is not None
         costs, agreements = divisions.consensus.history(tree)
         gaps = np.clip((np.roll(costs, 1) + 1e-9) / (costs + 1e-9), 1 / _WIDEST_GAP, _WIDEST_GAP)
-        self._prominence = agreements.clip(1e-3) * gaps**_GAP_POWER * self._numbers**_NUMBER_POWER
+        self._prominence = agreements.clip(1e-3) * gaps**_GAP_POWER
 
         sides = tree.sides(sizes := np.bincount(leaves))
         smallest = np.minimum.accumulate(np.r_[len(leaves), sides.min(axis=0)[::-1]])

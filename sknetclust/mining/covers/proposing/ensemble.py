@@ -17,7 +17,7 @@ _STARTS = 1.6 / 4 ** (np.arange(6) / 6)  # the resolutions at which the broad la
 _FOLDED = 2  # the ladder that starts at 1
 _STEP_DOWN, _LOWEST = 4.0, 0.03
 _MOST_FOLDED, _FOLD = 32, 0.7
-_N_FINE_LADDERS, _STEP_UP, _VERTICES_A_PART = 2, 2.5, 12
+_STEP_UP, _VERTICES_A_PART = 2.5, 12
 _SHARE_IN_LEAVES = 0.8  # of all weight, that the leaves hold before the other parts join them
 
 
@@ -37,7 +37,7 @@ def ensemble_of(
     task: Task,
     start: np.ndarray | None = None,
 ) -> Ensemble:
-    """The broad partitions grow from ``start``. The fine ones divide those of the highest merit."""
+    """The broad partitions grow from ``start``. The fine ones divide that of the highest merit."""
     degrees, control = graph.sum(axis=1), task.control
     highest = max(len(degrees) / _VERTICES_A_PART, n_leaves / 4 * (len(degrees) > n_leaves), 4)
     upper = _falling(highest, _STARTS[0], _STEP_UP)
@@ -49,25 +49,16 @@ def ensemble_of(
             rungs += sorted(_in_time(_folded(graph, rungs[0], control), control), key=merit)[-1:]
         return rungs
 
-    def fine_ladder(place: int) -> list[np.ndarray]:
-        labels, prices = best[place], upper / _STEP_UP ** (place / _N_FINE_LADDERS) / degrees.sum()
-        kept = np.flatnonzero(np.repeat(labels, np.diff(graph.indptr)) == labels[graph.indices])
-        within = csr(
-            graph.data[kept], graph.indices[kept], kept.searchsorted(graph.indptr), graph.shape
-        )
-        return _in_time(ladder(within, degrees, prices, task.seed + place, control), control)
-
     ladders = task.each(broad_ladder, range(len(_STARTS)))
     broad = [labels for rungs in ladders for labels in rungs]
-    best = sorted(broad, key=lambda labels: -merit(labels) if control.signal < HURRY else 0)
-    fine = task.each(fine_ladder, range(min(_N_FINE_LADDERS, len(best))))
-    n_finer, leaves = _leaves(graph, [*fine[0], best[0]], fewest_leaves, n_leaves)
-    return Ensemble(
-        broad,
-        [labels for own in fine for labels in own[n_finer:]],
-        [labels for own in fine for labels in own[:n_finer]],
-        leaves,
+    best = max(broad, key=lambda labels: merit(labels) if control.signal < HURRY else 0)
+    kept = np.flatnonzero(np.repeat(best, np.diff(graph.indptr)) == best[graph.indices])
+    within = csr(
+        graph.data[kept], graph.indices[kept], kept.searchsorted(graph.indptr), graph.shape
     )
+    fine = _in_time(ladder(within, degrees, upper / degrees.sum(), task.seed, control), control)
+    n_finer, leaves = _leaves(graph, [*fine, best], fewest_leaves, n_leaves)
+    return Ensemble(broad, fine[n_finer:], fine[:n_finer], leaves)
 
 
 def _falling(highest: float, lowest: float, step: float) -> np.ndarray:

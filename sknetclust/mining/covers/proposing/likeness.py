@@ -6,14 +6,14 @@ import numpy as np
 from scipy import sparse
 
 from ....compiling.jit import kernel
-from ....graph.matrices import canonical
+from ....graph.matrices import canonical, entry_rows
 from ...control import HURRY
 from ..task import Task
-from .points import evened
 
 _N_NEAREST = 5
 _CELL = 1024  # points that are all compared with each other
 _OWN_SHARE = 0.4  # of a smoothed point
+_BLUR = 0.5  # of the squared distance between two neighbours' points, which is one's own noise
 _N_PAIRS, _N_SHUFFLES = 8000, 1000
 _N_FIRST_SHUFFLES, _OBVIOUS = 12, 12.0  # standard deviations, after so many shuffles
 
@@ -36,7 +36,9 @@ def likeness_of(points: np.ndarray, weights: sparse.csr_array, task: Task) -> Li
 
     def graph_of(is_smoothed: bool) -> sparse.csr_array:
         own = _smoothed(points, weights) if is_smoothed else points
-        nearest = _nearest(own, holders, np.random.default_rng([task.seed, is_smoothed]), task)
+        step, random = 1 + weights.nnz // _N_PAIRS, np.random.default_rng([task.seed, is_smoothed])
+        gaps = own[entry_rows(weights)[::step]] - own[weights.indices[::step]]
+        nearest = _nearest(own, holders, _BLUR * float((gaps**2).sum(axis=1).mean()), random, task)
         rows, places = np.nonzero(nearest >= 0)
         arcs = sparse.csr_array((np.ones(len(rows)), (rows, nearest[rows, places])), weights.shape)
         return canonical(arcs + arcs.T)
@@ -91,15 +93,17 @@ def follows(points: np.ndarray, weights: sparse.csr_array, types: np.ndarray, se
 def _smoothed(points: np.ndarray, weights: sparse.csr_array) -> np.ndarray:
     """Mixed with those two steps away, which are alike even where edges join unlike vertices."""
     walk, scales = weights.astype(np.float32), 1 / weights.sum(axis=1).astype(np.float32)[:, None]
-    return evened(
-        _OWN_SHARE * points + (1 - _OWN_SHARE) * scales * (walk @ (scales * (walk @ points)))
-    )
+    return _OWN_SHARE * points + (1 - _OWN_SHARE) * scales * (walk @ (scales * (walk @ points)))
 
 
 def _nearest(
-    points: np.ndarray, rows: np.ndarray, random: np.random.Generator, task: Task
+    points: np.ndarray, rows: np.ndarray, blur: float, random: np.random.Generator, task: Task
 ) -> np.ndarray:
-    """Near points for each of these rows, from a cell of a random projection tree; else -1."""
+    """Near points for each of these rows, from a cell of a random projection tree; else -1.
+
+    In few dimensions, the very nearest form chains that pass for small groups. So where they lie
+    within the squared distance ``blur``, each point seeks them from a spot that far off.
+    """
     nearest, cells = np.full((len(points), _N_NEAREST), -1), [rows]
     room = np.empty(min(len(rows), _CELL) ** 2, np.float32)
     while cells and task.control.signal < HURRY:
@@ -116,6 +120,13 @@ def _nearest(
             products = room[: len(cell) ** 2].reshape(len(cell), -1)
             np.matmul(own, own.T.copy(), out=products)
             _take_nearest(products, products.diagonal() / 2, places)
+            if (spare := blur - ((own - own[places[:, -1]]) ** 2).sum(axis=1).mean()) > 0:
+                halves = products.diagonal() / 2
+                shifts = (
+                    random.standard_normal(own.shape, np.float32) * (spare / own.shape[1]) ** 0.5
+                )
+                np.matmul(own + shifts, own.T.copy(), out=products)
+                _take_nearest(products, halves, places)
             nearest[cell] = cell[places]
     return nearest
 

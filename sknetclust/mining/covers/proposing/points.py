@@ -6,7 +6,6 @@ from scipy import sparse
 from ....graph.matrices import entry_rows
 
 _RANK, _SPARE_DIRECTIONS, _N_STEPS = 32, 8, 3
-_EVENING = 0.3  # of the mean square length; 0 would put all points on a sphere
 
 
 def points_of(
@@ -25,7 +24,7 @@ def points_of(
     weighted = sparse.csr_array(
         (values.astype(np.float32), flags.indices, flags.indptr), flags.shape
     )
-    return evened(_components(weighted, scores, (lengths > 0) | scores.any(axis=1), seed))
+    return _components(weighted, scores, (lengths > 0) | scores.any(axis=1), seed)
 
 
 def _components(
@@ -51,9 +50,3 @@ def _components(
     return points @ (
         axes * np.sqrt(1 - variances[0].clip(0) / variances.clip(max(variances[0], 1e-30)))
     )
-
-
-def evened(points: np.ndarray) -> np.ndarray:
-    """At more even distances from the origin, so that their directions count for more."""
-    squares = np.einsum("ij,ij->i", points, points)
-    return points / np.sqrt(squares + _EVENING * squares.mean() + np.float32(1e-30))[:, None]
