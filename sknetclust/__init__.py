@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .estimators.hsc import HSC
     from .estimators.mimag import MiMAG
     from .estimators.mixed_graph_seeds import MixedGraphSeeds
-    from .graph import Graph
+    from .graph import Graph, ReadingWarning
 
 __version__ = "0.1.0"
 
@@ -28,6 +28,7 @@ _HOMES = {
     "IncompleteSearchWarning": "estimators.base",
     "MiMAG": "estimators.mimag",
     "MixedGraphSeeds": "estimators.mixed_graph_seeds",
+    "ReadingWarning": "graph",
 }
 _SUBPACKAGES = ("base", "datasets", "io", "metrics", "model_selection", "plotting", "plugins")
 
@@ -41,6 +42,7 @@ __all__ = [
     "IncompleteSearchWarning",
     "MiMAG",
     "MixedGraphSeeds",
+    "ReadingWarning",
 ]
 
 

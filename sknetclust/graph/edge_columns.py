@@ -386,7 +386,7 @@ class _Choice:
     # What the cells show.
 
     def _direction(self) -> int | None:
-        for column in self.free:
+        for column in [*self.free, *(at for role, at in self.given.items() if role == "layer")]:
             cells = Counter(cell.strip().casefold() for cell in self.sample.cells[column])
             if words.simplified(self.header[column]) in ("directed", "isdirected"):
                 cells["directed"] = cells["true"] + cells["yes"] + cells["1"]

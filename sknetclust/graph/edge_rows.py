@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .layers import Stored, entries_of
-from .matrices import layer_of
+from .matrices import layer_of, sorted_with_order
 from .ragged import positions_by_code
 from .readings import Decision
 from .weighing import Weighing
@@ -118,13 +118,13 @@ class EdgeRows:
 
     def _merged(self, keys: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The distinct keys, ascending, and the weight of each."""
-        order = np.argsort(keys, kind="stable")
-        starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+        keys, order = sorted_with_order(keys, 2 * int(self.n_vertices).bit_length())
+        starts = np.flatnonzero(np.diff(keys, prepend=-1))
         with np.errstate(over="ignore"):
             totals = (np.add if self.weighing.adds_up else np.maximum).reduceat(
                 weights[order], starts
             )
-        return keys[order[starts]], np.nan_to_num(totals)
+        return keys[starts], np.nan_to_num(totals)
 
     def _account(
         self, n_repeats: int, n_mutual: int, n_missing: int, has_arcs: bool

@@ -160,6 +160,16 @@ class Conflict:
     labels: tuple[float, float]
 
 
+def sorted_with_order(keys: np.ndarray, n_bits: int) -> tuple[np.ndarray, np.ndarray]:
+    """A stable sort of keys of so many bits. With its place in each key, it is twice as fast."""
+    if n_bits + (shift := len(keys).bit_length()) > 63:
+        return keys[order := np.argsort(keys, kind="stable")], order
+    both = keys << shift
+    both |= np.arange(len(keys))
+    both.sort()
+    return both >> shift, both & (1 << shift) - 1
+
+
 def from_pairs(
     sources: np.ndarray,
     targets: np.ndarray,
@@ -173,19 +183,20 @@ def from_pairs(
     An edge with several labels keeps the largest, and the first such edge is returned too.
     """
     proper = sources != targets
-    keys = np.minimum(sources, targets).astype(np.int64)
-    keys *= n_vertices
-    keys += np.maximum(sources, targets)
+    keys, n_bits = np.minimum(sources, targets).astype(np.int64), int(n_vertices).bit_length()
+    keys <<= n_bits
+    keys |= np.maximum(sources, targets)
     keys = keys[proper]
     if labels is None:
         keys.sort()
     else:
-        order = np.argsort(keys)
-        keys, labels = keys[order], labels[proper][order].astype(np.float64, copy=False)
+        keys, order = sorted_with_order(keys, 2 * n_bits)
+        labels = labels[proper][order].astype(np.float64, copy=False)
     is_first = np.ones(len(keys), dtype=bool)
     is_first[1:] = keys[1:] != keys[:-1]
     index_type = np.int32 if n_vertices < 2**31 else np.int64
-    low, high = (end.astype(index_type) for end in np.divmod(keys[is_first], max(n_vertices, 1)))
+    pairs = keys[is_first]
+    low, high = (pairs >> n_bits).astype(index_type), (pairs & (1 << n_bits) - 1).astype(index_type)
 
     conflict = None
     if labels is not None and len(low) < len(keys):

@@ -97,7 +97,7 @@ class Split(NamedTuple):
     def named(self, side: int, ids: Sequence[Any]) -> list[Any]:
         """Numbers all get their kind in front, as in "movie 3". Other ids do if they must."""
         if all(as_text(each).isdecimal() for own in self.ids for each in own[:100]):
-            return [f"{self.kinds[side]} {as_text(each)}" for each in ids]
+            return list(map(f"{self.kinds[side]} ".__add__, map(str, ids)))
         others = set(self.ids[1 - side])
         return [f"{self.kinds[side]} {as_text(each)}" if each in others else each for each in ids]
 

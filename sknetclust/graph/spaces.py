@@ -19,7 +19,10 @@ def tidy(name: Any) -> Any:
 
 
 def _are_tidy(names: Collection[Any]) -> bool:
-    joined = "\0".join(["", *(name for name in names if isinstance(name, str)), ""])
+    try:
+        joined = "\0" + "\0".join(names) + "\0"
+    except TypeError:
+        return _are_tidy([name for name in names if isinstance(name, str)])
     is_plain = joined.isascii() and not any(space in joined for space in " \t\n\r")
     return is_plain or not _UNTIDY.search(joined)
 

@@ -185,7 +185,7 @@ def from_arc_list(
 
 
 def without_idle_rows(structure: Structure) -> Structure:
-    """The rows that stay are compact, and share no memory with the caller's."""
+    """The rows that stay are compact, and their values are not the caller's own array."""
     if (rows := structure.rows) is None:
         return structure
     n_edges = sum(layer.nnz for layer in structure.layers.values()) // 2
@@ -193,6 +193,8 @@ def without_idle_rows(structure: Structure) -> Structure:
     if is_idle and np.count_nonzero(rows.sources != rows.targets) == n_edges:
         return replace(structure, rows=None)
     index_type = np.int32 if rows.n_vertices < 2**31 else np.int64
-    sources, targets = (ends.astype(index_type) for ends in (rows.sources, rows.targets))
+    sources, targets = (
+        ends.astype(index_type, copy=False) for ends in (rows.sources, rows.targets)
+    )
     values = None if rows.values is None else rows.values.astype(np.float64)
     return replace(structure, rows=replace(rows, sources=sources, targets=targets, values=values))

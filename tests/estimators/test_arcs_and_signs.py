@@ -128,6 +128,12 @@ def test_a_matrix_of_correlations_with_a_common_factor(is_told):
     assert (model.predict(None, adjacency=matrix) == model.labels_).all()
 
 
+def test_the_correlations_of_short_series_have_no_more_groups_than_factors():
+    matrix, classes = planted.correlations(np.random.default_rng(0), [80] * 6, 80, 0.7)
+    model = fitted(matrix)
+    assert model.n_clusters_ <= 7 and adjusted_rand_score(classes, model.labels_) > 0.8
+
+
 @pytest.mark.parametrize(("n_vertices", "degree"), [(40, 5), (400, 3), (400, 30), (2500, 8)])
 def test_noise_of_either_kind_gives_no_groups(n_vertices, degree):
     random = np.random.default_rng(degree)

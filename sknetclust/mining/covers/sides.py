@@ -26,6 +26,7 @@ from .task import Task
 _MOST_SOUGHT, _MOST_PROPOSED, _MOST_SORTED = 32, 100, 1000  # groups
 _PATIENCE = 3  # numbers of groups that may bring nothing
 _MOST_STARTS, _ENTRIES_OF_ALL_STARTS = 8, 200_000
+_UNEVEN = 0.25  # the standard deviation of the members' totals, over their mean
 _FULL = 0.9  # of all pairs
 
 
@@ -224,12 +225,17 @@ def _without_doubt(hierarchy: Hierarchy, search: _Search) -> Hierarchy:
 def _with_factors(hierarchy: Hierarchy, search: _Search) -> Hierarchy:
     """Beside a common factor, negative values mark only those who follow it least.
 
-    So there are as many groups as there are factors beyond noise.
+    So there is a group for each factor beyond noise. If the members of a group follow the common
+    one by different amounts, that takes a factor of its own.
     """
     default, rank = hierarchy.levels[hierarchy.default], search.spectrum.n_beyond_noise
     if rank < 2 or (default.fine_model and default.n_groups > rank):
         return hierarchy
-    if not search.is_a_level(labels := search.proposed(rank)):
+    labels, totals = search.proposed(rank), search.graph.sum(axis=1)
+    means = np.bincount(labels, totals) / np.bincount(labels)
+    if default.n_groups != rank and (totals - means[labels]).std() > _UNEVEN * totals.mean():
+        labels = search.proposed(rank - 1)
+    if not search.is_a_level(labels):
         return hierarchy
     level = search.level(labels, default.feature_weight)
     return with_level(hierarchy, replace(level, is_beyond_chance=True), is_default=True)

@@ -5,6 +5,7 @@ by Rohe, Qin and Yu (2016). k-means then divides the points' directions.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -16,7 +17,7 @@ from ..parts import as_memberships, at_least_so_many
 
 _N_STEPS, _SPARE_DIRECTIONS = 12, 8
 _COMMON = 0.9
-_NOISE_EDGE = 3  # Independent noise reaches 2, and the correlations of short series a little more.
+_MARGIN, _DROP, _N_PROBES = 1.25, 1.2, 16
 _N_SAMPLED, _POINTS_A_GROUP = 4000, 40  # from which k-means finds the centres
 
 
@@ -24,7 +25,7 @@ _N_SAMPLED, _POINTS_A_GROUP = 4000, 40  # from which k-means finds the centres
 class Spectrum:
     sides: list[np.ndarray]  # vertices x directions, the strongest first: for arcs, out and in
     values: np.ndarray
-    sum_of_squares: float  # of all values, also of those that are left out
+    matrix: sparse.csr_array
 
     @property
     def has_common_factor(self) -> bool:
@@ -32,12 +33,28 @@ class Spectrum:
         first = self.sides[0][:, 0]
         return bool(abs(first.sum()) > _COMMON * abs(first).sum())
 
-    @property
+    @cached_property
     def n_beyond_noise(self) -> int:
-        """How many values are far above what the rest of the matrix would give as noise."""
-        rest = (self.sum_of_squares - np.cumsum(self.values.astype(float) ** 2)).clip(0)
-        is_beyond = self.values > _NOISE_EDGE * np.sqrt(rest / len(self.sides[0]))
-        return int(np.flatnonzero(np.r_[True, is_beyond])[-1])
+        """How many values of a symmetric matrix lie beyond what the later ones would give as noise.
+
+        Noise reaches 2 + its skew times its root mean square (Marchenko and Pastur 1967). The skew
+        is large for short series, and is measured on random vectors, as Hutchinson (1990) does.
+        Values of noise crowd together, so the last real one is also well above the next.
+        """
+        vectors, values = self.sides[0], self.values.clip(0).astype(float)
+        probes = np.random.default_rng(0).choice(
+            np.array([-1, 1], np.float32), (len(vectors), _N_PROBES)
+        )
+        once = self.matrix @ (probes - vectors @ (vectors.T @ probes))
+        once -= vectors @ (vectors.T @ once)
+        cubes = (
+            np.vdot(once, self.matrix @ once) / _N_PROBES + (values**3).sum() - np.cumsum(values**3)
+        )
+        squares = self.matrix.data @ self.matrix.data.astype(float) - np.cumsum(values**2)
+        spreads = np.sqrt(squares.clip(1e-12) / len(vectors))
+        edges = spreads * (2 + (cubes / len(vectors) / spreads**3).clip(0))
+        is_last = (values > _MARGIN * edges)[:-1] & (values[:-1] > _DROP * values[1:])
+        return int(np.flatnonzero(np.r_[True, is_last])[-1])
 
     def division(self, n_groups: int, n_tries: int, random: np.random.Generator) -> np.ndarray:
         """The tightest of so many runs of k-means."""
@@ -77,14 +94,13 @@ def spectrum_of(
     image = matrix @ basis
     values, axes = np.linalg.eigh((image if is_directed else basis).T @ image)
     values, axes = values[::-1][:rank], axes[:, ::-1][:, :rank]
-    squares = float(matrix.data @ matrix.data.astype(float))
     if not is_directed:
-        return Spectrum([basis @ axes * (values > 0)], values, squares)
+        return Spectrum([basis @ axes * (values > 0)], values, matrix)
     is_real = values > 1e-6 * values[0]
     return Spectrum(
         [image @ axes * is_real / np.sqrt(abs(values) + 1e-30), basis @ axes * is_real],
         values,
-        squares,
+        matrix,
     )
 
 
