@@ -14,6 +14,7 @@ _N_NEAREST = 5
 _CELL = 1024  # points that are all compared with each other
 _OWN_SHARE = 0.4  # of a smoothed point
 _BLUR = 0.5  # of the squared distance between two neighbours' points, which is one's own noise
+_EQUAL, _CHAINED = 1e-9, 0.2
 _N_PAIRS, _N_SHUFFLES = 8000, 1000
 _N_FIRST_SHUFFLES, _OBVIOUS = 12, 12.0  # standard deviations, after so many shuffles
 
@@ -101,7 +102,7 @@ def _nearest(
 ) -> np.ndarray:
     """Near points for each of these rows, from a cell of a random projection tree; else -1.
 
-    In few dimensions, the very nearest form chains that pass for small groups. So where they lie
+    In few dimensions, the very nearest form chains that pass for small groups. So where they lie far
     within the squared distance ``blur``, each point seeks them from a spot that far off.
     """
     nearest, cells = np.full((len(points), _N_NEAREST), -1), [rows]
@@ -120,10 +121,11 @@ def _nearest(
             products = room[: len(cell) ** 2].reshape(len(cell), -1)
             np.matmul(own, own.T.copy(), out=products)
             _take_nearest(products, products.diagonal() / 2, places)
-            if (spare := blur - ((own - own[places[:, -1]]) ** 2).sum(axis=1).mean()) > 0:
+            reach = np.median(((own - own[places[:, -1]]) ** 2).sum(axis=1))
+            if _EQUAL * blur < reach < _CHAINED * blur:  # Equal points form clumps, and no chains.
                 halves = products.diagonal() / 2
                 shifts = (
-                    random.standard_normal(own.shape, np.float32) * (spare / own.shape[1]) ** 0.5
+                    random.standard_normal(own.shape, np.float32) * (blur / own.shape[1]) ** 0.5
                 )
                 np.matmul(own + shifts, own.T.copy(), out=products)
                 _take_nearest(products, halves, places)
