@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .estimators.cluster import Cluster
     from .estimators.communities import Communities
     from .estimators.dbcsc import DBCSC
+    from .estimators.described import Described, describe
     from .estimators.gamer import GAMer
     from .estimators.hsc import HSC
     from .estimators.mimag import MiMAG
@@ -22,6 +23,8 @@ _HOMES = {
     "Cluster": "estimators.cluster",
     "Communities": "estimators.communities",
     "DBCSC": "estimators.dbcsc",
+    "Described": "estimators.described",
+    "describe": "estimators.described",
     "GAMer": "estimators.gamer",
     "Graph": "graph",
     "HSC": "estimators.hsc",
@@ -36,6 +39,7 @@ __all__ = [
     "Cluster",
     "Communities",
     "DBCSC",
+    "Described",
     "GAMer",
     "Graph",
     "HSC",
@@ -43,6 +47,7 @@ __all__ = [
     "MiMAG",
     "MixedGraphSeeds",
     "ReadingWarning",
+    "describe",
 ]
 
 

@@ -2,9 +2,19 @@
 
 from .estimators.base import GraphClusterer
 from .estimators.cluster import Cluster
+from .estimators.described import telling_dims
 from .graph import Features, Network
 from .mining.budget import Budget
 from .mining.found import Found
 from .mining.strategies import Selection
 
-__all__ = ["Budget", "Cluster", "Features", "Found", "GraphClusterer", "Network", "Selection"]
+__all__ = [
+    "Budget",
+    "Cluster",
+    "Features",
+    "Found",
+    "GraphClusterer",
+    "Network",
+    "Selection",
+    "telling_dims",
+]

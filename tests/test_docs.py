@@ -32,6 +32,8 @@ def scratch_folder(tmp_path, monkeypatch):
 def test_page(page):
     code = "\n".join(BLOCK.findall((ROOT / page).read_text("utf-8")))
     assert code
+    if "import anndata" in code:  # It is no dependency, as it would hold pandas back.
+        pytest.importorskip("anndata")
     exec(compile(code, page, "exec"), {"__name__": "__main__"})
 
 

@@ -8,7 +8,7 @@ import sknetclust
 
 LEVELS = [
     "aliases compiling graph unwrapping",
-    "metrics datasets",
+    "metrics datasets explaining",
     "mining",
     "plugins",
     "estimators",

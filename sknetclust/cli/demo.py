@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..datasets import load_countries
 from ..estimators.communities import Communities
-from ..estimators.view import ResultView
+from ..explaining.view import ResultView
 from ..graph import Graph
 from ..io import write_report
 from ..io.results.atomic import check_writable, write_atomically

@@ -12,7 +12,7 @@ import numpy as np
 
 import sknetclust
 
-from ..estimators.view import ResultView
+from ..explaining.view import ResultView
 from ..graph import Graph, ReadingWarning
 from ..graph.messages import some_of, warn
 from ..io import write_report, write_result
@@ -20,7 +20,7 @@ from ..io.results.atomic import check_writable, write_atomically
 from ..io.results.writing import result_ending
 from .parameters import COMMANDS, flag_of
 from .printing import print_levels, print_result
-from .reading import read_input
+from .reading import read_input, read_named_groups
 
 _MOST_LAYERS_LISTED = 20
 
@@ -54,14 +54,20 @@ def run(options: Namespace) -> None:
     if options.auto:
         estimator = _fit_best(estimator, data, parameters, options)
     else:
-        estimator.fit(data)
+        known = {"known": read_named_groups(options.known)} if given.get("known") else {}
+        estimator.fit(data, **known)
     estimator = _tested(estimator, options)
+    finish(estimator, options)
+
+
+def finish(estimator: Any, options: Namespace) -> None:
+    """Write and print a result."""
     # Files first: a closed pipe must not cost the result.
     for path in options.out:
         write_result(estimator, path)
     if options.report:
         inputs = ", ".join(Path(path).name for path in options.graph or options.features)
-        write_report(estimator, options.report, title=f"{command.estimator} on {inputs}")
+        write_report(estimator, options.report, title=f"{_heading(options)} on {inputs}")
     if not options.quiet:
         print_result(ResultView(estimator), options.top)
         _print_weights(estimator)
@@ -70,6 +76,10 @@ def run(options: Namespace) -> None:
             print("Some clusters are near-copies. For fewer, add --ties first or --auto.")
         for path in _outputs(options):
             print(f"Wrote {path}")
+
+
+def _heading(options: Namespace) -> str:
+    return COMMANDS[options.command].estimator if options.command in COMMANDS else "Groups"
 
 
 def _tested(estimator: Any, options: Namespace) -> Any:
@@ -91,7 +101,7 @@ def _print_weights(estimator: Any) -> None:
         return
     network = estimator.network_
     if network.features is not None and network.type_dims.any():
-        described = np.flatnonzero(estimator.subspaces_.any(axis=1))
+        described = [place for place, cluster in enumerate(estimator.clusters_) if cluster.dims]
         which = f": {some_of(described, 8)}" * (0 < len(described) < estimator.n_clusters_)
         print(f"A feature sets {len(described):,} of them apart by more than chance{which}.")
         print(f"The features' weight, from 0 to 1: {estimator.feature_weight_:.2g}.")
@@ -117,11 +127,13 @@ def _has_near_copies(estimator: Any) -> bool:
 
 
 def _outputs(options: Namespace) -> list[str]:
-    return [*options.out, *filter(None, [options.report, options.candidates])]
+    return [*options.out, *filter(None, [options.report, getattr(options, "candidates", None)])]
 
 
 def _check_outputs(options: Namespace) -> None:
     """Fail before the search rather than after it."""
+    if options.auto and getattr(options, "known", None):
+        raise ValueError("--auto and --known do not go together. Leave out --auto.")
     if not options.auto and (options.scoring or options.candidates):
         raise ValueError("--scoring and --candidates belong to --auto. Add it.")
     if options.max_p is not None and not 0 <= options.max_p <= 1:
@@ -130,7 +142,12 @@ def _check_outputs(options: Namespace) -> None:
         raise ValueError(
             "--min-weight and --strongest choose among a graph's edges. Name a graph file."
         )
+    check_paths(options)
+
+
+def check_paths(options: Namespace) -> None:
     taken = [*options.graph, *(options.features or []), getattr(options, "layer_names", "")]
+    taken += [getattr(options, name, None) or "" for name in ("known", "groups")]
     for path in options.out:
         result_ending(path)
     for path in _outputs(options):

@@ -85,6 +85,12 @@ def make_parser() -> ArgumentParser:
     for name, command in COMMANDS.items():
         usage = "%(prog)s GRAPH [GRAPH ...] [--features FILE] [options]"
         _add_fit_arguments(add(name, command.summary, "fit", usage=usage), command)
+    describe = add("describe", "say what sets apart the groups that you have", "describe")
+    _add_files(describe)
+    describe.add_argument(
+        "--groups", metavar="COLUMN|FILE", required=True, help=f"a feature; or {_CLUSTERS}"
+    )
+    _add_reading(describe)
     evaluate = add("evaluate", "score a result against a known answer", "evaluate")
     evaluate.add_argument("found", metavar="RESULT", help=_CLUSTERS)
     evaluate.add_argument("truth", metavar="TRUTH", nargs="?", help="the known answer, likewise")
@@ -101,6 +107,30 @@ def make_parser() -> ArgumentParser:
 
 def _add_fit_arguments(parser: ArgumentParser, command: Command) -> None:
     add = parser.add_argument
+    _add_files(parser)
+    if command.estimator == "Communities":
+        add("--known", metavar="FILE", help="a table of some vertices and their groups")
+    add("--auto", action="store_true", help="choose the parameters not given, without labels")
+    scorings = ["description", "edges"]
+    add("--scoring", choices=scorings, help="what --auto goes by (default: description)")
+    add("--candidates", metavar="FILE", help="write the candidates that --auto tried, as CSV")
+    add("--significance", action="store_true", help="test each cluster against shuffled data")
+    add(
+        "--max-p", metavar="P", type=float, help="keep only clusters this significant, as with 0.05"
+    )
+    add("--sort", choices=["quality", "significance"], help="their order (default: quality)")
+    group = parser.add_argument_group("parameters", argument_default=SUPPRESS)
+    for name, (default, text) in command.flags.items():
+        spellings = dict.fromkeys([flag_of(name), f"--{name}"])
+        described = f"{text} (default: {str(default).lower()})"
+        group.add_argument(flag_of(name), type=parse_value, metavar="X", help=described)
+        for spelling in list(spellings)[1:]:  # As in Python, with underscores.
+            group.add_argument(spelling, type=parse_value, help=SUPPRESS)
+    _add_reading(parser)
+
+
+def _add_files(parser: ArgumentParser) -> None:
+    add = parser.add_argument
     add("graph", metavar="GRAPH", nargs="*", help="an edge table or graph file; several are layers")
     add("--features", metavar="FILE", action="append", help="a table with one row a vertex")
     add(
@@ -111,26 +141,13 @@ def _add_fit_arguments(parser: ArgumentParser, command: Command) -> None:
         help="write .json, .csv, .graphml or .gexf",
     )
     add("--report", metavar="FILE", help="write an HTML page to explore the result")
-    add("--auto", action="store_true", help="choose the parameters not given, without labels")
-    scorings = ["description", "edges"]
-    add("--scoring", choices=scorings, help="what --auto goes by (default: description)")
-    add("--candidates", metavar="FILE", help="write the candidates that --auto tried, as CSV")
-    add("--significance", action="store_true", help="test each cluster against shuffled data")
-    add(
-        "--max-p", metavar="P", type=float, help="keep only clusters this significant, as with 0.05"
-    )
-    add("--sort", choices=["quality", "significance"], help="their order (default: quality)")
     add("--min-weight", metavar="W", type=float, help="use only the edges of at least this weight")
     add("--strongest", metavar="K", type=int, help="use only each vertex's K heaviest edges")
     add("--top", metavar="N", type=int, default=20, help="clusters to print (default: 20; -1: all)")
     add("--quiet", action="store_true", help="print only warnings and errors")
-    group = parser.add_argument_group("parameters", argument_default=SUPPRESS)
-    for name, (default, text) in command.flags.items():
-        spellings = dict.fromkeys([flag_of(name), f"--{name}"])
-        described = f"{text} (default: {str(default).lower()})"
-        group.add_argument(flag_of(name), type=parse_value, metavar="X", help=described)
-        for spelling in list(spellings)[1:]:  # As in Python, with underscores.
-            group.add_argument(spelling, type=parse_value, help=SUPPRESS)
+
+
+def _add_reading(parser: ArgumentParser) -> None:
     group = parser.add_argument_group(
         "reading", "Needed only where a file leaves these open.", argument_default=SUPPRESS
     )

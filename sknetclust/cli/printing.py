@@ -6,10 +6,8 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import Any
 
-import numpy as np
-
-from ..estimators.view import ResultView
-from ..estimators.wording import number
+from ..explaining.view import ResultView
+from ..explaining.wording import number
 from ..graph.messages import as_text
 
 _MOST_LINES = 4
@@ -32,7 +30,7 @@ def print_result(view: ResultView, top: int = -1) -> None:
     if not view.estimator.is_exact_:
         verdict = " The result is not exact: the search was cut short."
     print(
-        f"{view.title} found {counted(len(clusters), 'cluster')}{links}, covering {n_covered:,} of "
+        f"{view.opening} {counted(len(clusters), 'cluster')}{links}, covering {n_covered:,} of "
         f"{counted(len(view.names), 'vertex', 'vertices')}.{verdict}"
     )
     if 0 < len(shown) < len(clusters):
@@ -77,15 +75,13 @@ def _table(view: ResultView, shown: range) -> list[str]:
             )
     heads, indent = _aligned(figures), len(figures[-1][0]) + 2
     room = max(shutil.get_terminal_size((100, 24)).columns - len(heads[0]) - 5, 40)
+    if not view.members_agree:
+        return _titled(view, shown, heads, room)
     shared = [["in common"]]
     for index in shown:
         own_type = view.type_of(index)
         kind = [f"type {as_text(own_type)}"] * (own_type is not None and view.kind != "property")
-        shared.append(
-            _wrapped([*kind, *(view.traits(index) if view.members_agree else ())], room // 2)
-        )
-    if not view.members_agree and not any(cell[0] for cell in shared[1:]):
-        shared[0] = [""]
+        shared.append(_wrapped([*kind, *view.traits(index)], room // 2))
     width = max(_width(line) for cell in shared for line in cell)
     members = [["members"]]
     members += [_wrapped(_members(view, index), room - width) for index in shown]
@@ -99,13 +95,22 @@ def _table(view: ResultView, shown: range) -> list[str]:
     return lines
 
 
+def _titled(view: ResultView, shown: range, heads: list[str], room: int) -> list[str]:
+    """Each group's title beside its figures, and below them its findings and its members."""
+    lines, indent = [f"{heads[0]}  title"], len(str(shown[-1])) + 2
+    for head, index in zip(heads[1:], shown, strict=True):
+        own_type = view.type_of(index)
+        kind = f" (type {_printable(own_type)})" * (own_type is not None)
+        lines.append(f"{head}  {_printable(view.heading_of(index))}{kind}")
+        lines += _finding_lines(view, index, indent)
+        members = _wrapped(_members(view, index), room + len(head) - indent - 7, 2)
+        for word, line in zip_longest(["members:"], members, fillvalue=""):
+            lines.append(f"{'':{indent}}{word:9}{line}")
+    return lines
+
+
 def _members(view: ResultView, index: int) -> list[str]:
-    """Where a group is no exact cluster and may be large, its best-linked members come first."""
-    members = view.members(index)
-    if not view.is_exhaustive:
-        ends = np.concatenate(view.edges_among(members)[:2])
-        members = members[np.argsort(-np.bincount(ends, minlength=len(members)), kind="stable")]
-    return [view.network.display_names[vertex] for vertex in members]
+    return [view.network.display_names[vertex] for vertex in view.listed_members(index)]
 
 
 def _finding_lines(view: ResultView, index: int, indent: int) -> list[str]:
@@ -128,7 +133,7 @@ def _width(text: str) -> int:
     return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in letters)
 
 
-def _wrapped(items: Sequence[Any], width: int) -> list[str]:
+def _wrapped(items: Sequence[Any], width: int, most_lines: int = _MOST_LINES) -> list[str]:
     """The items on a few lines, none split, and a count of those that did not fit."""
     lines, comma = [""], ";" if any(isinstance(own, str) and "," in own for own in items) else ","
     for position, item in enumerate(items):
@@ -138,7 +143,7 @@ def _wrapped(items: Sequence[Any], width: int) -> list[str]:
         text += comma * bool(n_after)
         if lines[-1] and _width(f"{lines[-1]} {text}") > width:
             lines.append("")
-        if len(lines) > _MOST_LINES and n_after:
+        if len(lines) > most_lines and n_after:
             return [*lines[:-1], f"and {n_after + 1:,} more"]
         lines[-1] = f"{lines[-1]} {text}".lstrip()
     return lines

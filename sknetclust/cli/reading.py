@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ..graph import Graph, Reading
 from ..graph.messages import warn
-from ..io import read_graph
+from ..io import read_clusters, read_graph
 from ..io.errors import ListedWarning
 from ..io.formats.edge_list import MODES
 from ..io.reading import features_and_reading
@@ -26,10 +26,13 @@ _ID = re.compile(r"(^|[\W_])(?i:id)$|[a-z]I[dD]$")
 def read_input(options: Namespace) -> Any:
     command, given = options.command, vars(options)
     reading = {name: given[name] for name in READING if name in given}
+    interprets = command in ("communities", "describe")
     if "read_as" in reading:
         reading["read_as"] = dict(reading["read_as"])
     if not options.graph:
-        needs_graph = command != "seeds" and not getattr(options, "connectivity", None)
+        needs_graph = command not in ("seeds", "describe") and not getattr(
+            options, "connectivity", None
+        )
         if needs_graph or len(options.features or ()) != 1:
             raise ValueError(
                 f"name a graph file, as in: sknetclust {command} edges.csv --features nodes.csv"
@@ -41,20 +44,20 @@ def read_input(options: Namespace) -> Any:
         return features
     reading.setdefault("vertex_types", True if command == "hsc" else None)
     reads_types = command in ("hsc", "seeds") or getattr(options, "estimator", None) == "hsc"
-    reads_types |= command == "communities" and len(options.features or ()) > 1
+    reads_types |= interprets and len(options.features or ()) > 1
     if not reads_types and reading["vertex_types"] is None:
         reading["vertex_types"] = False  # To the other models, a type is a feature like any other.
-    read = read_graph if command == "communities" else _with_plain_vertices
+    read = read_graph if interprets else _with_plain_vertices
     graph = read(options.graph, options.features, **reading)
     if not options.quiet:
-        _print_account(graph.readings if command == "communities" else graph.structure.readings)
+        _print_account(graph.readings if interprets else graph.structure.readings)
         print(f"Read {repr(graph).removeprefix('Graph(').removesuffix(')')}.\n", flush=True)
     if (options.min_weight, options.strongest) != (None, None):
         graph = graph.keep_edges(options.min_weight, options.strongest)
         if not options.quiet:
             print(f"Kept {graph.n_edges:,} of the edges.\n", flush=True)
     features = graph.features  # a table is copied on each access
-    if command != "communities":  # which leaves them out
+    if not interprets:  # which leaves them out
         _warn_of_ids(features)
     if command == "gamer" and features is None and getattr(options, "min_dims", 1) != 0:
         raise ValueError(
@@ -85,6 +88,14 @@ def _objects_by_properties(graph: Graph, options: Namespace) -> Any:
     return pd.DataFrame(
         dict(zip(graph.names[~is_object], cells, strict=True)), graph.names[is_object]
     )
+
+
+def read_named_groups(path: str) -> dict[Any, list[Any]]:
+    """Each group's members, under its name if the file has one, and else under its position."""
+    groups: dict[Any, list[Any]] = {}
+    for place, own in enumerate(read_clusters(path)):
+        groups.setdefault(place if own.name is None else own.name, []).extend(own.vertices)
+    return groups
 
 
 def _with_plain_vertices(*paths: Any, **reading: Any) -> Graph:

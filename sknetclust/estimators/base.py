@@ -2,11 +2,12 @@
 
 import copy
 import warnings
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from numbers import Integral, Number
 from os import PathLike
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -19,10 +20,9 @@ from ..aliases import (
     ClusteringLike,
     FeaturesLike,
     GraphLike,
-    IgraphGraph,
-    NetworkxGraph,
     VertexTypes,
 )
+from ..explaining.view import ResultView
 from ..graph import Features, Network, build_network
 from ..graph.container import held_features
 from ..graph.feature_table import as_features, warn_if_mostly_zero
@@ -48,11 +48,13 @@ from .new_vertices import (
     is_whole_graph,
     read_rows,
 )
-from .view import ResultView
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Annotated = TypeVar("Annotated")
+
+_DERIVED = "subspaces_", "_findings", "_taken_from"
 _GRAPH_METADATA = {"adjacency": True, "vertex_types": True}
 # Subclasses written for the first release declare these under the names on the left.
 _FORMER_NAMES = {
@@ -317,15 +319,25 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         self.clusters_ = results.clusters_of(found, n_dims)
         self.n_clusters_ = len(self.clusters_)
         self.memberships_ = results.memberships_of(found, network.n_vertices)
-        self.subspaces_ = results.subspaces_of(found, n_dims)
         self.labels_ = strongest(self.memberships_)
         self.is_exact_, self.search_stats_ = bool(found.is_exact), found.stats
         given = network.given_features
         self.n_features_in_, names = (given.n_dims, given.given_names) if given else (0, None)
-        for stale in "feature_names_in_", "p_values_", "selection_":
+        for stale in "feature_names_in_", "p_values_", "selection_", *_DERIVED:
             self.__dict__.pop(stale, None)
+        if (contrasts := self.__dict__.pop("_fresh_contrasts", None)) is not None:
+            self._findings = {"features": contrasts}  # which chose the dims, and so are at hand
         if names and all(isinstance(name, str) for name in names):
             self.feature_names_in_ = np.array(names, object)
+
+    @cached_property
+    def subspaces_(self) -> np.ndarray:
+        """Boolean clusters x dimensions. It can be large, so it is built when it is asked for."""
+        return results.subspaces_of(self.clusters_, self._n_dims(self.network_))
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The findings are computed again, so that their form is no part of a saved estimator.
+        return {key: own for key, own in super().__getstate__().items() if key != "_findings"}
 
     def _warn_of_shortfalls(self, network: Network) -> None:
         if not self.is_exact_:
@@ -602,18 +614,17 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         check_is_fitted(self, "clusters_")
         return results.membership_table(self)
 
-    def annotate(
-        self, graph: NetworkxGraph | IgraphGraph, name: str = "cluster"
-    ) -> NetworkxGraph | IgraphGraph:
-        """Put the memberships onto a networkx or igraph graph, matching its vertices by name.
+    def annotate(self, graph: Annotated, name: str = "cluster") -> Annotated:
+        """Put the memberships onto a graph or a table, matching its vertices by name.
 
         Parameters
         ----------
-        graph : networkx or igraph graph
-            It is changed in place. A later fit of it would take the new attributes for features.
+        graph : networkx or igraph graph, DataFrame or AnnData
+            It is changed in place. A later fit of a graph leaves the new attributes out.
         name : str, default="cluster"
-            The attribute for each vertex's best cluster, or -1. The same name with an "s" gets the
-            list of all its clusters.
+            The attribute or column for each vertex's best cluster, or -1. The same name with an "s"
+            gets the list of all its clusters. Named groups go by their names. An ``AnnData`` gets
+            one categorical in ``obs``, with the plots' colours in ``uns``.
 
         Returns
         -------
@@ -630,29 +641,32 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         -------
         DataFrame
             Its columns are ``size``, ``n_dims``, ``quality``, ``density``, ``vertices``,
-            ``dims``, ``ranges`` and ``description``, and where they apply
+            ``dims``, ``ranges``, ``description`` and ``title``, and where they apply ``group``,
             ``type`` and ``p_value``.
         """
         return results.cluster_table(self)
 
-    def explain(self, cluster: int | None = None) -> "pd.DataFrame":
+    def explain(self, cluster: Hashable = None, against: Any = None) -> "pd.DataFrame":
         """Compare each cluster's members with all other vertices, in its features and layers.
 
         Parameters
         ----------
-        cluster : int, optional
-            A position in ``clusters_``. The default is all.
+        cluster : int or name, optional
+            A position in ``clusters_``, or a name in ``group_names_``. The default is all.
+        against : int, name, list of them or "siblings", optional
+            Compare only with the members of these clusters, in all features. The siblings are the
+            clusters with the same parent, or all others for one that has none.
 
         Returns
         -------
         DataFrame
-            One row for each cluster and relevant feature or layer, with the lowest p-value first.
+            One row for each cluster and relevant feature or layer, the strongest first.
             ``members`` and ``others`` are medians for a number, and otherwise shares: of the
             vertices that have the feature or its ``value``, or of the pairs that are linked.
             ``effect`` runs from -1 to 1. ``p_value`` is adjusted for all clusters and dimensions,
             but not for the search having looked at the same data. ``text`` says it in words.
         """
-        return results.finding_table(self, cluster)
+        return results.finding_table(self, cluster, against)
 
     def fit_significance(self, n_refits: int = 5, random_state: int | None = 0) -> Self:
         """Test whether each cluster's members share more than chance and the search account for.

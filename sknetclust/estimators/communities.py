@@ -14,12 +14,14 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from ..aliases import Connectivity, FeaturesLike, GraphLike, MissingValues, VertexTypes
+from ..explaining.contrasts import feature_contrasts, layer_contrasts
+from ..explaining.members import inner_shares
 from ..graph import Features, Network, Reading
 from ..graph.columns import Columns, columns_of
 from ..graph.kinds import is_graph_object, is_layer_collection
 from ..graph.layers import on_demand, packed, stored
 from ..graph.matrices import pattern, strongest
-from ..graph.messages import warn
+from ..graph.messages import some_of, warn
 from ..mining.budget import Budget
 from ..mining.control import ABORT, GO, UNLIMITED, Control
 from ..mining.covers.judging.relations import Kind
@@ -34,7 +36,7 @@ from ..plugins import Selection, select
 from . import ranking
 from .base import GraphClusterer
 from .checks import check_number
-from .contrasts import feature_contrasts, layer_contrasts
+from .groupings import read_groups
 from .new_vertices import fitted_twins, modes_by_edges
 
 if TYPE_CHECKING:
@@ -96,6 +98,8 @@ class Communities(GraphClusterer):
         The row of `levels_` that these attributes and the methods speak of.
     parents_ : ndarray of shape (n_clusters,)
         The cluster of the level above that holds most of each one's members, or -1.
+    group_names_ : list or None
+        With ``known``, each cluster's name, which is None for a further group.
     feature_weight_ : float
         How much the features counted, from 0 to 1. It is 0 if they say nothing about the graph.
         Features that repeat one another share one weight.
@@ -125,7 +129,16 @@ class Communities(GraphClusterer):
     is_exhaustive = False
     uses_weights = True
     _interprets = True
-    _cluster_axes = {"layer_subspaces_": (0,), "parents_": (0,), "_order": (0,)}
+    _cluster_axes = {
+        "layer_subspaces_": (0,),
+        "parents_": (0,),
+        "_order": (0,),
+        "group_names_": (0,),
+    }
+    __metadata_request__fit = {"adjacency": True, "vertex_types": True, "known": True}
+
+    # For an estimator that was saved without them.
+    _known: tuple[list[Any], np.ndarray] | None = None
 
     def __init__(
         self,
@@ -180,6 +193,7 @@ class Communities(GraphClusterer):
         y: object = None,
         adjacency: GraphLike | None = None,
         vertex_types: VertexTypes | None = None,
+        known: Any = None,
     ) -> Self:
         """Find the groups.
 
@@ -192,6 +206,9 @@ class Communities(GraphClusterer):
             Its values are weights: the higher, the closer, and below 0 for foes. A matrix that is
             not symmetric holds arcs from row to column.
         vertex_types : sequence, dict or column name, optional
+        known : dict, optional
+            For some vertices, the name of their group; or any other form that ``describe`` takes.
+            They stay in those groups, and there is one level. It may have further groups.
 
         Returns
         -------
@@ -204,7 +221,7 @@ class Communities(GraphClusterer):
                 f"n_clusters={self.n_clusters} is more than the graph's vertices (n_samples="
                 f"{network.n_vertices}). Lower it, or leave it out."
             )
-        self.estimator_ = None
+        self.estimator_, self._known = None, self._read_known(known, network)
         if adjacency is None and not (is_graph_object(X) or is_layer_collection(X)):
             adjacency = network.adjacency
         with budget.stopwatch.timing():
@@ -215,6 +232,26 @@ class Communities(GraphClusterer):
         if self.n_clusters is None and self.is_exact_:
             self._warn_of_chance()
         return self
+
+    def _read_known(self, known: Any, network: Network) -> tuple[list[Any], np.ndarray] | None:
+        """The groups' names, and each vertex's position among them or -1."""
+        if known is None:
+            return None
+        names, members = read_groups(known, network, "known")
+        if len(twice := np.flatnonzero(np.diff(members.indptr) > 1)):
+            raise ValueError(
+                f"known has several groups for {some_of(network.names[twice])}. Keep one."
+            )
+        if self.n_clusters is not None:
+            n_open = network.n_vertices - members.nnz
+            if not len(names) <= self.n_clusters <= len(names) + n_open:
+                raise ValueError(
+                    f"known names {len(names)} groups and leaves {n_open:,} vertices open, which "
+                    f"does not go with n_clusters={self.n_clusters}. Change that, or leave it out."
+                )
+        if self.estimator is not None or self.level not in ("auto", 0, -1):
+            raise ValueError("With known there is one level. Leave out estimator and level.")
+        return names, strongest(members)
 
     def _set_attributes(self, network: Network, found: Found) -> None:
         super()._set_attributes(network, found)
@@ -229,7 +266,11 @@ class Communities(GraphClusterer):
         return Kind.ARCS in (self._hierarchy.levels[self.level_].pulls or ())
 
     def _warn_of_chance(self) -> None:
-        if self.n_clusters_ and not self._hierarchy.levels[self.level_].is_beyond_chance:
+        if (
+            self._known is None
+            and self.n_clusters_
+            and not self._hierarchy.levels[self.level_].is_beyond_chance
+        ):
             warn(
                 "These groups may be chance: they describe the graph no more briefly than random "
                 "edges do. On a graph of a few dozen vertices that is usual."
@@ -269,6 +310,7 @@ class Communities(GraphClusterer):
                     task,
                     n_groups=None if self.n_clusters is None else int(self.n_clusters),
                     cores=None if self.estimator_ is None else self.estimator_.memberships_,
+                    known=None if self._known is None else self._known[1],
                     is_rushed=is_rushed,
                 )
             is_whole, place = control.signal == GO, _place_of(self.level, hierarchy)
@@ -300,16 +342,21 @@ class Communities(GraphClusterer):
         ]
         self._hierarchy, self._orders = hierarchy, [order for _, order in ranked]
         self.layer_weights_, found = hierarchy.weighting.layer_weights, ranked[place][0]
-        self._turn_to(place, network)
+        self._turn_to(place, network, contrasts[place])
         found.is_exact = is_whole and not is_rushed and (reads_features or not n_values)
         found.stats.update(nodes=n_nodes, cuts={}, saving=hierarchy.levels[place].evidence)
         return found
 
-    def _turn_to(self, place: int, network: Network) -> None:
+    def _turn_to(self, place: int, network: Network, contrasts: np.ndarray) -> None:
         """Set the attributes that go by level, apart from those of all estimators."""
         levels, order = self._hierarchy.levels, self._orders[place]
         self.level_, self._order, self.feature_weight_ = place, order, levels[place].feature_weight
-        self.parents_ = np.full(len(order), -1)
+        self._fresh_contrasts = contrasts.copy()
+        self._fresh_contrasts["cluster"] = np.argsort(order)[contrasts["cluster"]]
+        self.parents_, self.group_names_ = np.full(len(order), -1), None
+        if self._known is not None:
+            names = self._known[0]
+            self.group_names_ = [names[own] if own < len(names) else None for own in order]
         if place:
             above = levels[place - 1].strengths[:, self._orders[place - 1]]
             self.parents_ = parents_of(self._own_strengths, above)
@@ -317,6 +364,21 @@ class Communities(GraphClusterer):
         if len(network.layers) > 1:
             dense = layer_contrasts(network, levels[place].members[order])
             self.layer_subspaces_[dense["cluster"], dense["dim"]] = True
+
+    @property
+    def strengths_(self) -> sparse.csr_array:
+        """Vertices x clusters: how firmly each member belongs, from 0 to 1.
+
+        It is the share of the member's weight that leads to the other members. In the finest level,
+        edges in many triangles weigh more. Groups that only send to one another have 1 throughout.
+        """
+        check_is_fitted(self, "clusters_")
+        if self._has_roles:
+            return self.memberships_.copy()
+        hierarchy, model = self._hierarchy, self._hierarchy.levels[self.level_].fine_model
+        lift = as_memberships(hierarchy.order, self.network_.n_vertices)
+        weights = hierarchy.weights if model is None else model.ties.matrix
+        return inner_shares(sparse.csr_array(lift.T @ weights @ lift), self.memberships_)
 
     @property
     def readings_(self) -> tuple[Reading, ...]:
@@ -380,14 +442,14 @@ class Communities(GraphClusterer):
             self.is_exact_,
             self.search_stats_ | {"saving": level.evidence},
         )
-        twin._turn_to(place, network)
+        twin._turn_to(place, network, contrasts)
         twin._set_attributes(network, found)
         return twin
 
     def _refitted(self, network: Network) -> Self:
         """At the level that is most like this one, since other data may have other levels."""
         model, own = (
-            clone(self).set_params(level=-1).fit(network),
+            clone(self).set_params(level=-1).fit(network, known=self._known and self._known[1]),
             self._hierarchy.levels[self.level_],
         )
         if own.fine_model is not None:
@@ -398,6 +460,8 @@ class Communities(GraphClusterer):
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "level" not in state:  # saved by a release without levels, whose groups were the finest
             state = state | {"level": -1}
+        if "clusters_" in state:
+            state = {"group_names_": None} | state
         if "_grouping" in state:
             state["_hierarchy"], order = hierarchy_of(state.pop("_grouping")), state["_order"]
             # After `take`, the groups that were left out come last.
@@ -433,6 +497,27 @@ class Communities(GraphClusterer):
         check_is_fitted(self, "clusters_")
         return strongest(self._strengths(*self._read_new(X, adjacency, vertex_types)))
 
+    def fit_predict(
+        self,
+        X: FeaturesLike | GraphLike | None,
+        y: object = None,
+        adjacency: GraphLike | None = None,
+        vertex_types: VertexTypes | None = None,
+        known: Any = None,
+    ) -> np.ndarray:
+        """Fit, and return ``labels_``.
+
+        Parameters
+        ----------
+        X, y, adjacency, vertex_types, known
+            As for `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_vertices,)
+        """
+        return self.fit(X, y, adjacency, vertex_types, known).labels_
+
     def take(self, clusters: np.ndarray | Sequence[int]) -> Self:
         twin = super().take(clusters)
         twin.labels_ = strongest(twin._own_strengths)
@@ -454,7 +539,7 @@ class Communities(GraphClusterer):
             if (types := modes_by_edges(layers, self.network_)) is None:
                 raise ValueError("Communities needs the new vertices' types: pass vertex_types.")
         _warn_of_missing_weights(layers, 1)
-        twins = fitted_twins(features, layers, self.network_)
+        twins = fitted_twins(features, layers, self.network_, self.connectivity is None)
         known, new = np.flatnonzero(twins >= 0), np.flatnonzero(twins < 0)
         hierarchy, level = self._hierarchy, self._hierarchy.levels[self.level_]
         rows = [level.strengths[twins[known]]]

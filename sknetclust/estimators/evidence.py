@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ..explaining.contrasts import feature_contrasts, layer_contrasts
+from ..explaining.view import ResultView
 from ..graph.columns import Columns
-from .contrasts import feature_contrasts, layer_contrasts
-from .view import ResultView
 
 _LEAST_P = 1e-300
 

@@ -150,11 +150,15 @@ def is_fitted_data(new: NewVertices, fitted: Network) -> bool:
 
 
 def fitted_twins(
-    features: Features | None, layers: Sequence[sparse.csr_array], fitted: Network
+    features: Features | None,
+    layers: Sequence[sparse.csr_array],
+    fitted: Network,
+    may_be_whole: bool,
 ) -> np.ndarray:
     """For each new vertex, a fitted one with the same edges and features, or -1.
 
-    Where several would do, the one in the same row comes first.
+    Where several would do, the one in the same row comes first. If these may be the whole fitted
+    matrix again, its loops are ignored, as they were in the fit.
     """
 
     def digests(own_features: Features | None, own_layers: Any) -> np.ndarray:
@@ -175,7 +179,7 @@ def fitted_twins(
     olds = [
         digests(fitted.features, own) for own in (fitted.layers, fitted.arcs) if own is not None
     ]
-    if len(new) == fitted.n_vertices:
+    if may_be_whole and len(new) == fitted.n_vertices:
         bare = digests(features, [_without_loops(layer) for layer in stored(layers)])
         if any(np.array_equal(bare, old) for old in olds):
             return np.arange(len(new))

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from .view import ResultView
+from ..explaining.view import ResultView
 
 _MOST_CLUSTERS, _MOST_MEMBERS, _MOST_TEXTS = 8, 8, 3
 
@@ -10,14 +10,20 @@ _MOST_CLUSTERS, _MOST_MEMBERS, _MOST_TEXTS = 8, 8, 3
 def top_clusters(view: ResultView) -> str:
     """An HTML table, with a line that says what it leaves out."""
     n_clusters, n_covered = len(view.clusters), int((view.estimator.labels_ >= 0).sum())
-    rows = [_row("th", "cluster", "size", "members", "what sets it apart")]
+    rows = [_row("th", "cluster", "title", "size", "members", "what sets it apart")]
     for index, cluster in enumerate(view.clusters[:_MOST_CLUSTERS]):
-        names = ", ".join(view.network.display_names[v] for v in cluster.vertices[:_MOST_MEMBERS])
+        names = ", ".join(
+            view.network.display_names[v] for v in view.listed_members(index)[:_MOST_MEMBERS]
+        )
         names += ", …" * (len(cluster.vertices) > _MOST_MEMBERS)
         texts = "; ".join(finding.text for finding in view.findings(index, _MOST_TEXTS))
-        rows.append(_row("td", str(index), f"{len(cluster.vertices):,}", names, texts))
+        rows.append(
+            _row(
+                "td", str(index), view.heading_of(index), f"{len(cluster.vertices):,}", names, texts
+            )
+        )
     note = (
-        f"{view.title} found {n_clusters:,} cluster{'s' * (n_clusters != 1)}, covering "
+        f"{view.opening} {n_clusters:,} cluster{'s' * (n_clusters != 1)}, covering "
         f"{n_covered:,} of {len(view.names):,} vertices."
     )
     note += " The search was cut short." * (not view.estimator.is_exact_)

@@ -3,19 +3,20 @@
 import copy
 from collections import deque
 from collections.abc import Iterator
-from itertools import repeat
+from itertools import accumulate, chain, repeat
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from ..explaining.view import MOST_FINDINGS, Finding, ResultView
 from ..graph.matrices import strongest
+from ..graph.messages import some_of
 from ..graph.numbers import as_column
 from ..mining.found import Found
 from .checks import check_number
 from .cluster import Cluster
-from .view import MOST_FINDINGS, Finding, ResultView
 
 
 def clusters_of(found: Found, n_dims: int) -> list[Cluster]:
@@ -47,10 +48,10 @@ def memberships_of(found: Found, n_vertices: int) -> sparse.csr_array:
     return sparse.csc_array((np.ones(len(found.vertices)), *parts), shape).tocsr()
 
 
-def subspaces_of(found: Found, n_dims: int) -> np.ndarray:
-    subspaces = np.zeros((len(found.quality), n_dims), bool)
-    owners = np.repeat(np.arange(len(subspaces), dtype=np.int32), np.diff(found.dim_indptr))
-    subspaces[owners, found.dims] = True
+def subspaces_of(clusters: list[Cluster], n_dims: int) -> np.ndarray:
+    subspaces = np.zeros((len(clusters), n_dims), bool)
+    owners = np.repeat(np.arange(len(clusters)), [len(cluster.dims) for cluster in clusters])
+    subspaces[owners, np.fromiter(chain.from_iterable(own.dims for own in clusters), int)] = True
     return subspaces
 
 
@@ -68,9 +69,16 @@ def with_clusters(estimator: Any, chosen: Any, further: dict[str, tuple[int, ...
             f"clusters must be {count} booleans, or distinct positions from 0 to {count - 1}."
         )
     places, twin = np.flatnonzero(chosen) if is_mask else chosen.astype(int), copy.copy(estimator)
-    axes = {"clusters_": (0,), "subspaces_": (0,), "memberships_": (1,), "p_values_": (0,)}
+    axes = {"clusters_": (0,), "memberships_": (1,), "p_values_": (0,)}
+    if "_taken_from" in vars(estimator):
+        whole, earlier = estimator._taken_from
+    else:  # a copy, since the caller may fit this one again
+        whole, earlier = copy.copy(estimator), np.arange(count)
+        whole._findings = vars(estimator).setdefault("_findings", {})
+    vars(twin).update(_taken_from=(whole, earlier[places]), _findings={})
+    vars(twin).pop("subspaces_", None)
     for name, own in (axes | further).items():
-        for axis in own if hasattr(twin, name) else ():
+        for axis in own if getattr(twin, name, None) is not None else ():
             value = getattr(twin, name)
             if isinstance(value, list):
                 value = [value[place] for place in places]
@@ -87,6 +95,8 @@ def membership_table(estimator: Any) -> Any:
     network, by_cluster = estimator.network_, estimator.memberships_.tocsc()
     clusters = np.repeat(np.arange(estimator.n_clusters_), np.diff(by_cluster.indptr))
     columns = {"vertex": network.names[by_cluster.indices], "cluster": clusters}
+    if (groups := getattr(estimator, "group_names_", None)) is not None:
+        columns["group"] = np.fromiter(groups, object)[clusters]
     if network.vertex_types is not None:
         names = np.fromiter(network.type_names, object)
         columns["type"] = names[network.vertex_types[by_cluster.indices]]
@@ -97,30 +107,67 @@ def cluster_table(estimator: Any) -> Any:
     view, rows = ResultView(estimator), []
     for index, cluster in enumerate(view.clusters):
         ranges = {trait.name: trait.value for trait in view.traits(index)}
-        vertices = [view.names[vertex] for vertex in cluster.vertices]
+        vertices = [view.names[vertex] for vertex in view.listed_members(index).tolist()]
         dims = [view.dim_names[dim] for dim in cluster.dims]
         description = "; ".join(finding.text for finding in view.findings(index, MOST_FINDINGS))
         if (n_more := view.n_findings(index) - MOST_FINDINGS) > 0:
             description += f"; and {n_more:,} more"
         counts = len(vertices), len(dims), cluster.quality, cluster.density
-        rows.append((view.type_of(index), *counts, vertices, dims, ranges, description))
+        words = description, view.title_of(index)
+        rows.append((view.type_of(index), *counts, vertices, dims, ranges, *words))
     names = ["type", "size", "n_dims", "quality", "density", "vertices", "dims", "ranges"]
-    table = _table(rows, [*names, "description"]).rename_axis("cluster")
+    table = _table(rows, [*names, "description", "title"]).rename_axis("cluster")
     if view.p_values is not None:
         table.insert(5, "p_value", view.p_values)
+    if getattr(estimator, "group_names_", None) is not None:
+        table.insert(0, "group", as_column(list(estimator.group_names_)).to_numpy())
     return table if view.network.vertex_types is not None else table.drop(columns="type")
 
 
-def finding_table(estimator: Any, cluster: int | None) -> Any:
+def finding_table(estimator: Any, cluster: Any, against: Any) -> Any:
     view = ResultView(estimator)
-    indices = range(len(view.clusters))
-    if cluster is not None:
-        check_number(cluster, "cluster", Integral, 0, len(indices) - 1)
-        indices = indices[cluster : cluster + 1]
-    rows = [(index, *finding) for index in indices for finding in view.findings(index)]
-    rows.sort(key=lambda row: (row[-2], -abs(row[-3])))
+    indices = range(len(view.clusters)) if cluster is None else [_place(view, cluster, "cluster")]
+    rows, keys = [], []
+    for index in indices:
+        if against is None:
+            findings = view.findings(index)
+        elif (others := _rivals(view, index, against)) or cluster is not None:
+            findings = view.compared(index, others)
+        else:
+            continue
+        rows += [(index, *finding) for finding in findings]
+        p_values = [finding.p_value for finding in findings]
+        if view.members_agree:
+            keys += [(own.p_value, -abs(own.effect)) for own in findings]
+        else:  # whose findings keep their order
+            keys += [(own, 0) for own in accumulate(p_values, max)]
+    rows = [rows[place] for place in sorted(range(len(rows)), key=keys.__getitem__)]
     figures = dict.fromkeys(["members", "others", "effect", "p_value"], float)
-    return _table(rows, ["cluster", *Finding._fields]).astype({"cluster": int, **figures})
+    table = _table(rows, ["cluster", *Finding._fields]).astype({"cluster": int, **figures})
+    if (groups := getattr(estimator, "group_names_", None)) is not None:
+        table.insert(1, "group", np.fromiter(groups, object)[table["cluster"]])
+    return table
+
+
+def _place(view: ResultView, cluster: Any, role: str) -> int:
+    """A whole number is a position. Anything else is a group's own name."""
+    names = getattr(view.estimator, "group_names_", None)
+    if names is None or isinstance(cluster, Integral):
+        check_number(cluster, role, Integral, 0, len(view.clusters) - 1)
+        return int(cluster)
+    if cluster not in names:
+        raise ValueError(f"{role}={cluster!r} is none of the groups {some_of(names, 20)}.")
+    return names.index(cluster)
+
+
+def _rivals(view: ResultView, index: int, against: Any) -> list[int]:
+    if isinstance(against, str) and against == "siblings":
+        parent = view.parent_of(index)
+        others = [own for own in range(len(view.clusters)) if parent in (None, view.parent_of(own))]
+    else:
+        listed = against if isinstance(against, list | np.ndarray) else [against]
+        others = [_place(view, own, "against") for own in listed]
+    return [own for own in others if own != index]
 
 
 def _table(rows: list[Any], titles: list[str]) -> Any:

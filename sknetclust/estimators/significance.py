@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..explaining.view import ResultView
 from ..graph import Features, Network
 from ..graph.columns import columns_of
 from ..graph.layers import entries_of, on_demand, packed, stored
 from ..graph.matrices import canonical, entry_rows, moved, union
 from ..graph.ragged import positions_by_code
 from . import evidence
-from .view import ResultView
 
 _TAIL = 10  # so many of the strongest chance clusters tell how fast their numbers fall
 

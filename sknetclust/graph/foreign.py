@@ -1,5 +1,6 @@
 """Reading networkx and igraph graphs."""
 
+import json
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
@@ -25,6 +26,7 @@ from .times import DATES, DURATIONS
 
 LABEL_KEYS = ("weight", "label")
 LAYER_KEY = "layer"
+_ANNOTATIONS = "sknetclust_annotations"
 
 
 def read_foreign(graph: Any, options: EdgeOptions) -> Structure:
@@ -127,8 +129,23 @@ def _layers(column: list[Any]) -> dict[Any, np.ndarray] | None:
     return {layer: np.array(edges) for layer, edges in members.items()}
 
 
-def vertex_attributes(graph: Any) -> Any:
-    """The vertices' attributes as a DataFrame, or None. A vector gives one column an element."""
+def _annotations(graph: Any) -> list[str]:
+    if is_networkx(graph):
+        return json.loads(graph.graph.get(_ANNOTATIONS, "[]"))
+    return json.loads(graph[_ANNOTATIONS]) if _ANNOTATIONS in graph.attributes() else []
+
+
+def note_annotations(graph: Any, keys: list[str]) -> None:
+    """Mark attributes as a fit's results, which a later fit must not take for features."""
+    text = json.dumps(sorted({*_annotations(graph), *keys}))
+    (graph.graph if is_networkx(graph) else graph)[_ANNOTATIONS] = text
+
+
+def vertex_attributes(graph: Any, also: str | None = None) -> Any:
+    """The vertices' attributes as a DataFrame, or None. A vector gives one column an element.
+
+    Of those that ``annotate`` wrote, it has only ``also``.
+    """
     if is_networkx(graph):
         records = [data for _, data in graph.nodes(data=True)]
         keys = dict.fromkeys(key for data in records for key in data)
@@ -136,6 +153,8 @@ def vertex_attributes(graph: Any) -> Any:
     else:
         own = ("name", "_nx_name")
         columns = {key: graph.vs[key] for key in graph.vs.attributes() if key not in own}
+    results = set(_annotations(graph)) - {also}
+    columns = {key: values for key, values in columns.items() if key not in results}
     if not columns:
         return None
     import pandas as pd

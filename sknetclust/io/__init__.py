@@ -1,6 +1,6 @@
 """Reading graphs from files, and writing results and reports."""
 
-from ..estimators.view import Finding
+from ..explaining.view import Finding
 from ..graph import Reading
 from .errors import FileFormatError, FileWarning
 from .reading import read_features, read_graph

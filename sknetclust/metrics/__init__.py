@@ -9,15 +9,18 @@ from .edge_prediction import (
 )
 from .information import omega_score, onmi_score
 from .matching import ce_score, e4sc_score, f1_score, rnia_score
+from .structure import conductance, modularity_score
 
 __all__ = [
     "EdgeAccuracy",
     "HeldOut",
     "ce_score",
+    "conductance",
     "e4sc_score",
     "edge_prediction_accuracy",
     "f1_score",
     "hold_out_edges",
+    "modularity_score",
     "omega_score",
     "onmi_score",
     "rnia_score",

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
-from ..graph.names import in_order_of
+from ..graph.messages import some_of
+from ..graph.names import as_names, in_order_of, informative, locate
 from ..unwrapping import unwrap
 
 _FORMS = (
@@ -65,6 +66,31 @@ def align(truth: Any, found: Any, *, with_dims: bool) -> tuple[Clustering, Clust
     return _drop_empty(vertices[0], dims[0]), _drop_empty(vertices[1], dims[1])
 
 
+def memberships_among(found: Any, names: np.ndarray) -> sparse.csr_array:
+    """These vertices x the clusters. Lists hold the vertices' names, or else their numbers."""
+    found = in_order_of(found, names)
+    sets, is_listed = _read(found, "found")[0], isinstance(found, list | tuple) and len(found) > 0
+    is_listed = is_listed and _is_collection(found[0])
+    if (
+        not is_listed
+        and sets.names is None
+        and hasattr(found, "__len__")
+        and not sparse.issparse(found)
+    ):
+        if len(found) != len(names) and not hasattr(next(iter(found), None), "vertices"):
+            raise ValueError(f"`found` has {len(found):,} labels for {len(names):,} vertices.")
+    rows = sets.elements
+    if sets.names is not None and informative(sets.names) is not None:
+        rows = locate(as_names(sets.names)[rows], names, "the graph")
+    elif rows.dtype == object or (is_listed and names.dtype != object):
+        rows = locate(as_names(rows), names, "the graph")
+    if ((rows < 0) | (rows >= len(names))).any():
+        raise ValueError(f"`found` has vertices that the graph lacks. It has {some_of(names)}.")
+    columns = np.repeat(np.arange(len(sets.sizes)), sets.sizes)
+    ones = np.ones(len(rows), bool)
+    return sparse.csr_array((ones, (rows, columns)), (len(names), len(sets.sizes))).astype(float)
+
+
 def _names(clustering: Any) -> np.ndarray | None:
     if isinstance(clustering, NamedClusters):
         return clustering.names
@@ -117,10 +143,14 @@ def _read_estimator(estimator: Any) -> tuple[_Sets, _Sets | None]:
     if not hasattr(estimator, "memberships_"):
         check_is_fitted(estimator, "labels_")
         return _read_labels(estimator.labels_), None
-    return (
-        _rows(estimator.memberships_.T, _names(estimator)),
-        _rows(estimator.subspaces_, getattr(estimator, "feature_names_in_", None)),
-    )
+    names = getattr(estimator, "feature_names_in_", None)
+    if names is not None and getattr(getattr(estimator, "network_", None), "recoding", None):
+        names = estimator.network_.features.names
+    if hasattr(estimator, "clusters_") and hasattr(estimator, "network_"):  # subspaces_ is dense
+        dims = _sets(cluster.dims for cluster in estimator.clusters_)._replace(names=names)
+    else:
+        dims = _rows(estimator.subspaces_, names)
+    return _rows(estimator.memberships_.T, _names(estimator)), dims
 
 
 def _read_labels(labels: Iterable[Any]) -> _Sets:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..estimators import evidence
-from ..estimators.view import ResultView
+from ..explaining.view import ResultView
 from ..graph import Network
 from ..graph.columns import columns_of
 from ..graph.matrices import edge_array, pattern

@@ -7,15 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..estimators.view import ResultView
+from ..explaining.view import ResultView
 from ..graph.messages import as_text
 
 GREY, DARK = "#b4bcc8", "#1c2430"
-_COLOURS = (
-    "#1f77b4 #ff7f0e #2ca02c #d62728 #9467bd #8c564b #e377c2 #bcbd22 #17becf "
-    "#393b79 #e7ba52 #006d5b"
-).split()
-N_COLOURS = len(_COLOURS)
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,10 +45,6 @@ def new_axes(width: float, height: float, n_rows: int = 1, n_columns: int = 1) -
     except ImportError as error:
         raise ImportError("Plots need matplotlib. Install it: pip install matplotlib") from error
     return plt.subplots(n_rows, n_columns, figsize=(width, height), layout="constrained")[1]
-
-
-def colour(position: int) -> str:
-    return _COLOURS[position % N_COLOURS]
 
 
 def literal(name: Any, limit: int = 24) -> str:

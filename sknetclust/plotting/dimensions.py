@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..aliases import Estimator
-from ..estimators.view import ResultView, Trait
-from ..estimators.wording import span
-from .canvas import GREY, Display, chosen_clusters, colour, extent, literal, new_axes
+from ..explaining.colours import colour
+from ..explaining.view import ResultView, Trait
+from ..explaining.wording import span
+from .canvas import GREY, Display, chosen_clusters, extent, literal, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,15 +7,14 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from ..aliases import Estimator
-from ..estimators.view import ResultView
+from ..explaining.colours import N_COLOURS, colour
+from ..explaining.view import ResultView
 from ..graph.messages import as_text
 from .canvas import (
     DARK,
     GREY,
-    N_COLOURS,
     Display,
     chosen_clusters,
-    colour,
     extent,
     literal,
     new_axes,
@@ -89,15 +88,18 @@ def plot_graph(
         points = _by_membership(held)
     else:
         points = lay_out(len(drawn), u, v, np.where(is_inner, 1.0, 1.8))
+    # A cluster keeps its colour of the report, unless two of the chosen would then share one.
+    is_distinct = len({index % N_COLOURS for index in shown}) == len(shown)
+    colours = list(map(colour, shown if is_distinct else range(len(shown))))
     radius = _frame(ax, points)
     artists = {
         "edges": _edges(ax, points, u[~is_inner], v[~is_inner], color=GREY, linewidth=0.5),
         "inner_edges": _edges(ax, points, u[is_inner], v[is_inner], color="#6b7482", linewidth=0.7),
         "hulls": [
-            _hull(ax, points[held[:, column]], radius * (1.7 + 0.3 * (column % 3)), colour(column))
+            _hull(ax, points[held[:, column]], radius * (1.7 + 0.3 * (column % 3)), colours[column])
             for column in range(len(shown))
         ],
-        "vertices": _pies(ax, points, held, radius),
+        "vertices": _pies(ax, points, held, radius, colours),
         "labels": [],
     }
     if len(drawn) <= _MOST_LABELLED if labels is None else labels:
@@ -109,7 +111,7 @@ def plot_graph(
             ax, points[order], [view.network.display_names[drawn[i]] for i in order], in_points
         )
     entries = [_entry(view, index, held[:, column].sum()) for column, index in enumerate(shown)]
-    artists["legend"] = _legend(ax, entries[: 2 * N_COLOURS])
+    artists["legend"] = _legend(ax, entries[: 2 * N_COLOURS], colours)
     ax.set_title(extent(view, shown))
     return Display(ax.figure, ax, artists, shown, dict(zip(names, points, strict=True)))
 
@@ -249,6 +251,8 @@ def _brief(view: ResultView, index: int) -> str:
 def _entry(view: ResultView, index: int, n_drawn: int) -> str:
     size, traits = len(view.members(index)), view.traits(index)
     shared = literal(traits[0], 30) if traits else ""
+    if not view.members_agree:
+        shared, traits = literal(view.heading_of(index), 34), []
     heading = f"{index}: {size:,} members" + f" ({n_drawn} drawn)" * int(n_drawn < size)
     heading += f", {len(traits)} in common" * (len(traits) > 1)
     return f"{heading}\n{shared}".strip()
@@ -295,13 +299,22 @@ def _hull(ax: Any, points: np.ndarray, padding: float, tint: str) -> Any:
     return ax.fill(*outline.T, facecolor=tint + "1c", edgecolor=tint + "b0", linewidth=1)[0]
 
 
-def _pies(ax: Any, points: np.ndarray, held: np.ndarray, radius: float) -> Any:
+def _pies(
+    ax: Any,
+    points: np.ndarray,
+    held: np.ndarray,
+    radius: float,
+    colours: Sequence[str] | None = None,
+) -> Any:
     from matplotlib.collections import PatchCollection
     from matplotlib.patches import Circle, Wedge
 
     patches: list[Any] = []
     for point, row in zip(points, held, strict=True):
-        tints = [colour(column) for column in np.flatnonzero(row).tolist()]
+        tints = [
+            colours[column] if colours else colour(column)
+            for column in np.flatnonzero(row).tolist()
+        ]
         if len(tints) < 2:
             patches.append(Circle(point, radius * (1 if tints else 0.6), fc=(*tints, GREY)[0]))
             continue
@@ -313,11 +326,14 @@ def _pies(ax: Any, points: np.ndarray, held: np.ndarray, radius: float) -> Any:
     return ax.add_collection(pies, autolim=False)
 
 
-def _legend(ax: Any, entries: list[str]) -> Any:
+def _legend(ax: Any, entries: list[str], colours: Sequence[str] | None = None) -> Any:
     from matplotlib.lines import Line2D
 
     if not entries:
         return None
-    marks = [Line2D([], [], marker="o", ls="", ms=8, color=colour(i)) for i in range(len(entries))]
+    marks = [
+        Line2D([], [], marker="o", ls="", ms=8, color=colours[i] if colours else colour(i))
+        for i in range(len(entries))
+    ]
     place = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
     return ax.legend(marks, entries, fontsize=8, frameon=False, labelspacing=0.7, **place)

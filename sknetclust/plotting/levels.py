@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..aliases import Estimator
-from ..estimators.view import ResultView
-from .canvas import DARK, GREY, Display, colour, literal, new_axes
+from ..explaining.colours import colour
+from ..explaining.view import ResultView
+from .canvas import DARK, GREY, Display, literal, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +21,7 @@ def plot_levels(estimator: Estimator, *, ax: "Axes | None" = None) -> Display:
     """Draw each level as a row of boxes, one for each group, below the group that holds most of it.
 
     A box is about as wide as its group is large. Where there is room, it has the cluster's number,
-    its size in brackets and its strongest finding. The fitted level has `plot_graph`'s colours, and
+    its size in brackets and its title. The fitted level has `plot_graph`'s colours, and
     the finer groups have their ancestors'.
 
     Parameters
@@ -108,6 +109,6 @@ def _label(level: ResultView, index: int, n_letters: int) -> str:
     head = f"{index} ({len(level.clusters[index].vertices):,})"
     if n_letters < max(len(head), _LETTERS_FOR_WORDS):
         return head if len(head) <= n_letters else str(index) * (len(str(index)) <= n_letters)
-    words = "".join(finding.text.partition(", against")[0] for finding in level.findings(index, 1))
+    words = level.title_of(index)
     lines = textwrap.wrap(words, n_letters, max_lines=3, placeholder=" …", break_long_words=False)
     return "\n".join([head, *(literal(line, n_letters) for line in lines)])

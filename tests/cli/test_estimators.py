@@ -81,7 +81,7 @@ def test_demo_in_a_read_only_folder_without_matplotlib(tmp_path, monkeypatch, ca
     monkeypatch.setattr(os, "access", lambda p, mode: Path(p) != tmp_path and access(p, mode))
     assert main(["demo"]) == 0
     printed = capsys.readouterr().out
-    assert "language is es" in printed and "Argentina" in printed
+    assert "language es" in printed and "Argentina" in printed
     report = Path(printed.rpartition(": ")[2].strip())
     assert report.is_file() and report.parent != tmp_path
 
@@ -89,8 +89,8 @@ def test_demo_in_a_read_only_folder_without_matplotlib(tmp_path, monkeypatch, ca
 def test_communities_says_what_sets_each_apart_and_is_scored(capsys):
     assert main("communities e.csv --features n.csv --out r.json".split()) == 0
     printed = capsys.readouterr().out
-    assert "- town is v for 100%, against 0% elsewhere" in printed and "exact" not in printed
-    assert "100% of pairs are linked in home" in printed
+    assert "- more often town v: 100%, against 0%" in printed and "exact" not in printed
+    assert "denser in home: 100% of pairs" in printed
     Path("truth.txt").write_text("a b c d e\nv w x y z\n")
     assert main("evaluate r.json truth.txt".split()) == 0
     assert "ONMI          1.000\nOmega         1.000" in capsys.readouterr().out

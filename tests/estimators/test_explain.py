@@ -10,9 +10,9 @@ from scipy import sparse, stats
 
 from sknetclust import DBCSC, HSC, Communities, GAMer, Graph, MiMAG, MixedGraphSeeds
 from sknetclust.cli.printing import print_result
-from sknetclust.estimators import tails
-from sknetclust.estimators.contrasts import feature_contrasts
-from sknetclust.estimators.view import ResultView
+from sknetclust.explaining import tails
+from sknetclust.explaining.contrasts import feature_contrasts
+from sknetclust.explaining.view import ResultView
 from sknetclust.graph import build_network
 from sknetclust.graph.columns import columns_of
 from sknetclust.graph.matrices import from_columns
@@ -96,10 +96,10 @@ def test_each_kind_of_feature_in_words():
     )
     rows = Communities().fit(table, adjacency=A).explain(0).set_index("name")
     assert rows["text"].to_dict() == {
-        "age": "age 42 to 47, against 29 elsewhere",
-        "income": "income 50,000 to 50,008, against 9091 to 91,477 elsewhere",
-        "town": "town is Oslo for 100%, against 0% elsewhere",
-        "Jazz": "89% have Jazz, against 6% elsewhere",
+        "age": "higher age: typically 44, against 29",
+        "income": "similar income: 50,000 to 50,008, against 9091 to 91,477",
+        "town": "more often town Oslo: 100%, against 0%",
+        "Jazz": "more often Jazz: 89%, against 6%",
     }
     assert rows.loc["Jazz", "effect"] == pytest.approx(8 / 9 - 2 / 36)
     assert rows["p_value"].is_monotonic_increasing and rows.loc["town", "value"] == "Oslo"

@@ -84,15 +84,15 @@ def test_what_a_column_is_taken_for(title, cells, kind):
 )
 def test_dates(form):
     (text,) = findings({"joined": DAYS.dt.strftime(form) if form else DAYS})
-    assert text == "joined mostly 2005-02-07 to 2005-09-21, against 2014-05-30 elsewhere"
+    assert text == "earlier joined: typically 2005-05-29, against 2014-05-30"
 
 
 def test_a_date_in_doubt_is_told_and_can_be_settled():
     table = {"joined": DAYS.dt.strftime("%m/03/%Y").mask(DAYS.index == 29, "unknown")}
     with pytest.warns(ReadingWarning, match="month first.*'unknown' count as missing.*'dmy'"):
-        assert "2005-02-03 to" in findings(table)[0]
+        assert "typically 2005-05-18" in findings(table)[0]
     with pytest.warns(UserWarning, match="'unknown' are no dates"):
-        assert "2005-03-02 to" in findings(table, read_as={"joined": "dmy"})[0]
+        assert "typically 2005-03-05" in findings(table, read_as={"joined": "dmy"})[0]
 
 
 @pytest.mark.parametrize(
@@ -101,7 +101,7 @@ def test_a_date_in_doubt_is_told_and_can_be_settled():
 )
 def test_each_value_of_a_list_is_a_feature(spell):
     assert findings({"hobbies": list(map(spell, LISTS))})[0].startswith(
-        "100% have hobbies: chess, against 0%"
+        "more often hobbies: chess: 100%, against 0%"
     )
 
 
@@ -114,9 +114,9 @@ def test_ticks_answers_and_codes():
         "zip": np.array([20095, 10115, 80331])[TEAM],
     }
     assert sorted(findings(table)) == [
-        "100% have remote, against 0% elsewhere",
-        "paid is Yes for 100%, against 0% elsewhere",
-        "zip is 20095 for 100%, against 0% elsewhere",
+        "more often paid Yes: 100%, against 0%",
+        "more often remote: 100%, against 0%",
+        "more often zip 20095: 100%, against 0%",
     ]
 
 

@@ -4,6 +4,7 @@ import json
 
 import networkx as nx
 import pytest
+from matplotlib.figure import Figure
 
 from sknetclust import Communities
 from sknetclust.cli import main
@@ -144,12 +145,14 @@ def test_names_label_the_output_and_the_ids_stay_in_the_files(gephi, capsys, tmp
     outputs = "--report r.html --out r.json --out r.graphml".split()
     assert main(["communities", *gephi, *outputs]) == 0
     printed = capsys.readouterr()
-    assert "Tree, B; " in printed.out and "planted 2001-03-01 to" in printed.out
+    assert "Tree, B; " in printed.out and "earlier planted: typically 2001-03-04" in printed.out
     assert "--read-as planted=category" in printed.out and "read_as" not in printed.out
     assert "warning" not in printed.err and "Tree, X" in (tmp_path / "r.html").read_text("utf-8")
     assert json.loads((tmp_path / "r.json").read_text())["clusters"][0]["vertices"][0].isdecimal()
     assert nx.read_graphml("r.graphml").nodes["1"]["label"] == "Tree, B"
-    display = plot_graph(Communities().fit(read_graph("e.csv", "n.csv")), labels=True)
+    display = plot_graph(
+        Communities().fit(read_graph("e.csv", "n.csv")), labels=True, ax=Figure().subplots()
+    )
     assert {own.get_text()[:5] for own in display.ax_.texts} >= {"Tree,"}
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from sknetclust import Graph, MiMAG
 from sknetclust.cli.printing import print_result
-from sknetclust.estimators.view import ResultView
+from sknetclust.explaining.view import ResultView
 from sknetclust.io import read_clusters, read_result, write_report, write_result
 
 PAIRS = {

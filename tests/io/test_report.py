@@ -6,12 +6,16 @@ import shutil
 import networkx as nx
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from benchmarks.planted import nested_blocks
 from sknetclust import Communities
-from sknetclust.estimators.view import ResultView
+from sknetclust.datasets import load_countries
+from sknetclust.explaining.view import ResultView
 from sknetclust.io import write_report
+from sknetclust.io.results.report.heat import heat_map
 from sknetclust.io.results.report.overview import overview
+from sknetclust.plotting import plot_graph
 from tests.given_clusters import Given, many_groups, two_groups
 
 FLAGS = (
@@ -117,9 +121,9 @@ def test_what_sets_a_community_apart(show):
     graph = nx.barbell_graph(8, 0)
     nx.set_node_attributes(graph, {v: "<i>x" if v < 8 else "y" for v in graph}, "side")
     page = show(Communities().fit(graph))
-    assert page.texts("#findings td")[:2] == ["side is <i>x for 100%, against 0% elsewhere", "1.00"]
+    assert page.texts("#findings td")[:2] == ["more often side <i>x: 100%, against 0%", "1.00"]
     assert "exact" not in page.texts("#overview")[0]
-    page.search("side is y")
+    page.search("side y")
     assert page.listed() == [1]
 
 
@@ -141,7 +145,7 @@ def test_the_map_shows_all_clusters_and_can_be_clicked(show, browser):
     page = show(two_groups())
     assert len(page.texts("#map circle")) == 2 and "shared members" in page.texts("#legend span")
     browser.find_element("css selector", "#map circle[data-id='1']").click()
-    assert page.texts("#detail h2") == ["Cluster 1"]
+    assert page.texts("#which") == ["Cluster 1"]
     page.search("fl")
     assert len(page.texts("#map circle.unlisted")) == 1
 
@@ -158,7 +162,7 @@ def test_a_notebook_shows_the_top_clusters():
     graph = nx.relabel_nodes(nx.barbell_graph(8, 0), {0: "<b>ann"})
     assert "<table><tr><th" not in Communities()._repr_html_()
     shown = Communities().fit(graph)._repr_mimebundle_()["text/html"]
-    assert "found 2 clusters" in shown and "&lt;b&gt;ann, 1, 2" in shown
+    assert "found 2 clusters" in shown and "7, &lt;b&gt;ann, 1, 2" in shown
 
 
 def test_the_report_steps_down_into_a_groups_parts_and_up_again(show, browser):
@@ -169,9 +173,9 @@ def test_the_report_steps_down_into_a_groups_parts_and_up_again(show, browser):
     assert page.listed() == list(range(model.n_clusters_))
     browser.find_elements("css selector", "#steps button")[-1].click()
     assert page.listed() == parts and len(page.texts("#map circle")) == finest.n_clusters_
-    assert page.texts("#detail h2") == [f"Cluster {parts[0]} of level {finest.level_}"]
+    assert page.texts("#which") == [f"Cluster {parts[0]} of level {finest.level_}"]
     page.press("Back up")
-    assert page.texts("#detail h2") == [f"Cluster 0 of level {model.level_}"]
+    assert page.texts("#which") == [f"Cluster 0 of level {model.level_}"]
     page.press(f"Level {finest.level_}: {finest.n_clusters_} clusters")
     assert page.listed() == list(range(finest.n_clusters_))
     assert not browser.find_element("id", "doubtful").is_displayed()
@@ -182,3 +186,27 @@ def test_groups_that_may_be_chance_are_marked(show, browser):
         show(Communities().fit(nx.barbell_graph(3, 0)))
     assert browser.find_element("id", "doubtful").is_displayed()
     assert not browser.find_element("id", "levels").is_displayed()
+
+
+def test_titles_whole_findings_a_heat_map_and_one_colour_for_each_group(show, browser):
+    model = Communities().fit(load_countries())
+    page, summary = show(model), model.summary()
+    assert page.texts("#clusters strong") == summary["title"].tolist()
+    assert model.explain(0)["text"][0] in page.texts("#clusters td div div")
+    cells = browser.find_elements("css selector", "#clusters td")
+    assert all(own.get_property("scrollWidth") <= own.get_property("clientWidth") for own in cells)
+    assert browser.find_element("id", "detail").size["height"] > 500
+    marks = plot_graph(model, ax=Figure().subplots()).artists_["legend"].legend_handles
+    for index, mark in enumerate(marks):
+        circle = browser.find_element("css selector", f"#map circle[data-id='{index}']")
+        assert mark.get_color() in circle.get_attribute("style")
+    assert len(page.texts("#heat tbody tr")) == model.n_clusters_
+    browser.find_elements("css selector", "#heat tbody tr")[2].click()
+    assert page.texts("#detail h2") == [summary["title"][2]]
+    assert page.texts("#members button")[:3] == summary["vertices"][2][:3]
+
+
+def test_the_heat_maps_cells_are_the_findings_effects():
+    model = Communities().fit(load_countries())
+    heat, first = heat_map(ResultView(model)), model.explain(0).iloc[0]
+    assert heat["cells"][0][0] == pytest.approx(first["effect"], abs=0.006)

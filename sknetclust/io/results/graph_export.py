@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from ...estimators.view import ResultView
+from ...explaining.view import ResultView
 from ...graph.layers import stored
 from ...graph.messages import as_text
 from ..formats.xml import escape

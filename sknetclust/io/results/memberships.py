@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from ...graph.column_names import VERTEX_ID_NAMES, simplified
@@ -15,7 +16,7 @@ from ..text.values import is_number
 from .named import NamedCluster, Result, load_json, result_from
 
 _HEADER = ["vertex", "cluster", "quality", "density", "dims"]
-_OWN_HEADER = re.compile(",".join(_HEADER).encode() + rb"(,parent(,level_\d+)+)?\r\n")
+_OWN_HEADER = re.compile(",".join(_HEADER).encode() + rb"(,parent(,level_\d+)+|,group)?\r\n")
 _GROUP_WORDS = ("cluster", "community", "group", "class", "label", "complex", "module")
 _NO_CLUSTER = ("", "-1", "NA", "NaN", "nan")
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
@@ -45,12 +46,14 @@ def memberships_csv(result: Result) -> bytes:
         len(result.levels) > 1
     )
     titles = ["parent", *(f"level_{place}" for place in range(len(tree)))] * bool(tree)
-    csv.writer(text).writerow(_HEADER + titles)
+    is_named = any(cluster.name is not None for cluster in result.clusters)
+    csv.writer(text).writerow(_HEADER + titles + ["group"] * is_named)
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     for index, cluster in enumerate(result.clusters):
         dims = "|".join(re.sub(r"([\\|])", r"\\\1", str(dim)) for dim in cluster.dims)
         rest = [index, cluster.quality, cluster.density, _as_text(dims)]
         rest += [-1 if cluster.parent is None else cluster.parent] * bool(tree)
+        rest += [_as_text("" if cluster.name is None else cluster.name)] * is_named
         writer.writerows(
             [_as_text(vertex), *rest, *(level.get(vertex, -1) for level in tree)]
             for vertex in cluster.vertices
@@ -93,11 +96,11 @@ def read_clusters(path: PathLike, **options: Any) -> list[NamedCluster]:
         return _from_table(Table(source, _is_header))
     # SNAP's circles begin each line with a name, and list the members by number.
     is_named = all(not is_number(row[0]) and all(map(is_number, row[1:])) for row in rows)
-    return [_bare(filter(None, row[is_named:])) for row in rows]
+    return [_bare(filter(None, row[is_named:]), (), row[0] if is_named else None) for row in rows]
 
 
-def _bare(vertices: Iterable[Any], dims: Iterable[Any] = ()) -> NamedCluster:
-    return NamedCluster(tuple(vertices), tuple(dims), None, None)
+def _bare(vertices: Iterable[Any], dims: Iterable[Any] = (), name: Any = None) -> NamedCluster:
+    return NamedCluster(tuple(vertices), tuple(dims), None, None, name=name)
 
 
 def _from_json(source: Source) -> list[NamedCluster]:
@@ -107,6 +110,8 @@ def _from_json(source: Source) -> list[NamedCluster]:
     groups = document.values() if isinstance(document, dict) else document
     if not all(isinstance(g, list) and all(isinstance(v, str | int) for v in g) for g in groups):
         raise source.error("expected a sknetclust result, or a list of lists of vertices.")
+    if isinstance(document, dict):
+        return [_bare(group, (), name) for name, group in document.items()]
     return [_bare(group) for group in groups]
 
 
@@ -120,16 +125,20 @@ def _from_own_csv(source: Source) -> list[NamedCluster]:
     members: dict[str, list[str]] = {}
     rest: dict[str, Any] = {}
     reader = csv.reader(io.StringIO(source.utf8.decode(), newline=""))
-    width = len(next(reader))
+    header, names = next(reader), dict[str, str | None]()
+    width = len(header)
     try:
         for row in filter(any, reader):
             vertex, cluster, quality, density, dims = row[: len(row) - width + len(_HEADER)]
             members.setdefault(cluster, []).append(vertex.removeprefix("'"))
             if cluster not in rest:
+                names[cluster] = (header[-1] == "group" and row[-1].removeprefix("'")) or None
                 rest[cluster] = _dims(dims), *(float(n) if n else None for n in (quality, density))
     except (ValueError, csv.Error):
         raise source.error(f"expected {','.join(_HEADER)!r}.", reader.line_num) from None
-    return [NamedCluster(tuple(members[cluster]), *rest[cluster]) for cluster in members]
+    return [
+        replace(NamedCluster(tuple(members[own]), *rest[own]), name=names[own]) for own in members
+    ]
 
 
 def _is_header(row: list[str]) -> bool:
@@ -160,5 +169,5 @@ def _from_table(table: Table) -> list[NamedCluster]:
     clusters = []
     for label, rows in frame.groupby(frame[group].str.strip(), sort=False).indices.items():
         dims = _dims(frame[words.index("dims")].iloc[rows[0]].strip()) if "dims" in words else ()
-        clusters += [_bare(vertices[codes[rows]], dims)] * (label not in _NO_CLUSTER)
+        clusters += [_bare(vertices[codes[rows]], dims, label)] * (label not in _NO_CLUSTER)
     return clusters

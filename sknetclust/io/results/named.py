@@ -7,13 +7,14 @@ import json
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from dataclasses import field as dataclass_field
 from typing import Any
 
 import numpy as np
 
 from ... import __version__
 from ...aliases import Estimator
-from ...estimators.view import Finding, ResultView
+from ...explaining.view import Finding, ResultView
 from ...graph.messages import as_text, plain
 from ..errors import PathLike
 from ..options import ReadOptions
@@ -41,6 +42,10 @@ class NamedCluster:
         From ``fit_significance()``, if that was run.
     parent : int or None
         The position of the cluster in the level above that holds most of its members.
+    title : str
+        A few words that name it.
+    name : object
+        The name that the caller gave it, or None.
     """
 
     vertices: tuple[Any, ...]
@@ -52,6 +57,8 @@ class NamedCluster:
     findings: tuple[Finding, ...] = ()
     p_value: float | None = None
     parent: int | None = None
+    title: str = dataclass_field(default="", compare=False)
+    name: Any = dataclass_field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -160,6 +167,8 @@ def _clusters_of(view: ResultView) -> tuple[NamedCluster, ...]:
             tuple(map(_plain_finding, view.findings(index))),
             None if view.p_values is None else float(view.p_values[index]),
             view.parent_of(index),
+            view.title_of(index),
+            _name(view.name_of(index)),
         )
         for index, cluster in enumerate(view.clusters)
     )
@@ -184,8 +193,9 @@ def _plain_finding(finding: Finding) -> Finding:
 
 def _cluster_json(cluster: NamedCluster) -> str:
     fields = vars(cluster) | {"findings": [finding._asdict() for finding in cluster.findings]}
-    if cluster.parent is None:
-        fields.pop("parent", None)
+    for key in "parent", "name":
+        if getattr(cluster, key) is None:
+            fields.pop(key, None)
     return _dumps(fields)
 
 
@@ -208,7 +218,10 @@ def _name(value: Any) -> Any:
 
 
 def parameters_of(estimator: Any) -> dict[str, Any]:
-    return _setting(estimator.get_params(deep=False))
+    parameters = estimator.get_params(deep=False)
+    if not isinstance(parameters.get("groups", ""), str):  # The clusters say the same.
+        del parameters["groups"]
+    return _setting(parameters)
 
 
 def _setting(value: Any) -> Any:
@@ -267,6 +280,8 @@ def result_from(source: Source, document: Any) -> Result:
             tuple(finding(each, where) for each in field(entry, where, "findings", list, [])),
             field(entry, where, "p_value", int | float | None, None),
             field(entry, where, "parent", int | None, None),
+            field(entry, where, "title", str, ""),
+            _name(entry.get("name")),
         )
 
     def level(index: int, entry: Any) -> NamedLevel:

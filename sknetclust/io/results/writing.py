@@ -4,7 +4,7 @@ import gzip
 from pathlib import Path
 
 from ...aliases import Estimator
-from ...estimators.view import ResultView
+from ...explaining.view import ResultView
 from ..errors import PathLike
 from .atomic import write_atomically
 from .graph_export import graph_file

@@ -9,10 +9,11 @@
 Around them:
 
 - `preparing`, `weights`: layers and their values as one weight for each edge
+- `known`: a division around vertices whose groups are given
 - `sides`: what arcs and negative edges add to the levels
 - `finest`: the judged small groups as a level
 - `levels`, `placing`: the result, and the groups of vertices that the search did not see
-- `task`, `tree`, `parts`, `connected`, `rows`: threads, and the structures that all stages use
+- `task`, `tree`, `parts`, `connected`: threads, and the structures that all stages use
 - `consolidation`: the fine groups' descent on a graph's plain edges, for ``model_selection``
 - `released`: the migration of pickles from before there were levels
 """

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ...compiling.jit import kernel
-from .rows import Rows, rows_of
+from ...compiling.rows import Rows, rows_of
 
 
 def connected_parts(graph: sparse.csr_array, groups: sparse.csr_array) -> sparse.csr_array:

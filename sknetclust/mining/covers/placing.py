@@ -11,7 +11,7 @@ from ...graph.matrices import pattern, strongest
 from ..control import Control
 from .judging.relations import Kind
 from .levels import Hierarchy, Level
-from .parts import as_memberships
+from .parts import as_memberships, renumbered
 from .proposing.cover import assign, memberships_of, with_newcomers
 from .proposing.descent import join_all
 from .proposing.fine import FineModel
@@ -49,6 +49,30 @@ def with_all_vertices(
 
     levels = (replace(level, strengths=whole(level)) for level in hierarchy.levels)
     return replace(hierarchy, levels=tuple(levels))
+
+
+def with_known(
+    hierarchy: Hierarchy,
+    labels: np.ndarray,
+    known: np.ndarray,
+    columns: Columns | None,
+    n_groups: int | None,
+) -> Hierarchy:
+    """The like for the level around known vertices, whose ``labels`` lack those without edges."""
+    order, code, alone = hierarchy.order, hierarchy.code, np.flatnonzero(labels < 0)
+    if code and columns and len(alone):
+        no_edges, terms = (
+            sparse.csr_array((len(alone), len(order))),
+            code.terms_of(columns.take(alone)),
+        )
+        labels[alone] = _likeliest(hierarchy, labels[order], no_edges, terms)
+    if n_groups is not None:
+        labels[labels < 0] = np.bincount(labels[labels >= 0]).argmax()
+        while labels.max() + 1 < n_groups:  # Too few vertices have edges to make so many.
+            is_spare = (known < 0) & (np.bincount(labels)[labels] > 1)
+            labels[np.flatnonzero(is_spare)[-1]] = labels.max() + 1
+    level = replace(hierarchy.levels[0], strengths=as_memberships(labels))
+    return replace(hierarchy, levels=(level,))
 
 
 def with_loners(hierarchy: Hierarchy, columns: Columns | None, n_groups: int | None) -> Hierarchy:
@@ -127,7 +151,8 @@ def _likeliest(
     terms: sparse.csr_array | None,
 ) -> np.ndarray:
     """Each vertex's likeliest group of a division, or -1 without edges and telling features."""
-    code, groups = hierarchy.code, as_memberships(labels)
+    code, present, labels = hierarchy.code, np.unique(labels), renumbered(labels)
+    groups = as_memberships(labels)
     inside, outside = rates_of(hierarchy.weights, labels)
     volumes, prior = hierarchy.weights.sum(axis=1) @ groups, np.log(np.bincount(labels))
     pulls, degrees = weights @ groups * np.log(inside / outside), weights.sum(axis=1)
@@ -148,7 +173,7 @@ def _likeliest(
         best[rows] = np.where(
             is_known, (scores + prior * (degrees[rows] > 0)[:, None]).argmax(axis=1), -1
         )
-    return best
+    return np.r_[present, -1][best]
 
 
 def _joined(

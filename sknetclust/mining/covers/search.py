@@ -1,6 +1,7 @@
 """From a network to its levels: propose, judge, choose."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +16,10 @@ from .choosing.arranging import SMALL_GRAPH, arranged
 from .choosing.cuts import Cuts
 from .judging.divisions import DivisionJudge
 from .judging.null import Null, nulls_of
+from .known import separates, spread, with_further_groups
 from .levels import Hierarchy, Level
 from .parts import as_memberships, at_least_so_many, at_most, renumbered, weights_within
-from .placing import with_all_vertices, with_loners
+from .placing import with_all_vertices, with_known, with_loners
 from .preparing import searched_graph
 from .proposing.broad import Divisions, damped, divisions_of, with_likeness
 from .proposing.features import features_of
@@ -29,6 +31,7 @@ from .proposing.ties import plain_ties, ties_of
 from .released import Saved
 from .sides import with_sides
 from .task import Task
+from .weights import Weighting
 
 Grouping = Saved  # released pickles look for it here
 _HASTY_DENSITY, _HEAVY = 0.03, 0.1
@@ -51,10 +54,12 @@ def find_levels(
     *,
     n_groups: int | None = None,
     cores: sparse.csr_array | None = None,
+    known: np.ndarray | None = None,
     is_rushed: bool = False,
 ) -> Hierarchy:
     """With ``n_groups``, or with ``cores`` (vertices x clusters) to grow from, there is one level.
 
+    So there is with ``known``, which has a group's number for some vertices and -1 for the others.
     ``is_rushed`` means that the time allows only a few passes over the edges.
     """
     is_rushed |= task.control.signal >= LATE
@@ -66,6 +71,8 @@ def find_levels(
         code, likeness = features_of(columns.take(order), weights, kinds, task)
     problem = _Problem(weights, code, likeness, None if cores is None else cores[order], task)
     n_searched, default = n_groups and min(n_groups, len(order)), 0
+    if known is not None:
+        return _around_known(problem, columns, known, n_groups, order, weighting, is_rushed)
     if not len(order):
         levels = [Level(sparse.csr_array((0, 0)), 0.0, False)]
     elif is_rushed or task.control.signal >= LATE:
@@ -82,6 +89,55 @@ def find_levels(
         return hierarchy
     hierarchy = with_sides(hierarchy, network, likeness and likeness.one_each, n_groups, task)
     return with_loners(hierarchy, columns, n_groups)
+
+
+def _around_known(
+    problem: _Problem,
+    columns: Columns | None,
+    known: np.ndarray,
+    n_groups: int | None,
+    order: np.ndarray,
+    weighting: Weighting,
+    is_rushed: bool,
+) -> Hierarchy:
+    """One division. The named groups come first, and the known vertices stay in them."""
+    labels, task, level = (
+        known.copy(),
+        problem.task,
+        Level(sparse.csr_array((0, 0)), math.nan, False),
+    )
+    if len(order):
+        n_named, seeds = int(known.max()) + 1, known[order]
+        if is_rushed or task.control.signal >= LATE:
+            graph, judge, ensemble = problem.weights, None, None
+            division = _in_haste(problem, min(n_groups or n_named, len(order))).strengths.indices
+        else:
+            divisions, judge, feature_weight = _divisions(
+                problem, nulls_of(problem.weights), n_groups
+            )
+            graph, ensemble = divisions.graph, divisions.ensemble
+            division = _division_for(seeds, n_groups, divisions, judge, task)
+            level = replace(level, feature_weight=feature_weight)
+        seeds = with_further_groups(seeds, n_named, division, n_groups)
+        labels[order] = spread(graph, ensemble, seeds, task) if seeds.max() >= 0 else 0
+        if judge is not None:
+            evidence = judge.saving(renumbered(labels[order]))
+            level = replace(level, evidence=evidence, is_beyond_chance=evidence > 0)
+    hierarchy = Hierarchy((level,), 0, order, weighting, problem.weights, problem.code)
+    return with_known(hierarchy, labels, known, columns, n_groups)
+
+
+def _division_for(
+    seeds: np.ndarray, n_groups: int | None, divisions: Divisions, judge: DivisionJudge, task: Task
+) -> np.ndarray:
+    """Where further groups come from: the broadest level that keeps the named ones apart."""
+    if n_groups:
+        return divisions.into(min(n_groups, len(seeds)), task)
+    cuts = Cuts(divisions, judge, 0.0, task)
+    levels = [own for own in (cuts.best, *cuts.others(math.inf)) if own and own.is_beyond_chance]
+    by_number = sorted((own.strengths.indices for own in levels), key=np.max)
+    usual = levels[0].strengths.indices if levels else cuts.deepest
+    return next((own for own in by_number if separates(seeds, own)), usual)
 
 
 def _all_levels(problem: _Problem) -> tuple[list[Level], int]:

@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ....estimators.view import MOST_FINDINGS, ResultView, Trait
-from ....estimators.wording import date, number
+from ....explaining.colours import colour
+from ....explaining.view import MOST_FINDINGS, ResultView, Trait
+from ....explaining.wording import date, number
 from ....graph.messages import as_text
 from ....mining.covers.levels import parents_of
 from ..named import parameters_of
+from .heat import heat_map
 from .overview import overview
 
 _MOST_DRAWN = 75
@@ -24,7 +26,7 @@ _BINS = 30
 def html_report(view: ResultView, title: str | None = None) -> str:
     page, style, *scripts = (
         files(__name__).joinpath(name).read_text("utf-8")
-        for name in ("page.html", "style.css", "map.js", "script.js")
+        for name in ("page.html", "style.css", "map.js", "heat.js", "script.js")
     )
     script = "".join(scripts)
     data = json.dumps(_content(view), ensure_ascii=False, separators=(",", ":"), allow_nan=False)
@@ -40,6 +42,8 @@ def html_report(view: ResultView, title: str | None = None) -> str:
 def _content(view: ResultView) -> dict[str, Any]:
     dims: dict[tuple[str, int], int] = {}
     described: list[dict[str, Any]] = []
+    # Linked clusters are coloured by their types, as in their plot.
+    is_by_type, types = hasattr(view.estimator, "links_"), [*view.network.type_names, None]
 
     def trait_row(trait: Trait) -> list[Any]:
         if (trait.kind, trait.dim) not in dims:
@@ -54,7 +58,9 @@ def _content(view: ResultView) -> dict[str, Any]:
             parents = parents_of(own.estimator.memberships_, above.estimator.memberships_)
         clusters = [
             {
-                "members": list(map(int, cluster.vertices)),
+                "members": own.listed_members(index).tolist(),
+                "colour": colour(types.index(own.type_of(index)) if is_by_type else index),
+                "title": own.heading_of(index),
                 "parent": int(parents[index]),
                 "quality": _rounded(cluster.quality),
                 "density": _rounded(cluster.density),
@@ -74,6 +80,7 @@ def _content(view: ResultView) -> dict[str, Any]:
             "clusters": clusters,
             "links": own.links,
             "map": overview(own),
+            "heat": heat_map(own),
             "isDoubtful": is_doubtful,
         }
 
@@ -81,7 +88,8 @@ def _content(view: ResultView) -> dict[str, Any]:
     views = [view if own.level == view.level else own for own in view.levels] or [view]
     levels = list(map(level_of, views, [None, *views]))
     return {
-        "estimator": view.title,
+        "opening": view.opening,
+        "isByType": is_by_type,
         "parameters": parameters_of(view.estimator),
         "isExact": bool(view.estimator.is_exact_),
         "isExhaustive": view.is_exhaustive,
@@ -141,7 +149,7 @@ def _picture(view: ResultView, index: int) -> dict[str, Any]:
         bits = np.zeros(len(vertices) * (len(vertices) - 1) // 2, bool)
         bits[v * (v - 1) // 2 + u] = True
         edges.append(base64.b64encode(np.packbits(bits).tobytes()).decode())
-    is_whole = np.array_equal(vertices, view.members(index))
+    is_whole = np.array_equal(vertices, view.listed_members(index))
     hub = int(vertices[np.argmax((1 + degrees) * is_member)])  # which stands for it on the map
     return {"edges": edges, "hub": hub, "byLayer": view.kind == "layer"} | (
         {} if is_whole else {"drawn": vertices.tolist()}

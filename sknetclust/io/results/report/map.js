@@ -11,7 +11,7 @@ function drawMap({ circles, ties }, clusters, names, choose) {
   const [[left, right], [top, bottom]] = [ends(0), ends(1)];
   const whole = [(left + right) / 2, (top + bottom) / 2, Math.max(right - left, 10), Math.max(bottom - top, 6)];
   const types = [...new Set(clusters.map((c) => c.type))];
-  const dots = circles.map(([cx, cy, r], id) => make("circle", { cx, cy, r, "data-id": id, class: `type${types.indexOf(clusters[id].type) % 5}` }));
+  const dots = circles.map(([cx, cy, r], id) => make("circle", { cx, cy, r, "data-id": id, style: `--colour: ${clusters[id].colour}` }));
   const labels = circles.length > MOST_NUMBERED ? [] : circles.flatMap(([x, y, r], id) => {
     const name = [...names[clusters[id].hub]], text = name.length > 14 ? name.slice(0, 13).join("") + "\u2026" : name.join("");
     const isNamed = circles.length <= MOST_NAMED;
@@ -27,7 +27,7 @@ function drawMap({ circles, ties }, clusters, names, choose) {
   const svg = make("svg", { role: "img", class: circles.length > MOST_NUMBERED ? "many" : "" }, lines, ownLines, dots, labels);
   map.append(svg);
   byId("legend").replaceChildren(
-    ...types.filter(Boolean).map((type) => make("span", { class: `key dot type${types.indexOf(type) % 5}` }, `type ${type}`)),
+    ...(data.isByType ? types.filter(Boolean) : []).map((type) => make("span", { class: "key dot", style: `--colour: ${clusters.find((c) => c.type === type).colour}` }, `type ${type}`)),
     ...kinds.map((kind) => make("span", { class: `key ${kind}` }, TIES[kind])));
 
   let box, grip = null, hasMoved = false;
@@ -54,12 +54,12 @@ function drawMap({ circles, ties }, clusters, names, choose) {
   });
   svg.addEventListener("pointerover", ({ target }) => {
     const cluster = clusters[target.dataset.id];
-    if (cluster && !target.firstChild) target.append(make("title", {}, `Cluster ${cluster.id}: ${count(cluster.members.length, "member")}, such as ${names[cluster.hub]}\n${cluster.shared.slice(0, 300)}`));
+    if (cluster && !target.firstChild) target.append(make("title", {}, `${cluster.id} ${cluster.title}\n${count(cluster.members.length, "member")}, such as ${names[cluster.hub]}`));
   });
   svg.addEventListener("click", ({ target }) => { if (!hasMoved && target.dataset.id) choose(clusters[target.dataset.id]); });
   byId("closer").onclick = () => zoom(0.5);
   byId("farther").onclick = () => zoom(2);
-  byId("everything").onclick = () => { byId("right").classList.add("whole"); look(whole); };
+  byId("everything").onclick = () => { byId("middle").classList.add("whole"); look(whole); };
 
   let marked = null, markedList = null;
   return (listed, chosen) => {
@@ -67,7 +67,7 @@ function drawMap({ circles, ties }, clusters, names, choose) {
     marked = dots[chosen?.id];
     marked?.classList.add("chosen");
     kinds.forEach((kind, at) => ownLines[at].setAttribute("d", course(ties[kind].filter((pair) => pair.includes(chosen?.id)))));
-    if (marked && !byId("right").classList.contains("whole") && circles.length > MOST_NUMBERED) look([...circles[chosen.id].slice(0, 2), 60, 25]);
+    if (marked && !byId("middle").classList.contains("whole") && circles.length > MOST_NUMBERED) look([...circles[chosen.id].slice(0, 2), 60, 25]);
     if (listed === markedList) return;
     const ids = new Set((markedList = listed).map((c) => c.id));
     dots.forEach((dot, id) => dot.classList.toggle("unlisted", !ids.has(id)));

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
-from ....estimators.view import ResultView
+from ....explaining.view import ResultView
 from ....graph.matrices import entry_rows
 
 _TIES_A_CLUSTER, _CLUSTERS_A_VERTEX = 3, 4  # more would take quadratic time, and hide the rest

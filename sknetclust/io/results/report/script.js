@@ -2,7 +2,7 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const { names, dims, levels } = data;
-let clusters, clustersOf, markOnMap; // of the level that is shown
+let clusters, clustersOf, markOnMap, markOnHeat; // of the level that is shown
 const PAGE_SIZE = 100;
 const MOST_CHIPS = 200;
 const SVG_TAGS = new Set(["svg", "line", "path", "circle", "rect", "text", "title"]);
@@ -30,8 +30,8 @@ levels.forEach((level, at) => {
     Object.assign(cluster, { id, level: at, links: [], parts: [], parent: levels[at - 1]?.clusters[cluster.parent] });
     cluster.parent?.parts.push(cluster);
     const described = data.membersAgree ? cluster.traits.map(traitText) : cluster.findings.map(([text]) => text);
-    cluster.shared = [cluster.type, ...described].filter(Boolean).join("; ");
-    cluster.foldedShared = folded(cluster.shared);
+    cluster.described = [cluster.type && `type ${cluster.type}`, ...described].filter(Boolean);
+    cluster.foldedShared = folded([cluster.title.startsWith("around ") ? "" : cluster.title, ...cluster.described].join("; "));
   });
   for (const [a, b] of level.links) {
     level.clusters[a].links.push(b);
@@ -42,15 +42,20 @@ levels.forEach((level, at) => {
 const isTested = levels[data.level].clusters.some((c) => c.p !== null);
 const chance = (p) => (p < 1e-9 ? "<1e-9" : p < 0.001 ? p.toExponential(0) : String(+p.toPrecision(2)));
 const COLUMNS = [
-  { title: "#", style: "number narrow", key: (c) => c.id, text: (c) => String(c.id) },
-  { title: "Size", style: "number narrow", key: (c) => c.members.length, text: (c) => String(c.members.length) },
-  { title: "Dims", style: "number narrow", key: (c) => c.traits.length, text: (c) => String(c.traits.length) },
-  { title: "Quality", style: "number", key: (c) => c.quality, text: (c) => figure(c.quality) },
-  { title: "Density", style: "number", key: (c) => c.density, text: (c) => figure(c.density) },
-  ...(isTested ? [{ title: "p", style: "number", startsLow: true, key: (c) => c.p, text: (c) => (c.p === null ? "" : chance(c.p)) }] : []),
-  { title: data.membersAgree ? "In common" : "Set apart by", style: "", key: (c) => c.foldedShared, text: (c) => c.shared.slice(0, 300) },
-  { title: "Members", style: "", key: (c) => foldedNames[c.members[0]], text: (c) => c.members.slice(0, 20).map((v) => names[v]).join(", ") },
+  { title: "#", style: "number narrow", key: (c) => c.id, cell: (c) => [swatch(c), String(c.id)] },
+  { title: "What it is", style: "", key: (c) => folded(c.title), cell: (c) => [make("strong", {}, c.title), gist(c)] },
+  { title: "Size", style: "number narrow", key: (c) => c.members.length, cell: (c) => c.members.length.toLocaleString("en") },
+  ...(isTested ? [{ title: "p", style: "number narrow", startsLow: true, key: (c) => c.p, cell: (c) => (c.p === null ? "" : chance(c.p)) }] : []),
 ];
+const swatch = (cluster) => make("span", { class: "swatch", style: `background: ${cluster.colour}` });
+
+// A cluster's first findings in whole, and its first members.
+function gist(cluster) {
+  const some = cluster.members.slice(0, 4).map((v) => names[v]);
+  const nMore = cluster.members.length - some.length;
+  return make("div", {}, cluster.described.slice(0, 3).map((text) => make("div", {}, text)),
+    make("p", {}, some.join(some.some((name) => name.includes(",")) ? "; " : ", ") + (nMore ? ` and ${nMore.toLocaleString("en")} more` : "")));
+}
 const state = { column: COLUMNS[0], sign: 1, page: 0, shown: [], matches: new Set(), chosen: null, within: null };
 
 // The list
@@ -96,7 +101,7 @@ function turnTo(page) {
   state.page = page;
   const rows = state.shown.slice(page * PAGE_SIZE, (page + 1) * PAGE_SIZE).map((cluster) =>
     make("tr", { tabindex: 0, "data-id": cluster.id, click: () => choose(cluster), focus: () => choose(cluster), keydown: step },
-      COLUMNS.map(({ style, text }) => make("td", { class: style, title: text(cluster) }, text(cluster)))));
+      COLUMNS.map(({ style, cell }) => make("td", { class: style }, cell(cluster)))));
   byId("clusters").tBodies[0].replaceChildren(...rows);
   byId("scroller").scrollTop = 0;
   byId("page").textContent = `Page ${page + 1} of ${nPages}`;
@@ -115,14 +120,20 @@ function step(event) {
 function markChosen() {
   for (const row of byId("clusters").tBodies[0].rows) row.classList.toggle("chosen", +row.dataset.id === state.chosen?.id);
   markOnMap(state.shown, state.chosen);
+  markOnHeat(state.chosen);
 }
 
 function choose(cluster) {
   const isNew = cluster !== state.chosen;
-  byId("right").classList.remove("whole");
+  byId("middle").classList.remove("whole");
   state.chosen = cluster;
   markChosen();
   if (isNew) showDetail();
+}
+
+function reveal(cluster) {
+  choose(cluster);
+  document.querySelector("#clusters tr.chosen")?.scrollIntoView({ block: "nearest" });
 }
 
 // The levels
@@ -133,11 +144,12 @@ function showLevel(at, within = null) {
     clusters = levels[at].clusters;
     clustersOf = names.map(() => []);
     for (const cluster of clusters) for (const vertex of cluster.members) clustersOf[vertex].push(cluster.id);
-    markOnMap = drawMap(levels[at].map, clusters, names, choose);
+    markOnMap = drawMap(levels[at].map, clusters, names, reveal);
+    markOnHeat = drawHeat(levels[at].heat, clusters, reveal);
   }
   const nCovered = clustersOf.filter((own) => own.length).length;
   const nShared = clustersOf.filter((own) => own.length > 1).length;
-  byId("overview").textContent = `${data.estimator} found ${count(clusters.length, "cluster")} among ` +
+  byId("overview").textContent = `${data.opening} ${count(clusters.length, "cluster")} among ` +
     `${count(names.length, "vertex", "vertices")}${data.nEdges ? ` and ${count(data.nEdges, "edge")}` : ""}. ` +
     `They hold ${count(nCovered, "vertex", "vertices")}, ${nShared.toLocaleString("en")} of them more than once.` +
     (data.isExact && data.isExhaustive ? " The result is exact." : "");
@@ -156,14 +168,13 @@ function goTo(cluster, within = null) {
   byId("search").value = "";
   showLevel(cluster.level, within);
   turnTo(Math.max(0, Math.floor(state.shown.indexOf(cluster) / PAGE_SIZE)));
-  choose(cluster);
-  document.querySelector("tr.chosen")?.scrollIntoView({ block: "nearest" });
+  reveal(cluster);
 }
 
 function steps(cluster) {
   const { parent, parts } = cluster;
   return (parent || parts.length > 0) && make("div", { id: "steps", class: "chips" },
-    parent && make("button", { title: parent.shared, click: () => goTo(parent) }, `\u2191 Part of cluster ${parent.id} of level ${parent.level}`),
+    parent && make("button", { title: parent.title, click: () => goTo(parent) }, `\u2191 Part of cluster ${parent.id} of level ${parent.level}`),
     parts.length > 0 && make("button", { click: () => goTo(parts[0], cluster) }, `\u2193 Step into its ${count(parts.length, "part")}`));
 }
 
@@ -189,7 +200,7 @@ function memberChip(vertex) {
 }
 
 function clusterChip(id, note) {
-  return make("button", { title: clusters[id].shared, click: () => choose(clusters[id]) }, `Cluster ${id}: ${note}`);
+  return make("button", { click: () => reveal(clusters[id]) }, swatch(clusters[id]), `${id} ${clusters[id].title}: ${note}`);
 }
 
 function traitRow([dim, value, from, to]) {
@@ -264,7 +275,7 @@ function layOut(n, edges) {
 function pictures(cluster) {
   const drawn = cluster.drawn ?? cluster.members, members = new Set(cluster.members);
   const layers = cluster.edges.map((packed) => decodeEdges(packed, drawn.length));
-  const [width, height] = layers.length > 1 ? [340, 270] : [640, drawn.length > 20 ? 420 : 280];
+  const [width, height] = layers.length > 1 ? [340, 270] : [480, drawn.length > 20 ? 380 : 250];
   const [across, down] = layOut(drawn.length, layers.flat());
   const x = (i) => 55 + across[i] * (width - 110), y = (i) => 26 + down[i] * (height - 40);
   const kind = (v) => (!members.has(v) ? "outside" : clustersOf[v].length > 1 ? "shared" : "");
@@ -287,7 +298,7 @@ function pictures(cluster) {
   const nShown = drawn.filter((v) => members.has(v)).length;
   const notes = [
     nShown < members.size && `Drawn: ${nShown} of ${members.size.toLocaleString("en")} members, the best connected first.`,
-    drawn.some((v) => kind(v) === "shared") && "Orange members are also in other clusters.",
+    drawn.some((v) => kind(v) === "shared") && "Members with a dark ring are also in other clusters.",
     nShown < drawn.length && "Grey vertices are not members, but join them.",
   ];
   return [make("div", { class: "pictures" }, figures), make("p", {}, notes.filter(Boolean).join(" "))];
@@ -302,15 +313,15 @@ function showDetail() {
   const facts = [count(cluster.members.length, "member"), cluster.type && `type ${cluster.type}`,
     `quality ${figure(cluster.quality)}`, cluster.density !== null && `density ${figure(cluster.density)}`];
   const members = [...cluster.members].sort((u, v) => state.matches.has(v) - state.matches.has(u));
-  byId("detail").replaceChildren(make("div", {},
-    make("h2", {}, `Cluster ${cluster.id}${levels.length > 1 ? ` of level ${cluster.level}` : ""}`),
-    make("p", {}, facts.filter(Boolean).join(", ")),
+  byId("detail").replaceChildren(make("div", { style: `--own: ${cluster.colour}` },
+    make("h2", {}, swatch(cluster), cluster.title),
+    make("p", {}, make("span", { id: "which" }, `Cluster ${cluster.id}${levels.length > 1 ? ` of level ${cluster.level}` : ""}`), `: ${facts.filter(Boolean).join(", ")}`),
     steps(cluster),
     findingTable(cluster),
     pictures(cluster),
     traitTable(cluster),
     chips("Parts", "parts", cluster.parts, (part) =>
-      make("button", { title: part.shared, click: () => goTo(part, cluster) }, `Cluster ${part.id}: ${count(part.members.length, "member")}`)),
+      make("button", { click: () => goTo(part, cluster) }, `${part.id} ${part.title}: ${count(part.members.length, "member")}`)),
     chips("Members", "members", members, memberChip),
     chips("Linked clusters", "links", cluster.links, (id) => clusterChip(id, `${clusters[id].type}, ${count(clusters[id].members.length, "member")}`)),
     chips("Overlaps", "overlaps", [...overlaps].sort((a, b) => b[1] - a[1]), ([id, n]) => clusterChip(id, `${n} shared`))));

@@ -11,11 +11,11 @@ the share in any group,
 import numpy as np
 
 from ....compiling.jit import kernel
+from ....compiling.rows import Rows, rows_of
 from ....graph.matrices import pattern
 from ..levels import Level
 from ..parts import weights_within
 from ..proposing.ensemble import Ensemble
-from ..rows import Rows, rows_of
 
 # From not at all to fully distinct: by density, and by the mean F1 with the best few parts.
 _NEAR_CLIQUE, _NEAR_COPY, _N_COPIES = (0.6, 0.8), (0.84, 0.94), 3

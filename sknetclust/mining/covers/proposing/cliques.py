@@ -8,8 +8,8 @@ from scipy import sparse
 
 from ....compiling.jit import kernel
 from ....compiling.records import Ints, Record, append
+from ....compiling.rows import Rows, rows_of
 from ...control import HURRY, Control, signal_of
-from ..rows import Rows, rows_of
 from .descent import at_least
 
 _MOST_GROUPS = 6  # of one vertex, which makes the work linear in the edges

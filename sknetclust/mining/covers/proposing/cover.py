@@ -15,9 +15,9 @@ from scipy.special import gammaln, xlogy
 from ....compiling.hardware import prefetch
 from ....compiling.jit import inline, kernel
 from ....compiling.records import Floats, Ints, Longs, Record
+from ....compiling.rows import Rows, rows_of
 from ....graph.ragged import ranges
 from ...control import UNLIMITED, Control
-from ..rows import Rows, rows_of
 from .profiles import FeatureCode, shares_of
 
 BACKGROUND = -1

@@ -6,8 +6,8 @@ from scipy import sparse
 from ....compiling.hardware import prefetch
 from ....compiling.jit import inline, inner, kernel
 from ....compiling.records import Floats, Longs, Record, append
+from ....compiling.rows import Rows, rows_of
 from ...control import LATE, OVER, signal_of
-from ..rows import Rows, rows_of
 from .cover import BACKGROUND, Cover, assign, groups_of, look_ahead, memberships_of, saving_with
 from .profiles import FeatureCode, shares_of
 

@@ -37,9 +37,8 @@ def likeness_of(points: np.ndarray, weights: sparse.csr_array, task: Task) -> Li
 
     def graph_of(is_smoothed: bool) -> sparse.csr_array:
         own = _smoothed(points, weights) if is_smoothed else points
-        step, random = 1 + weights.nnz // _N_PAIRS, np.random.default_rng([task.seed, is_smoothed])
-        gaps = own[entry_rows(weights)[::step]] - own[weights.indices[::step]]
-        nearest = _nearest(own, holders, _BLUR * float((gaps**2).sum(axis=1).mean()), random, task)
+        random = np.random.default_rng([task.seed, is_smoothed])
+        nearest = _nearest(own, holders, _BLUR * _usual_gap(own, weights), random, task)
         rows, places = np.nonzero(nearest >= 0)
         arcs = sparse.csr_array((np.ones(len(rows)), (rows, nearest[rows, places])), weights.shape)
         return canonical(arcs + arcs.T)
@@ -97,13 +96,23 @@ def _smoothed(points: np.ndarray, weights: sparse.csr_array) -> np.ndarray:
     return _OWN_SHARE * points + (1 - _OWN_SHARE) * scales * (walk @ (scales * (walk @ points)))
 
 
+def _usual_gap(points: np.ndarray, weights: sparse.csr_array) -> float:
+    """The mean squared distance over one step, or over two if those lead to more alike vertices."""
+    entries = np.arange(0, weights.nnz - 1, 1 + weights.nnz // _N_PAIRS)
+    rows, ends = entry_rows(weights), weights.indices
+    siblings = entries[rows[entries] == rows[entries + 1]]
+    pairs = (rows[entries], ends[entries]), (ends[siblings], ends[siblings + 1])
+    gaps = (((points[u] - points[v]) ** 2).sum(axis=1) for u, v in pairs if len(u))
+    return min((float(own.mean()) for own in gaps), default=0.0)
+
+
 def _nearest(
     points: np.ndarray, rows: np.ndarray, blur: float, random: np.random.Generator, task: Task
 ) -> np.ndarray:
     """Near points for each of these rows, from a cell of a random projection tree; else -1.
 
-    In few dimensions, the very nearest form chains that pass for small groups. So where they lie far
-    within the squared distance ``blur``, each point seeks them from a spot that far off.
+    In few dimensions, the very nearest form chains that pass for small groups. So where they lie
+    far within the squared distance ``blur``, each point seeks them from a spot that far off.
     """
     nearest, cells = np.full((len(points), _N_NEAREST), -1), [rows]
     room = np.empty(min(len(rows), _CELL) ** 2, np.float32)

@@ -11,9 +11,9 @@ from scipy import sparse
 
 from ....compiling.hardware import prefetch
 from ....compiling.jit import kernel
+from ....compiling.rows import Rows, rows_of
 from ...control import ABORT, LATE, Control, signal_of
 from ..parts import contracted, renumbered
-from ..rows import Rows, rows_of
 
 _MOST_SWEEPS = 8
 _STRETCH = 4096  # vertices whose edges the cache can hold

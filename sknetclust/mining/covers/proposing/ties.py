@@ -8,9 +8,9 @@ from scipy import sparse
 
 from ....compiling.jit import inline, kernel
 from ....compiling.records import Floats, Record
+from ....compiling.rows import Rows, rows_of
 from ....graph.matrices import entry_rows, mirrors_of, with_values
 from ...control import HURRY, Control, signal_of
-from ..rows import Rows, rows_of
 
 _LEAST = 1e-12
 _POWER = 2.0

@@ -32,11 +32,10 @@ class Partner(NamedTuple):
     others: float
     p_value: float
 
-    @property
-    def text(self) -> str:
-        whom = "its own members" if self.partner == self.cluster else f"cluster {self.partner}"
+    def text(self, whom: str) -> str:
+        whom = "its own members" if self.partner == self.cluster else whom
         text = _WORDS[self.kind].format(percent(self.members), whom)
-        text += "" if np.isnan(self.others) else f", against {percent(self.others)} elsewhere"
+        text += "" if np.isnan(self.others) else f", against {percent(self.others)}"
         return text + " (may be chance)" * (self.p_value > SIGNIFICANCE)
 
 

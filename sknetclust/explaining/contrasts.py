@@ -6,11 +6,11 @@ from itertools import takewhile
 import numpy as np
 from scipy import sparse
 
+from ..compiling.rows import rows_of
 from ..graph import Network
 from ..graph.columns import Columns, entries_at
 from ..graph.layers import stored
 from ..graph.matrices import pattern
-from ..mining.covers.rows import rows_of
 from . import tails
 from .ranks import MOST, rank_facts
 
@@ -116,8 +116,9 @@ def _flag_contrasts(
         clusters, flags, count = counts.row, counts.col, counts.data
     else:
         held = members @ columns.flags
-        at = columns.flag_dims, np.arange(n_flags)
-        asked = wanted @ sparse.csr_array((1.0 * is_presence, at), (columns.n_dims, n_flags))
+        # Of a column's categories, only those that a member has are compared.
+        at = columns.flag_dims[is_presence], np.flatnonzero(is_presence)
+        asked = wanted @ sparse.csr_array((np.ones(len(at[0])), at), (columns.n_dims, n_flags))
         clusters, flags = (asked + held).nonzero()
         is_wanted = entries_at(wanted, clusters, columns.flag_dims[flags]) > 0
         clusters, flags = clusters[is_wanted], flags[is_wanted]
@@ -198,7 +199,11 @@ def _compare_ranks(facts: np.ndarray) -> np.ndarray:
     n_others = np.maximum(total - sizes, 1)
     shift = (facts["twice_ranks"] - sizes * total) / (sizes * n_others)  # Cliff's delta
     tightness = facts["n_inside"] / sizes - facts["n_others_inside"] / n_others
-    is_tight = (spread < level) & (abs(shift) < 0.5)
+    # A range that is nearly as wide as the others' says less than a small shift does.
+    is_wide = 2 * (facts["high"] - facts["low"]) > facts["others_high"] - facts["others_low"]
+    is_tight = (spread < level) & (
+        abs(shift) < np.where(is_wide & (facts["is_trimmed"] > 0), 0.2, 0.5)
+    )
     rows["form"] = np.where(is_tight, SPREAD, LEVEL)
     rows["effect"] = np.where(is_tight, tightness, shift)
     return rows

@@ -2,7 +2,7 @@
 
 from scipy import sparse
 
-from ...compiling.records import Floats, Ints, Longs, Record
+from .records import Floats, Ints, Longs, Record
 
 
 class Rows(Record):

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..compiling.jit import inline, kernel
+from ..compiling.rows import Rows
 from ..graph.columns import ranked, score_edges
-from ..mining.covers.rows import Rows
 
 MOST = 0.75  # of the members, whose narrowest window of ranks is measured
 FACTS = np.dtype(

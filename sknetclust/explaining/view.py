@@ -1,6 +1,6 @@
 """A fitted estimator's result as files, reports and plots show it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -20,13 +20,18 @@ from .contrasts import (
     EQUALS,
     HAS,
     LEVEL,
+    SIGNIFICANCE,
     SPREAD,
     feature_contrasts,
     layer_contrasts,
 )
-from .partners import partners_of
-from .wording import date, members_value, number, sentence, span
+from .members import inner_weights
+from .ordering import by_strength, without_repeats
+from .partners import Partner, partners_of
+from .titles import is_typical, title_of
+from .wording import date, members_value, number, phrase, sentence, span
 
+_TITLE_FINDINGS = 3
 _WEEK = 7 * 86_400
 MOST_FINDINGS = 100  # of one cluster, where people read them
 
@@ -85,7 +90,7 @@ class ResultView:
         self.estimator, self.network = estimator, estimator.network_
         self.clusters = estimator.clusters_
         self.title = type(estimator).__name__
-        self.names = self.network.names.tolist()
+        self.opening = self.title + " found" * (self.title != "Described")  # before "3 clusters"
         self.kind = getattr(estimator, "dim_kind", "feature")
         self.members_agree = getattr(estimator, "members_agree", True)
         self.is_exhaustive = getattr(estimator, "is_exhaustive", True)
@@ -93,6 +98,10 @@ class ResultView:
         self.p_values = getattr(estimator, "p_values_", None)
         self.has_levels = hasattr(estimator, "_every_level")
         self.level: int | None = getattr(estimator, "level_", None) if self.has_levels else None
+
+    @cached_property
+    def names(self) -> list[Any]:
+        return self.network.names.tolist()
 
     @cached_property
     def levels(self) -> list["ResultView"]:
@@ -201,24 +210,107 @@ class ResultView:
     @cached_property
     def contrasts(self) -> np.ndarray:
         """A `CONTRAST` for each cluster's features and then its layers, the strongest first."""
+        if self._whole is None:
+            return self._once("contrasts", self._all_contrasts)
+        whole, places = self._whole
+        counts = np.diff(whole._contrast_starts)[places]
+        rows = whole.contrasts[ranges(whole._contrast_starts[places], counts)]
+        rows["cluster"] = np.repeat(np.arange(len(places)), counts)
+        return rows
+
+    @cached_property
+    def _whole(self) -> "tuple[ResultView, np.ndarray] | None":
+        """After ``take``: the fit with all clusters, whose findings hold, and the places in it."""
+        taken = getattr(self.estimator, "_taken_from", None)
+        return taken and (ResultView(taken[0]), taken[1])
+
+    def _once(self, key: str, compute: Callable[[], Any]) -> Any:
+        """The estimator keeps it for all later views."""
+        kept = vars(self.estimator).setdefault("_findings", {})
+        if key not in kept:
+            kept[key] = compute()
+        return kept[key]
+
+    def _all_contrasts(self) -> np.ndarray:
         network, members, rows = self.network, self.member_rows, np.zeros(0, CONTRAST)
         if (chosen := self.relevant_features).nnz:
-            rows = feature_contrasts(columns_of(network), members, chosen, not self.members_agree)
+            trims = not self.members_agree
+            rows = self._once(
+                "features", lambda: feature_contrasts(columns_of(network), members, chosen, trims)
+            )
         if (layers := self.relevant_layers).nnz:
             rows = np.concatenate([rows, layer_contrasts(network, members, layers)])
+        if not self.members_agree:
+            return without_repeats(by_strength(rows), network.features)
         keys = -abs(rows["effect"]), rows["p_value"], rows["form"] == DENSITY, rows["cluster"]
         return rows[np.lexsort(keys)]
+
+    def compared(self, index: int, others: Sequence[int]) -> list[Finding]:
+        """The features in which a cluster differs from those members of others that it lacks."""
+        own = self.members(index)
+        rest = np.setdiff1d(np.concatenate([own, *map(self.members, others)]), own)
+        if not len(rest):
+            raise ValueError(
+                f"There is nothing to compare cluster {index} with: no other vertex is in the "
+                "clusters that against= stands for."
+            )
+        if (columns := self._once("columns", lambda: columns_of(self.network))) is None:
+            return []
+        members = from_columns([np.arange(len(own))], len(own) + len(rest)).T.tocsr()
+        rows = by_strength(feature_contrasts(columns.take(np.r_[own, rest]), members))
+        return self._findings_of(without_repeats(rows, self.network.features))
+
+    def name_of(self, index: int) -> Any:
+        """The name that the caller gave a cluster, or None."""
+        names = getattr(self.estimator, "group_names_", None)
+        return None if names is None else names[index]
+
+    def central_members(self, index: int) -> np.ndarray:
+        """Those with the most edges to other members first, and then those with the most at all."""
+        starts, members = self._once("central", self._by_centrality)
+        return members[starts[index] : starts[index + 1]]
+
+    def _by_centrality(self) -> tuple[np.ndarray, np.ndarray]:
+        adjacency = self.network.adjacency
+        inner = inner_weights(adjacency, self.member_rows.T.tocsr()).tocoo()
+        keys = inner.row, -np.diff(adjacency.indptr)[inner.row], -inner.data, inner.col
+        return self.member_rows.indptr, inner.row[np.lexsort(keys)]
+
+    def listed_members(self, index: int) -> np.ndarray:
+        """An exact cluster's in their own order, and any other's with the most central first."""
+        return self.members(index) if self.is_exhaustive else self.central_members(index)
+
+    def title_of(self, index: int) -> str:
+        """A few words from the strongest findings, or else from the most central members."""
+        phrases = [
+            phrase(row, name, value)
+            for row, name, value in self.named_contrasts(index, _TITLE_FINDINGS)
+            if (self.members_agree or row["p_value"] <= SIGNIFICANCE) and is_typical(row)
+        ]
+        central = self.central_members(index)[:2].tolist()
+        return title_of(phrases, [self.network.display_names[vertex] for vertex in central])
+
+    def heading_of(self, index: int) -> str:
+        """The caller's name for a cluster, unless that is a bare number, and else its title."""
+        name = self.name_of(index)
+        if name is None:
+            return self.title_of(index)
+        text = as_text(name)
+        return f"{text}: {self.title_of(index)}" if text.isdecimal() else text
 
     @cached_property
     def _contrast_starts(self) -> np.ndarray:
         return np.searchsorted(self.contrasts["cluster"], np.arange(len(self.clusters) + 1))
 
-    def _contrasts_of(
+    def named_contrasts(
         self, index: int, limit: int | None = None
     ) -> Iterator[tuple[dict[str, Any], Any, Any]]:
         """Each of a cluster's contrasts, with the name of its dimension and of its value."""
         first, last = self._contrast_starts[index : index + 2]
-        for fields in self.contrasts[first:last][:limit].tolist():
+        return self._named(self.contrasts[first:last][:limit])
+
+    def _named(self, contrasts: np.ndarray) -> Iterator[tuple[dict[str, Any], Any, Any]]:
+        for fields in contrasts.tolist():
             row, value = dict(zip(CONTRAST.names or (), fields, strict=True)), None
             row["origin"] = self.origin(
                 "layer" if row["form"] == DENSITY else "feature", row["dim"]
@@ -257,20 +349,42 @@ class ResultView:
         return int(n_contrasts) + len(self._partners.get(index, ()))
 
     @cached_property
+    def _partner_rows(self) -> list[Partner]:
+        if self._whole is not None:
+            whole, places = self._whole
+            new = {old: place for place, old in enumerate(places.tolist())}
+            kept = (row for row in whole._partner_rows if {row.cluster, row.partner} <= new.keys())
+            return [
+                row._replace(cluster=new[row.cluster], partner=new[row.partner]) for row in kept
+            ]
+        if not getattr(self.estimator, "_interprets", False) or not self.clusters:
+            return []
+        has_roles = getattr(self.estimator, "_has_roles", False)
+        return self._once(
+            "partners", lambda: partners_of(self.network, self.member_rows, has_roles)
+        )
+
+    @cached_property
     def _partners(self) -> dict[int, list[Finding]]:
         by_cluster: dict[int, list[Finding]] = {}
-        if self.has_levels and self.clusters:
-            for row in partners_of(self.network, self.member_rows, self.estimator._has_roles):
-                effect = float(np.nan_to_num(row.members - row.others))
-                figures = row.members, row.others, effect, row.p_value
-                finding = Finding(row.kind, row.partner, None, *figures, row.text)
-                by_cluster.setdefault(row.cluster, []).append(finding)
+        for row in self._partner_rows:
+            name = self.name_of(row.partner)
+            whom = f"cluster {row.partner}" if name is None else f"group {as_text(name)}"
+            effect = float(np.nan_to_num(row.members - row.others))
+            figures = row.members, row.others, effect, row.p_value
+            finding = Finding(row.kind, row.partner, None, *figures, row.text(whom))
+            by_cluster.setdefault(row.cluster, []).append(finding)
         return by_cluster
 
     def findings(self, index: int, limit: int | None = None) -> list[Finding]:
         """What sets a cluster apart: features, layers and partners, each the strongest first."""
+        first, last = self._contrast_starts[index : index + 2]
+        findings = self._findings_of(self.contrasts[first:last][:limit])
+        return (findings + self._partners.get(index, []))[:limit]
+
+    def _findings_of(self, contrasts: np.ndarray) -> list[Finding]:
         findings = []
-        for row, name, value in self._contrasts_of(index, limit):
+        for row, name, value in self._named(contrasts):
             kind, names = "feature", self._given_names
             if row["form"] == DENSITY:
                 kind, names = "layer", self.network.layer_names
@@ -278,10 +392,10 @@ class ResultView:
             figures = row["members"] + origin, row["others"] + origin, row["effect"], row["p_value"]
             text = sentence(row, name, value)
             findings.append(Finding(kind, plain(names[row["dim"]]), value, *figures, text))
-        return (findings + self._partners.get(index, []))[:limit]
+        return findings
 
     def _contrast_traits(self, index: int) -> Iterator[Trait]:
-        for row, name, value in self._contrasts_of(index):
+        for row, name, value in self.named_contrasts(index):
             text = members_value(row, value)
             if row["form"] == DENSITY:
                 trait = self._layer_trait(self.members(index), row["dim"])
