@@ -39,7 +39,9 @@ def markers():
     cells.obs["type"] = pd.Categorical(labels.astype(str))
     theirs = timed(lambda: scanpy.tl.rank_genes_groups(cells, "type", method="wilcoxon"), 5)
     ours = timed(lambda: describe(cells, "type").explain(), 5)
-    for name, rows in ours.result.groupby("group"):
+    model = describe(cells, "type")
+    for name in model.group_names_:
+        rows = model.explain(name)
         ranked = cells.uns["rank_genes_groups"]["names"][name]
         counts = (int(rows["name"][:10].isin(ranked[:top]).sum()) for top in (10, 50))
         yield name, int((cells.obs["type"] == name).sum()), *counts

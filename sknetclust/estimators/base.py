@@ -660,7 +660,8 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         Returns
         -------
         DataFrame
-            One row for each cluster and relevant feature or layer, the strongest first.
+            One row for each cluster and relevant feature or layer, with the lowest p-value first.
+            For `describe`, and for one group of `Communities`, they have the descriptions' order.
             ``members`` and ``others`` are medians for a number, and otherwise shares: of the
             vertices that have the feature or its ``value``, or of the pairs that are linked.
             ``effect`` runs from -1 to 1. ``p_value`` is adjusted for all clusters and dimensions,

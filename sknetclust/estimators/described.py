@@ -59,7 +59,7 @@ class Described(GraphClusterer):
     members_agree = False
     is_exhaustive = False
     uses_weights = True
-    _interprets = True
+    _interprets = _has_given_groups = True
     _cluster_axes = {"layer_subspaces_": (0,), "group_names_": (0,)}
 
     def __init__(self, groups: Any, *, missing_values: MissingValues = np.nan) -> None:

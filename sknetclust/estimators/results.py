@@ -3,7 +3,7 @@
 import copy
 from collections import deque
 from collections.abc import Iterator
-from itertools import accumulate, chain, repeat
+from itertools import chain, repeat
 from numbers import Integral
 from typing import Any
 
@@ -127,7 +127,7 @@ def cluster_table(estimator: Any) -> Any:
 def finding_table(estimator: Any, cluster: Any, against: Any) -> Any:
     view = ResultView(estimator)
     indices = range(len(view.clusters)) if cluster is None else [_place(view, cluster, "cluster")]
-    rows, keys = [], []
+    rows = []
     for index in indices:
         if against is None:
             findings = view.findings(index)
@@ -136,12 +136,8 @@ def finding_table(estimator: Any, cluster: Any, against: Any) -> Any:
         else:
             continue
         rows += [(index, *finding) for finding in findings]
-        p_values = [finding.p_value for finding in findings]
-        if view.members_agree:
-            keys += [(own.p_value, -abs(own.effect)) for own in findings]
-        else:  # whose findings keep their order
-            keys += [(own, 0) for own in accumulate(p_values, max)]
-    rows = [rows[place] for place in sorted(range(len(rows)), key=keys.__getitem__)]
+    if view.members_agree or (cluster is None and not view.is_given):
+        rows.sort(key=lambda row: (row[-2], -abs(row[-3])))
     figures = dict.fromkeys(["members", "others", "effect", "p_value"], float)
     table = _table(rows, ["cluster", *Finding._fields]).astype({"cluster": int, **figures})
     if (groups := getattr(estimator, "group_names_", None)) is not None:

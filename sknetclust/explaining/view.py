@@ -90,7 +90,8 @@ class ResultView:
         self.estimator, self.network = estimator, estimator.network_
         self.clusters = estimator.clusters_
         self.title = type(estimator).__name__
-        self.opening = self.title + " found" * (self.title != "Described")  # before "3 clusters"
+        self.is_given = getattr(estimator, "_has_given_groups", False)  # and not found
+        self.opening = self.title + " found" * (not self.is_given)  # before "3 clusters"
         self.kind = getattr(estimator, "dim_kind", "feature")
         self.members_agree = getattr(estimator, "members_agree", True)
         self.is_exhaustive = getattr(estimator, "is_exhaustive", True)

@@ -94,7 +94,7 @@ def test_each_kind_of_feature_in_words():
             "noise": random.random(45),
         }
     )
-    rows = Communities().fit(table, adjacency=A).explain(0).set_index("name")
+    rows = Communities().fit(table, adjacency=A).explain().query("cluster == 0").set_index("name")
     assert rows["text"].to_dict() == {
         "age": "higher age: typically 44, against 29",
         "income": "similar income: 50,000 to 50,008, against 9091 to 91,477",
