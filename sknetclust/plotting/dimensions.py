@@ -50,7 +50,7 @@ def plot_cluster(
         data, own, note = _row(ax, -row, view, trait, members)
         artists["data"].append(data)
         style: dict[str, Any] = {
-            "color": colour(0),
+            "color": colour(index),
             "edgecolors": "white",
             "linewidths": 0.3,
             "zorder": 3,
@@ -68,7 +68,7 @@ def plot_cluster(
     part = f"{len(traits)} of " if len(traits) < len(every) else ""
     dims = f"{part}{len(every)} dimension{'s' * (len(every) != 1)}"
     ax.set_title(f"Cluster {index}: {len(members):,} members, {dims}")
-    ax.set_xlabel("blue: the cluster    grey: the whole data", fontsize=9)
+    ax.set_xlabel("in colour: the cluster    grey: the whole data", fontsize=9)
     return Display(ax.figure, ax, artists, [index])
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
+from sklearn.neighbors import kneighbors_graph
 
 from benchmarks import planted
 from sknetclust import Communities
@@ -229,3 +230,12 @@ def test_a_clique_is_not_cut_into_arbitrary_parts(size):
 def test_large_plain_blocks_have_no_finer_level(seed):
     graph = planted.blocks(generator(seed), [1000] * 20, 20, 0.2)[0]
     assert fitted(graph).levels_["groups"].tolist()[-1] == 20
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("size", [80, 100, 200])
+def test_clouds_of_points_open_on_the_clouds_and_not_on_their_patches(size, seed):
+    kinds = np.repeat(range(3), size)
+    points = generator(size, seed).normal(6 * np.eye(3, 10)[kinds])
+    model = fitted(kneighbors_graph(points, 15), points)
+    assert adjusted_rand_score(kinds, model.labels_) > 0.95

@@ -14,6 +14,7 @@ SMALL_GRAPH = 300  # vertices with edges; so few seldom show anything beyond cha
 _MOST = 0.75  # of some vertices
 _DECISIVE = 0.85  # a share of the ties that no broad level outweighs
 _FEW_GROUPS, _MOST_LEVELS = 15, 6
+_IF_FEW = 1 / 3  # of the usual distinctness; below it, they are patches of a few even groups
 _FINER = 1.2  # the finest level has so many times the groups of the one above, where it can
 
 
@@ -64,12 +65,13 @@ def _does_finest_lead(finest: Level, rival: Level, cuts: Cuts) -> bool:
     distinct = distinctness(finest, cuts.ensemble)
     if len(cuts.deepest) <= SMALL_GRAPH and finest.coverage < _MOST:
         return finest.coverage > 1 / 2 and distinct >= _DECISIVE
-    if not rival.is_beyond_chance or _are_few_and_whole(finest):
+    if not rival.is_beyond_chance:
+        return True
+    if distinct >= _IF_FEW * cuts.agreement and _are_few_and_whole(finest):
         return True
     if rival.n_groups == cuts.deepest.max() + 1 and _are_copies(finest, cuts.deepest):
-        return (
-            True  # The scale is the same, and only the fine groups may overlap or leave out noise.
-        )
+        # The scale is the same, and only the fine groups may overlap or leave out noise.
+        return True
     return distinct > 0 and distinct >= min(cuts.agreement, _DECISIVE)
 
 
