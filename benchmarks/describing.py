@@ -37,8 +37,8 @@ def markers():
     for label, rows in enumerate(data.truth):
         labels[rows] = label
     cells.obs["type"] = pd.Categorical(labels.astype(str))
-    theirs = timed(lambda: scanpy.tl.rank_genes_groups(cells, "type", method="wilcoxon"), 5)
-    ours = timed(lambda: describe(cells, "type").explain(), 5)
+    theirs = timed(lambda: scanpy.tl.rank_genes_groups(cells, "type", method="wilcoxon"), 20)
+    ours = timed(lambda: describe(cells, "type").explain(), 20)
     model = describe(cells, "type")
     for name in model.group_names_:
         rows = model.explain(name)

@@ -12,7 +12,7 @@ from ..graph.columns import Columns, entries_at
 from ..graph.layers import stored
 from ..graph.matrices import pattern
 from . import tails
-from .ranks import MOST, rank_facts
+from .ranks import FACTS, MOST, rank_facts
 
 SIGNIFICANCE = 0.05
 _VALUES_A_TURN = 500_000
@@ -164,7 +164,7 @@ def _number_contrasts(
                 rank_facts(values, holders, members.indptr, own, trims)
                 for values, own in zip(block.T.copy(), asked, strict=True)
             ]
-        )
+        ).view(FACTS)[:, 0]
         rows = _compare_ranks(facts[is_known := facts["size"] > 0])
         rows["cluster"] = np.concatenate(asked)[is_known]
         rows["dim"] = np.repeat(dims, list(map(len, asked)))[is_known]

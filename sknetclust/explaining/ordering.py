@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.stats import rankdata
 
 from ..graph import Features
 from .contrasts import DENSITY, EQUALS, HAS, SPREAD
@@ -29,8 +28,10 @@ def scores_of(values: np.ndarray, form: int, value: float) -> np.ndarray:
         return 1.0 * (np.nan_to_num(values) != 0)
     if form == EQUALS:
         return np.where(np.isnan(values), np.nan, values == value)
-    ranks = rankdata(values, nan_policy="omit")
-    return (ranks - 0.5) / max(int(np.count_nonzero(~np.isnan(values))), 1)
+    known, scores = ~np.isnan(values), np.full(len(values), np.nan)
+    _, places, counts = np.unique(values[known], return_inverse=True, return_counts=True)
+    scores[known] = (counts.cumsum() - counts / 2)[places] / max(len(places), 1)
+    return scores
 
 
 def without_repeats(rows: np.ndarray, features: Features | None) -> np.ndarray:

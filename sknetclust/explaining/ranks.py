@@ -24,7 +24,7 @@ FACTS = np.dtype(
 def rank_facts(
     values: np.ndarray, holders: Rows, starts: np.ndarray, clusters: np.ndarray, trims: bool
 ) -> np.ndarray:
-    """The `FACTS` of some clusters. With ``trims``, a range leaves out a tenth at either end.
+    """A row of `FACTS` for each cluster. With ``trims``, a range leaves out a tenth at either end.
 
     ``holders`` is vertices x all clusters, and ``starts`` is the running sum of their sizes.
     """
@@ -33,7 +33,7 @@ def rank_facts(
         order, bounds = ranked(values)
         given = holders, starts.astype(np.int64), clusters.astype(np.int64), trims
         _gather(values[order], order, bounds, score_edges(len(order)), *given, facts)
-    return facts.view(FACTS).ravel()
+    return facts
 
 
 @inline

@@ -85,7 +85,8 @@ def spoken(name: Any) -> str:
 
 
 def _way(row: Any) -> int:
-    return int(np.sign(np.nan_to_num(row["effect"])))
+    effect = float(row["effect"])
+    return (effect > 0) - (effect < 0)
 
 
 def phrase(row: Any, name: Any, category: str) -> str:
@@ -129,4 +130,6 @@ def sentence(row: Any, name: Any, category: str) -> str:
 
 
 def _with_commas(text: str) -> str:
+    if len(text) < 5:
+        return text
     return re.sub(r"(?<![\d.])\d{5,}", lambda digits: f"{int(digits[0]):,}", text)
