@@ -15,7 +15,7 @@ from typing import Any
 
 from joblib import cpu_count
 
-from .disk_cache import DiskCache
+from .disk_cache import DiskCache, unkept
 
 Kernels = Callable[[], list[tuple[Any, Any]]]  # each with a signature, as its callers spell it
 SWITCH = "SKNETCLUST_COMPILE_ALONE"
@@ -27,7 +27,7 @@ def compile_ahead(kernels: Kernels) -> None:
     """Start on those that a module-level function lists, unless the cache has the first of them."""
     kernel, signature = kernels()[0]
     disk = getattr(kernel, "_cache", None)
-    if not isinstance(disk, DiskCache) or disk.holds(signature, kernel.targetctx):
+    if not isinstance(disk, DiskCache) or unkept or disk.holds(signature, kernel.targetctx):
         return
     is_python = os.path.basename(sys.executable or "").lower().startswith("python")
     if not is_python or os.environ.get(SWITCH) or cpu_count() < 2:

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core import caching
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.serialize import dumps
 
@@ -28,6 +28,13 @@ _IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _CHECKSUM_BYTES = 32
 _LONGEST_WAIT = 120  # seconds, for a process that may have been suspended
 unkept: set[str] = set()  # the reasons why kernels could not be kept
+
+# The parts of Numba's that are used. If a release lacks one, kernels are compiled in each process.
+_LOCATORS = "UserProvidedCacheLocator", "InTreeCacheLocator", "UserWideCacheLocator"
+IS_SUPPORTED = all(
+    hasattr(caching, part) for part in (*_LOCATORS, "NullCache", "CompileResultCacheImpl")
+)
+_NullCache: Any = getattr(caching, "NullCache", object)
 
 
 def digest(*parts: bytes) -> str:
@@ -93,12 +100,27 @@ def _locked(path: Path) -> Iterator[None]:
             lock.release()
 
 
-class DiskCache(NullCache):
-    """One function's entries, in the folder that Numba would choose. It raises if there is none."""
+def _folders_of(function: Callable[..., Any]) -> tuple[list[Path], Path | None]:
+    """The folders that Numba would try, up to the first that is writable, and that one."""
+    source, folders = function.__code__.co_filename, []
+    for name in _LOCATORS[0 if numba.config.CACHE_DIR else 1 :]:  # type: ignore[attr-defined]
+        locator = getattr(caching, name)(function, source)
+        folders.append(Path(locator.get_cache_path()))
+        with suppress(OSError):
+            locator.ensure_cache_path()
+            return folders, folders[-1]
+    return folders, None
+
+
+class DiskCache(_NullCache):
+    """One function's entries, in the folder that Numba would choose or in a read-only one."""
 
     def __init__(self, function: Callable[..., Any], mode: str) -> None:
-        self._coder = CompileResultCacheImpl(function)
-        self._folder = Path(self._coder.locator.get_cache_path())
+        # Made without its constructor, which only looks for a writable folder.
+        self._coder: Any = object.__new__(caching.CompileResultCacheImpl)
+        self._folders, self._writable = _folders_of(function)
+        if self._writable is None:
+            unkept.add("no folder is writable")
         source = function.__code__.co_filename
         name = re.sub(r"[<>]", "", function.__qualname__)
         self._stem = f"{Path(source).stem}.{name}-{sys.implementation.cache_tag}{mode}"
@@ -107,20 +129,23 @@ class DiskCache(NullCache):
 
     @property
     def cache_path(self) -> str:
-        return str(self._folder)
+        return str(self._writable or self._folders[0])
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
+    def _name(self, signature: Any, codegen: Any) -> str:
         compiler = numba.__version__, int(numba.config.OPT)  # type: ignore[attr-defined]
         key = repr((str(signature), codegen.magic_tuple(), compiler))
-        return self._folder / f"{self._stem}.{self._fingerprint}.{digest(key.encode())}.nbc"
+        return f"{self._stem}.{self._fingerprint}.{digest(key.encode())}.nbc"
 
     def holds(self, sig: Any, target_context: Any) -> bool:
-        return self._path(sig, target_context.codegen()).exists()
+        name = self._name(sig, target_context.codegen())
+        return any(os.access(folder / name, os.R_OK) for folder in self._folders)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
-        path = self._path(sig, target_context.codegen())
-        if (payload := _checked_content(path)) is None:
+        name = self._name(sig, target_context.codegen())
+        contents = (_checked_content(folder / name) for folder in self._folders)
+        if (payload := next(filter(None, contents), None)) is None and self._writable:
+            path = self._writable / name
             self._locks.enter_context(_locked(path.with_suffix(".lock")))
             payload = _checked_content(path)
         return payload and self._coder.rebuild(target_context, pickle.loads(payload))
@@ -135,13 +160,13 @@ class DiskCache(NullCache):
         return compile_and_unlock
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        if not self._coder.check_cachable(cres):
+        if (folder := self._writable) is None or cres.library.has_dynamic_globals:
             return
-        path, payload = self._path(sig, cres.codegen), dumps(self._coder.reduce(cres))
+        path, payload = folder / self._name(sig, cres.codegen), dumps(self._coder.reduce(cres))
         draft = path.with_name(f"{uuid.uuid4().hex}.tmp")
         try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            for old in self._folder.glob(f"{self._stem}.*.nbc"):
+            folder.mkdir(parents=True, exist_ok=True)
+            for old in folder.glob(f"{self._stem}.*.nbc"):
                 if self._fingerprint not in old.name:
                     old.unlink(missing_ok=True)
             draft.write_bytes(hashlib.sha256(payload).digest() + payload)
@@ -152,7 +177,7 @@ class DiskCache(NullCache):
             if (reason := error.strerror or type(error).__name__) not in unkept:
                 unkept.add(reason)
                 print(
-                    f"sknetclust: compiled code cannot be kept in {self._folder} ({reason}), so "
+                    f"sknetclust: compiled code cannot be kept in {folder} ({reason}), so "
                     "each run compiles it again. Make room there, or set NUMBA_CACHE_DIR.",
                     file=sys.stderr,
                 )

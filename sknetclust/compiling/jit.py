@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 from numba import config, extending, njit
 
-from .disk_cache import DiskCache, digest, unkept
+from .disk_cache import IS_SUPPORTED, DiskCache, digest, unkept
 from .linking import FOR_LINKING, WithoutCollecting
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -35,11 +35,11 @@ def kernel(function: Function) -> Function:
     if cells := function.__closure__:
         function.__qualname__ += "_" + digest(repr([cell.cell_contents for cell in cells]).encode())
     compiled: Any = njit(pipeline_class=WithoutCollecting, **OPTIONS)(function)
-    try:
+    if not IS_SUPPORTED or not hasattr(compiled, "_cache"):
+        unkept.add("this release of Numba has another kind of cache")
+    elif os.path.exists(function.__code__.co_filename):
         compiled._cache = DiskCache(function, _MODE)
         compiled.compile = compiled._cache.unlocking(compiled.compile)
-    except RuntimeError:
-        unkept.add("no folder is writable")
     return cast(Function, compiled)
 
 

@@ -104,6 +104,8 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
         Whether edge values are weights. Then `admit` gets the layers one by one too.
     is_exhaustive : bool
         Whether a search that is not cut short gives the exact result of a definition.
+    has_links : bool
+        Whether each cluster holds one vertex type, and ``links_`` says which clusters are linked.
     builtin_plugins : tuple
         The plugins that are always on offer: objects, or the import names of modules.
     default_quality : str
@@ -123,6 +125,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, BaseEstimator, auto_wrap_ou
     members_agree: ClassVar[bool] = True
     uses_weights: ClassVar[bool] = False
     is_exhaustive: ClassVar[bool] = True
+    has_links: ClassVar[bool] = False
     builtin_plugins: ClassVar[tuple[Any, ...]] = ("sknetclust.plugins.general",)
     default_quality: ClassVar[str] = "inner_edges"
     default_pruning: ClassVar[tuple[str, ...]] = ()

@@ -17,7 +17,8 @@ from ..mining.found import Found
 from ..mining.quasi_cliques.admission import admit
 from ..mining.quasi_cliques.features import FeatureNode, agreement_of_edges, feature_problem
 from ..mining.quasi_cliques.problem import Model
-from ..mining.quasi_cliques.search import mine, visit_kernels
+from ..mining.quasi_cliques.search import mine
+from ..mining.quasi_cliques.workspace import visit_kernels
 from ..mining.thresholds import as_floor
 from ..mining.widths import resolve_widths
 from ..plugins import Selection

@@ -69,6 +69,7 @@ class HSC(DensityClusterer):
     """
 
     _has_types = True
+    has_links = True
     _cluster_axes = {"links_": (0, 1)}
 
     def __init__(

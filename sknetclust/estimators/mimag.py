@@ -18,7 +18,8 @@ from ..mining.found import Found
 from ..mining.quasi_cliques.admission import admit, admit_by_layers, agreeing_features
 from ..mining.quasi_cliques.layers import LayerNode, layer_problem
 from ..mining.quasi_cliques.problem import Model
-from ..mining.quasi_cliques.search import mine, visit_kernels
+from ..mining.quasi_cliques.search import mine
+from ..mining.quasi_cliques.workspace import visit_kernels
 from ..mining.thresholds import as_floor
 from ..mining.widths import expand_widths, label_widths, resolve_widths
 from ..plugins import Selection

@@ -1,13 +1,14 @@
 """Spreading one search over a Dask cluster, by the components of its graph.
 
-Clusters are connected, and redundancy needs a shared vertex, so components do not interact.
+Clusters are connected, and redundancy needs a shared vertex, so components do not interact. Where
+one component is too large for that, `dask_crew` shares the rounds of the search.
 """
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cmp_to_key, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
@@ -28,10 +29,17 @@ def _dask_backend() -> Any:
     return backend if "dask" in type(backend).__name__.lower() else None
 
 
-def n_dask_workers() -> int:
-    """How many tasks joblib's Dask back end runs at once; 0 under another, or inside a task."""
+class Dask(NamedTuple):
+    client: Any
+    n_workers: int  # how many tasks it runs at once
+
+
+def chosen_dask() -> Dask | None:
+    """The cluster of joblib's Dask back end; None under another back end, or inside a task."""
     backend = _dask_backend()
-    return effective_n_jobs(-1) if backend is not None and not backend.nesting_level else 0
+    if backend is None or backend.nesting_level or not (n_workers := effective_n_jobs(-1)):
+        return None
+    return Dask(backend.client, n_workers)
 
 
 def default_n_jobs() -> int:
@@ -53,6 +61,11 @@ def balanced_batches(
     batch_of[rest] = np.searchsorted(ends[:-1], sizes[rest].cumsum())
     batch_of_item = batch_of[component]
     return [np.flatnonzero(batch_of_item == batch) for batch in np.unique(batch_of_item)]
+
+
+def are_even(sizes: Sequence[int], n_workers: int) -> bool:
+    """Whether there are several batches, and none is more than one worker's share."""
+    return len(sizes) > 1 and max(sizes) * n_workers <= sum(sizes)
 
 
 def spread(

@@ -13,7 +13,7 @@ from numba.core import event
 from ..compiling.disk_cache import unkept
 
 _KEPT = "The result is kept for later runs."
-_NOT_KEPT = "No folder for the result is writable: set NUMBA_CACHE_DIR to keep it for later runs."
+_NOT_KEPT = "The result cannot be kept ({}): set NUMBA_CACHE_DIR to a writable folder."
 _timing: ContextVar[tuple["Stopwatch", ...]] = ContextVar("stopwatches", default=())
 
 
@@ -80,7 +80,7 @@ class _Notice(event.Listener):
             self._explained.add(name)
             print(
                 f"sknetclust: compiling {name} for this machine, which takes about half a minute. "
-                + (_NOT_KEPT if unkept else _KEPT),
+                + (_NOT_KEPT.format(", ".join(unkept)) if unkept else _KEPT),
                 file=sys.stderr,
             )
             if "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)():

@@ -74,7 +74,7 @@ class Description:
 
     def _match(self, view: ResultView) -> float:
         groups, types = self.groups, view.network.vertex_types
-        if hasattr(view.estimator, "links_") and types is not None:  # a cluster has one type
+        if view.estimator.has_links and types is not None:  # a cluster has one type
             groups = [
                 {vertex for vertex in own if types[vertex] == code}
                 for own in groups

@@ -84,6 +84,7 @@ def select_parameters(
         "description" is the nats by which a candidate's clusters shorten the description of the
         edges and the features. "edges" is the smaller of its accuracies on held-out edges and on
         non-edges, as in the HSC paper. A callable gets the fitted candidate; higher is better.
+        A candidate whose clusters are all single vertices or the whole graph comes last.
     n_jobs : int or None, default=None
         How many candidates to try at once, in threads. It changes no result. The default is the
         estimator's ``n_jobs``.
@@ -150,6 +151,27 @@ def _has_trial_budget(estimator: Any) -> bool:
     return getattr(estimator, "max_nodes", None) == "auto" and bool(estimator.trial_nodes)
 
 
+def _says_something(trial: Any) -> bool:
+    """Whether some cluster is more than one vertex, and less than all that it could hold."""
+    members, types = trial.memberships_.T.tocsr(), trial.network_.vertex_types
+    sizes, most = np.diff(members.indptr), members.shape[1]
+    if types is not None and len(sizes) and trial.has_links:
+        most = np.bincount(types)[types[members.indices[members.indptr[:-1]]]]
+    return bool(((sizes > 1) & (sizes < most)).any())
+
+
+def _explain_passing_over(rows: list[dict[str, Any]]) -> None:
+    nothing = "each cluster is a single vertex or holds all that it could"
+    if not rows[0]["says_something"]:
+        if rows[0]["n_clusters"]:
+            warn(f"No candidate says anything: {nothing}. Check the features, or use Communities.")
+    elif (best := max(row["score"] for row in rows)) > rows[0]["score"]:
+        warn(
+            f"The winner's score is {rows[0]['score']:.4g}. A candidate with {best:.4g} was passed "
+            f"over because it says nothing: {nothing}. selection_ lists all candidates."
+        )
+
+
 def _table(rows: list[dict[str, Any]]) -> Any:
     import pandas as pd
 
@@ -171,14 +193,15 @@ class _Trials:
         if not callable(scoring):  # which may compare with something that has all the vertices
             self._region = self._limited().run("", lambda own: region_of(network, own), UNLIMITED)
         self._network = network if self._region is None else network.take(self._region)
-        self._giant_from = max(self._network.n_vertices // 2 + 1, _SMALLEST_GIANT)
+        self._giant_from, self._is_users_score = UNLIMITED, scoring != "description"
         if scoring == "edges":
             scoring = HeldOutEdges(self._network)
             self._held_out = scoring.edges
         elif scoring == "description":
             scoring = Description(self._network, self._limited())
-            if 4 * max(map(len, scoring.groups), default=0) >= 3 * self._giant_from:
-                self._giant_from = UNLIMITED  # the graph has such a group
+            giant_from = max(self._network.n_vertices // 2 + 1, _SMALLEST_GIANT)
+            if 4 * max(map(len, scoring.groups), default=0) < 3 * giant_from:
+                self._giant_from = giant_from  # since the graph has no such group
         self._scoring = scoring
 
     def _limited(self) -> Budget:
@@ -217,6 +240,8 @@ class _Trials:
                 IncompleteSearchWarning,
             )
         rows = sorted(self._rows, key=self._rank, reverse=True)
+        if self._is_users_score and rows:
+            _explain_passing_over(rows)
         with warnings.catch_warnings(action="ignore"):
             place = self._first_contained(rows)
         return [*rows[place : place + 1], *rows[:place], *rows[place + 1 :]]
@@ -251,10 +276,13 @@ class _Trials:
         return self._rank(row) > self._rank(self._row_of(whole))
 
     def _rank(self, row: dict[str, Any]) -> Any:
-        return row["n_clusters"] > 0, row["largest"] < self._giant_from, row["score"]
+        is_modest = row["largest"] < self._giant_from
+        return row["says_something"], row["n_clusters"] > 0, is_modest, row["score"]
 
     def _promise(self, row: dict[str, Any]) -> float:
         """The score, less a giant's excess, so that the climb can go through one to its parts."""
+        if self._is_users_score and not row["says_something"]:
+            return -np.inf
         excess = 1 - self._giant_from / max(row["largest"], 1)
         return row["score"] - abs(row["score"]) * excess if excess > 0 else row["score"]
 
@@ -284,8 +312,10 @@ class _Trials:
 
     def _row_of(self, trial: Any) -> dict[str, Any]:
         stats, sizes = trial.search_stats_, trial.memberships_.sum(axis=0)
+        score = float(self._scoring(trial)) if trial.n_clusters_ else -np.inf
         return {
-            "score": float(self._scoring(trial)) if trial.n_clusters_ else -np.inf,
+            "score": -np.inf if np.isnan(score) else score,
+            "says_something": _says_something(trial),
             "n_clusters": trial.n_clusters_,
             "covered": float((trial.labels_ >= 0).mean()),
             "largest": int(sizes.max(initial=0)),

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from numba import njit
+from numba import config, njit
+from numba.core import caching
 from numba.extending import is_jitted
 
 import sknetclust
@@ -128,6 +129,43 @@ def test_a_full_disk_means_going_on_uncached(package, monkeypatch, capsys):
     assert [answer_anew(), answer_anew()] == [(2, False), (2, False)]
     assert entries() == []
     assert capsys.readouterr().err.count("No space left") == 1
+
+
+@pytest.mark.parametrize("has_variable", [True, False])
+@pytest.mark.parametrize("has_home", [True, False])
+def test_a_cache_that_cannot_be_written_is_read(package, monkeypatch, has_variable, has_home):
+    monkeypatch.setattr(config, "CACHE_DIR", str(package / "cache") * has_variable)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(home := package.parent / "home"))
+    assert answer_anew() == (2, False)
+    filled, files = entries()[0].parent, entries()
+
+    def refuse_all_but_home(locator):
+        if not (has_home and home in Path(locator.get_cache_path()).parents):
+            raise PermissionError
+
+    monkeypatch.setattr(caching._CacheLocator, "ensure_cache_path", refuse_all_but_home)
+    assert answer_anew() == (2, True)
+    (package / "helpers.py").write_text(HELPER % 7)
+    assert [answer_anew(), answer_anew()] == [(8, False), (8, has_home)]
+    assert list(filled.glob("*.*")) == files and bool(disk_cache.unkept) != has_home
+
+
+@pytest.mark.parametrize(
+    ("part", "is_plain"),
+    [
+        ("caching.CompileResultCacheImpl", "not isinstance(answer._cache, disk_cache.DiskCache)"),
+        ("codegen.JITCodeLibrary", "linking.FOR_LINKING is compiler.Compiler"),
+    ],
+)
+def test_kernels_run_without_a_private_part_of_numba(package, part, is_plain):
+    code = f"""
+from numba.core import caching, codegen, compiler
+del {part}
+from sknetclust.compiling import disk_cache, linking
+from toy.kernels import answer
+print(answer(1), {is_plain})
+"""
+    assert run_python(code, path=package.parent).stdout == "2 True\n"
 
 
 def test_processes_share_a_cold_cache_and_closures_keep_apart(package):

@@ -6,7 +6,7 @@
   and `node` is what the rules see.
 - `queues` decides the clusters best first, unless they are redundant (Definitions 5 to 7).
 - `fixpoint` finds the *path clusters*, through which HSC's paths run (TCSC, Algorithms 1 and 2).
-- `search` runs it all, in `rounds` of `tasks`. `greedy` covers the graph if it is cut short, and
-  `components` divides the graph for Dask.
+- `search` runs it all, in `rounds` of `tasks`. `greedy` covers the graph if it is cut short.
+  For Dask, `components` divides the graph, and `remote` shares the rounds.
 - `packed` holds lists of clusters, and `admission` places new vertices.
 """

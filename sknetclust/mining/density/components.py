@@ -1,4 +1,4 @@
-"""Searching the whole graph here, or its components on a Dask cluster."""
+"""Searching the whole graph as one, or its components apart on a Dask cluster."""
 
 from functools import partial
 from typing import TYPE_CHECKING
@@ -9,7 +9,7 @@ from scipy import sparse
 from ...graph.ragged import stacked, starts_of
 from ..agreement import take_rows
 from ..budget import Budget
-from ..dask_driver import balanced_batches, merged, n_dask_workers, spread
+from ..dask_driver import are_even, balanced_batches, chosen_dask, merged, spread
 from ..strategies import Selection
 from .problem import Model, sparse_rows
 from .search import FoundWithLinks, Part, search
@@ -29,18 +29,21 @@ def mine(
     """Search a network within a budget. ``name`` is shown with the progress."""
     features = sparse_rows(network.features, network.n_vertices)
     whole = Part(np.arange(network.n_vertices, dtype=np.int32), network.adjacency, features, types)
-    if n_workers := n_dask_workers():
-        from scipy.sparse.csgraph import connected_components
+    if not (dask := chosen_dask()):
+        return search(name, model, whole, selection, budget)
+    from scipy.sparse.csgraph import connected_components
 
-        component = connected_components(whole.adjacency, directed=False)[1]
-        weights = 1 + np.diff(whole.adjacency.indptr)
-        batches = balanced_batches(component, n_workers, weights)
-        if len(batches) > 1:
-            sizes = [int(weights[batch].sum()) for batch in batches]
-            parts = map(partial(_restricted, whole), batches)
-            found = spread(partial(search, name, model), parts, sizes, selection, budget)
-            return _merged(found, budget.max_clusters)
-    return search(name, model, whole, selection, budget)
+    component = connected_components(whole.adjacency, directed=False)[1]
+    weights = 1 + np.diff(whole.adjacency.indptr)
+    batches = balanced_batches(component, dask.n_workers, weights)
+    if are_even(sizes := [int(weights[batch].sum()) for batch in batches], dask.n_workers):
+        parts = map(partial(_restricted, whole), batches)
+        each = spread(partial(search, name, model), parts, sizes, selection, budget)
+        return _merged(each, budget.max_clusters)
+    found = search(name, model, whole, selection, budget, dask)
+    if len(batches) > 1:
+        found.stats.setdefault("n_parts", 1)
+    return found
 
 
 def _restricted(whole: Part, vertices: np.ndarray) -> Part:

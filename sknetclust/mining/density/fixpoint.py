@@ -105,7 +105,7 @@ def split(rounds: Rounds, model: Model, roots: list[np.ndarray]) -> tuple[Packed
     for vertices, owns_dim in zip(roots, model.owns_dim, strict=True):
         dims = np.flatnonzero(owns_dim)
         if len(vertices) and len(dims):
-            rounds.round.root = vertices
+            rounds.show("root", vertices)
             # Each task copies the graph, so with many dimensions it takes several.
             n_tasks = min(len(dims), 4 + 2 * (len(dims) // 10), _SPLIT_TASKS)
             batches = np.array_split(dims, n_tasks)

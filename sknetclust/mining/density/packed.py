@@ -99,14 +99,14 @@ def add_indexed(indexed: Indexed, source: Packed, entry: int) -> None:
 
 
 @kernel
-def _index_all(indexed: Indexed, source: Packed) -> None:
+def extend_indexed(indexed: Indexed, source: Packed) -> None:
     for entry in range(len(source.places)):
         add_indexed(indexed, source, entry)
 
 
 def index_by_vertex(packed: Packed, n_vertices: int) -> Indexed:
     indexed = Indexed(packed=Packed(), last_entry=np.full(n_vertices, -1))
-    _index_all(indexed, packed)
+    extend_indexed(indexed, packed)
     return indexed
 
 

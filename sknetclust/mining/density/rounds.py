@@ -61,6 +61,8 @@ def _gather(round: Round, worker: Worker, inbox: Packed) -> None:
 class Rounds:
     """The threads of one search, and the steps that they may still take."""
 
+    growth = 16  # a round of the subspace search has at most one in so many of the nodes so far
+
     def __init__(
         self,
         workers: Sequence[Worker],
@@ -73,6 +75,10 @@ class Rounds:
         self.control = control
         self._workers, self._run_all = workers, run_all
         self._limit, self._stop_signal = UNLIMITED, ABORT
+
+    def show(self, name: str, value: Any) -> None:
+        """Set a field of the `Round` for the tasks to come."""
+        setattr(self.round, name, value)
 
     def allow(self, steps: int, stop_signal: int) -> None:
         """From now on, stop after so many more steps, or at this signal."""

@@ -1,7 +1,9 @@
 """The whole search: the path clusters, the subspaces best first, and greedy dives if need be."""
 
 import math
+from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numba
@@ -13,6 +15,8 @@ from ...graph.ragged import positions_by_code
 from ..agreement import FeatureTable
 from ..budget import Budget
 from ..control import ABORT, HURRY, ITEMS_PER_CLUSTER, LATE, OVER, UNLIMITED, Control
+from ..dask_crew import Crew
+from ..dask_driver import Dask
 from ..found import Found
 from ..node import cuts_by_rule, plugged_in
 from ..strategies import Selection, prepare
@@ -36,6 +40,7 @@ from .packed import (
 )
 from .problem import STEPS_PER_NODE, Clock, Model, Problem, make_problem, set_path_clusters
 from .queues import Queues, advance, conclude, enqueue, make_queues, tidy
+from .remote import Explorer, RemoteRounds
 from .rounds import Rounds
 from .siblings import index_siblings, make_siblings
 from .tasks import (
@@ -88,7 +93,12 @@ def _later_kernels() -> list[tuple[Any, Any]]:
 
 
 def search(
-    name: str, model: Model, part: Part, selection: Selection, budget: Budget
+    name: str,
+    model: Model,
+    part: Part,
+    selection: Selection,
+    budget: Budget,
+    dask: Dask | None = None,
 ) -> FoundWithLinks:
     compile_ahead(_later_kernels)
     adjacency, features = part.adjacency, part.features
@@ -103,15 +113,21 @@ def search(
 
     def run(control: Control) -> FoundWithLinks:
         result = index_by_vertex(Packed(), len(part.types))
-        workers = [make_worker(n, problem, result, control) for n in range(budget.n_threads)]
-        for worker in workers:
-            worker.has_foreign_rules = model.has_foreign_rules
+        open_site = partial(Explorer, copy(problem), model.has_foreign_rules, selection.again)
+        crew = dask and Crew(dask.client, open_site, control)
+        workers = [
+            make_worker(number, problem, result, control, model.has_foreign_rules)
+            for number in range(budget.n_threads)
+        ]
         nodes = [worker.node for worker in workers]
         judge = DensityNode(problem=problem, clock=Clock(), result=result)
         with plugged_in(nodes, selection), thread_team(len(workers)) as run_all:
-            rounds = Rounds(workers, run_all, control)
+            team = workers, run_all, control
+            rounds = RemoteRounds(*team, crew) if crew else Rounds(*team)
             found = _Search(problem, model, part, rounds, judge, pass_steps).run()
         found.stats["cuts"] = cuts_by_rule(nodes, selection)
+        if crew and crew.n_used:
+            found.stats["n_parts"] = crew.n_used
         return found
 
     return budget.run(name, run, max(AUTO_NODES, pass_steps // STEPS_PER_NODE))
@@ -231,8 +247,9 @@ class _Search:
         everyone = np.arange(len(problem.types), dtype=np.int32)
         for own in range(len(roots)):
             children = chosen(singles, types_of(problem, singles) == own)
-            rounds.round.siblings = make_siblings(children, everyone, problem.features.n_dims)
+            rounds.show("siblings", make_siblings(children, everyone, problem.features.n_dims))
             index_siblings(rounds.round.siblings, len(everyone))
+            children.keys = np.arange(len(children.keys))
             is_done = is_done and self._run(expand, children)
         return is_done
 
@@ -261,7 +278,7 @@ class _Search:
             if rounds.is_over and (has_nodes or self.control.signal >= HURRY):
                 return False
             # A round's later nodes miss what its first would add to the result, so it starts small.
-            n_tasks = min(max(_MIN_TASKS, n_expanded // 16), _MAX_TASKS)
+            n_tasks = min(max(_MIN_TASKS, n_expanded // rounds.growth), _MAX_TASKS)
             rounds.spend(advance(queues, tasks, n_tasks, _STEPS_PER_CALL))
             self._report()
             if len(tasks.keys) and not self._run(expand, tasks):

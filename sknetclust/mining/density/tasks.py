@@ -122,18 +122,15 @@ def judge_alone(worker: Worker, round: Round, task: int) -> None:
 
 @kernel
 def expand(worker: Worker, round: Round, task: int) -> None:
-    """Offer a node's children. At the top of the tree, offer one child of ``round.siblings``."""
-    siblings, first, end, bound = round.siblings, task, task + 1, math.inf
+    """Offer a node's children. At the top, offer the child of ``round.siblings`` at the key."""
+    siblings, bound = round.siblings, math.inf
     dims = part(round.tasks, task, DIMS)
     if not kind_of(round.tasks, task):
-        dims = dims[:0]
+        first = np.int64(round.tasks.keys[task])
+        dims, end = dims[:0], first + 1
     elif revisit(worker, round.tasks, task):
-        siblings, first, end, bound = (
-            worker.siblings,
-            0,
-            len(worker.siblings.rank),
-            worker.node.bound,
-        )
+        siblings, bound = worker.siblings, worker.node.bound
+        first, end = 0, len(siblings.rank)
     else:
         return
     for child in range(first, end):

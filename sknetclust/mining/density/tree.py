@@ -78,7 +78,9 @@ class Worker(Record):
     mark: int
 
 
-def make_worker(number: int, problem: Problem, result: Indexed, control: Control) -> Worker:
+def make_worker(
+    number: int, problem: Problem, result: Indexed, control: Control, has_foreign_rules: bool
+) -> Worker:
     clock = Clock(control=control)
     region = make_region(problem, clock)
     return Worker(
@@ -96,6 +98,7 @@ def make_worker(number: int, problem: Problem, result: Indexed, control: Control
         refiner=make_refiner(problem, clock),
         siblings=make_siblings(Packed(), region.local, problem.features.n_dims),
         tally=Tally(),
+        has_foreign_rules=has_foreign_rules,
         outbox=Packed(),
         settled=Packed(),
         saved=Packed(),

@@ -8,6 +8,7 @@ for its best clusters within a band of qualities. `greedy` takes over when the b
 - `node` is what the rules see. `shapes` reasons about degrees, and `bands` about qualities.
 - `features` and `layers` supply what differs between the two models: what a dimension is, and when
   a cluster is redundant.
-- `acceptance` builds the result, in `containers`. `search` runs it all.
+- `acceptance` builds the result, in `containers`. `search` runs it all, with a `workspace` for
+  each thread, and `remote` shares its rounds with Dask's workers.
 - `maximal` is a quicker search for maximal cliques, and `admission` places new vertices.
 """

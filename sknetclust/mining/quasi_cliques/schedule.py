@@ -48,12 +48,10 @@ _GREEDY_WORK = 200_000 * STEPS_PER_NODE
 _MIN_VISIT_WORK = 1000 * STEPS_PER_NODE
 _VISITS_PER_ROUND = 12
 _MAX_BATCH = 8192
-_LONG_WORK = 200_000 * STEPS_PER_NODE  # from here on, a round has at least _MIN_BATCH tasks
-_MIN_BATCH = 12
+_LONG_WORK = 200_000 * STEPS_PER_NODE  # from here on, a round has at least `min_batch` tasks
 _ROOTS_PER_CLAIM = 4096
 _SWEEP_VISITS = 2  # that a root gets even when the budget is spent
 _MIN_OVERDRAFT = 1_000_000 * STEPS_PER_NODE  # that a round of the exact search may finish on
-_SOLO_WORK = 200 * STEPS_PER_NODE  # a round is worth waking the other threads after this much
 
 
 class Schedule(Record):
@@ -65,6 +63,8 @@ class Schedule(Record):
     band_pointer: Longs
     greedy_pointer: Longs
     is_shared: bool  # whether there are other threads
+    solo_work: int  # after which a round is worth waking them
+    min_batch: int
     work: int
     max_work: int
     last_work: int  # where even the covering of the graph ends
@@ -156,7 +156,8 @@ def advance(schedule: Schedule, node: QuasiCliqueNode, is_helping: bool) -> bool
     while is_helping or _plan_round(schedule, node):
         last_work = UNLIMITED
         if schedule.is_shared and not is_helping:
-            last_work = -1 if schedule.round_work > 2 * _SOLO_WORK else node.work + _SOLO_WORK
+            solo_work = schedule.solo_work
+            last_work = -1 if schedule.round_work > 2 * solo_work else node.work + solo_work
         node.stop_signal = OVER if schedule.is_sweeping else HURRY
         while peek(schedule, "spent") <= schedule.allowance:
             if signal_of(schedule.control) >= node.stop_signal:
@@ -308,7 +309,10 @@ def _pick_batch(schedule: Schedule, max_batch: int) -> None:
     # Tasks below a waiting cluster are better off once it is in the result, unless threads idle.
     lowest = max(top_key(schedule.acceptance.waiting), BAND_RATIO * top_key(queue))
     is_long = schedule.work > _LONG_WORK and schedule.round_work > _MIN_VISIT_WORK
-    min_batch, highest = _MIN_BATCH if schedule.is_sweeping or is_long else 1, top_key(queue)
+    min_batch, highest = (
+        schedule.min_batch if schedule.is_sweeping or is_long else 1,
+        top_key(queue),
+    )
     resize(schedule, "batch", 0)
     append(schedule, "batch", pop(queue))
     while len(schedule.batch) < max_batch and len(queue.keys):

@@ -1,32 +1,33 @@
 """Running the search: from a problem, its plugins and a budget to the clusters."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numba import types
 
-from ...compiling.function_pointers import compiled_pointer
 from ..budget import Budget
 from ..control import UNLIMITED, Control
-from ..dask_driver import balanced_batches, merged, n_dask_workers, spread
+from ..dask_crew import Crew
+from ..dask_driver import Dask, are_even, balanced_batches, chosen_dask, merged, spread
 from ..found import Found
-from ..guards import is_built_in
 from ..node import cuts_by_rule, plugged_in
 from ..strategies import Selection, prepare
 from ..threads import thread_team
 from .acceptance import Acceptance
-from .bands import MEMO_SIZE
-from .containers import Clusters, Heap, Result, Tasks
-from .greedy import search_greedily
+from .containers import Clusters, Heap, Tasks
 from .maximal import maximal_cliques
 from .node import QuasiCliqueNode
 from .ordering import OrderedGraph, ordered_graph
-from .problem import Model, Problem
+from .problem import Problem
+from .remote import RemoteRounds, Visitor
 from .schedule import Schedule, advance, bound_roots, collect
-from .visit import STEPS_PER_NODE, search_band
+from .visit import STEPS_PER_NODE
+from .workspace import Input, link_visits, new_node, new_result
 
 _MAX_COUNTED_DEGREE = 100
+_SOLO_NODES, _REMOTE_SOLO_NODES = 200, 5000  # after which a round is worth sharing
+_MIN_BATCH = 12  # tasks in a round of a long search
+_REMOTE_BATCHES = 4  # so many times that for each worker, since a round costs them a message
 
 
 def _size(n_vertices: int, n_edges: int) -> int:
@@ -45,12 +46,6 @@ def _last_node(max_nodes: int, graph: OrderedGraph) -> int:
     return max(max_nodes + max_nodes // 8, max_nodes * 5 // 8 + covering)
 
 
-def visit_kernels(node_class: type[QuasiCliqueNode]) -> list[tuple[Any, Any]]:
-    """The two kinds of visits with their signature. They take half of the time of compiling."""
-    visit = types.boolean(node_class.numba_type, Tasks.numba_type, types.int64, types.int64)
-    return [(search_band, visit), (search_greedily, visit)]
-
-
 def mine(
     name: str,
     node_class: type[QuasiCliqueNode],
@@ -64,7 +59,9 @@ def mine(
     ``wants_maximal_cliques`` says that those are the result, which a quicker search is tried for.
     """
     default_nodes = auto_nodes(problem.n_vertices, len(problem.edges))
-    dropped, n_workers = {}, n_dask_workers()
+    dropped, dask = {}, chosen_dask()
+    is_bounded = budget.max_nodes is not None or budget.max_time is not None
+    input_of = partial(Input, node_class, problem.model, is_bounded=is_bounded)
 
     def shrink() -> None:
         for rule in selection.rules:
@@ -74,7 +71,7 @@ def mine(
 
     def run(control: Control) -> Found:
         control.is_preparing = True
-        if not n_workers:  # here, so that the clock and Ctrl-C are watched
+        if not dask:  # here, so that the clock and Ctrl-C are watched
             shrink()
         graph = ordered_graph(problem, budget.n_threads)
         if wants_maximal_cliques:
@@ -85,53 +82,36 @@ def mine(
                     control.max_nodes if control.max_nodes < UNLIMITED else None
                 )
                 return found
-        return search(node_class, problem.model, graph, selection, budget, control)
+        return search(input_of(graph), selection, budget, dask, control)
 
     batches = []
-    if n_workers:
+    if dask:
         shrink()
-        batches = balanced_batches(problem.components(), n_workers)
-    if len(batches) > 1:
-        search_part = partial(_search_part, name, node_class, problem.model)
-        graphs = (ordered_graph(problem.with_edges(batch)) for batch in batches)
-        parts = spread(search_part, graphs, list(map(len, batches)), selection, budget)
+        batches = balanced_batches(problem.components(), dask.n_workers)
+    if dask and are_even(sizes := list(map(len, batches)), dask.n_workers):
+        inputs = (input_of(ordered_graph(problem.with_edges(batch))) for batch in batches)
+        parts = spread(partial(_search_part, name), inputs, sizes, selection, budget)
         found = merged(parts, budget.max_clusters)[0]
     else:
         found = budget.run(name, run, default_nodes)
+    if len(batches) > 1:
+        found.stats.setdefault("n_parts", 1)
     for rule, n_edges in dropped.items():
         found.stats["cuts"][rule] += n_edges
     return found
 
 
-def _search_part(
-    name: str,
-    node_class: type[QuasiCliqueNode],
-    model: Model,
-    graph: OrderedGraph,
-    selection: Selection,
-    budget: Budget,
-) -> Found:
-    run = partial(search, node_class, model, graph, selection, budget)
-    return budget.run(name, run, auto_nodes(len(graph.vertex_of), len(graph.later)))
+def _search_part(name: str, given: Input, selection: Selection, budget: Budget) -> Found:
+    run = partial(search, given, selection, budget, None)
+    return budget.run(name, run, auto_nodes(len(given.graph.vertex_of), len(given.graph.later)))
 
 
 def search(
-    node_class: type[QuasiCliqueNode],
-    model: Model,
-    graph: OrderedGraph,
-    selection: Selection,
-    budget: Budget,
-    control: Control,
+    given: Input, selection: Selection, budget: Budget, dask: Dask | None, control: Control
 ) -> Found:
-    result = Result(
-        clusters=Clusters(), rank_of=graph.rank_of, last_entry=np.full(len(graph.vertex_of), -1)
-    )
-    nodes = [_new_node(node_class, model, graph, result) for _ in range(budget.n_threads)]
-    for node in nodes:
-        node.control = control
-        node.is_bounded = budget.max_nodes is not None or budget.max_time is not None
-        node.is_monotone = selection.quality.bound is None and selection.quality.score is not None
-        node.may_stride = all(is_built_in(rule.prune) for rule in selection.rules if rule.prune)
+    graph, node_class, result = given.graph, given.node_class, new_result(given)
+    nodes = [new_node(given, result, selection, control) for _ in range(budget.n_threads)]
+    crew = dask and Crew(dask.client, partial(Visitor, given, selection.again), control)
     schedule = Schedule(
         control=control,
         acceptance=Acceptance(found=Clusters(), waiting=Heap()),
@@ -139,7 +119,9 @@ def search(
         queue=Heap(),
         root_ceiling=np.empty(len(graph.vertex_of)),
         root_floor=np.full(len(graph.vertex_of), -np.inf),
-        is_shared=len(nodes) > 1,
+        is_shared=len(nodes) > 1 or dask is not None,
+        solo_work=(_REMOTE_SOLO_NODES if dask else _SOLO_NODES) * STEPS_PER_NODE,
+        min_batch=_MIN_BATCH * (_REMOTE_BATCHES * dask.n_workers if dask else 1),
         max_work=min(control.max_nodes * STEPS_PER_NODE, UNLIMITED // 2),
         last_work=min(_last_node(control.max_nodes, graph) * STEPS_PER_NODE, UNLIMITED // 2),
     )
@@ -148,10 +130,12 @@ def search(
         run_on_all(partial(bound_roots, schedule), nodes)
         # These come last, as another process may be compiling them meanwhile.
         advance.compile((Schedule.numba_type, node_class.numba_type, types.boolean))  # type: ignore[attr-defined]
-        schedule.band_pointer, schedule.greedy_pointer = (
-            compiled_pointer(*visit) for visit in visit_kernels(node_class)
-        )
+        link_visits(schedule, node_class)
+        remote = crew and RemoteRounds(crew, schedule, nodes[0])
         while advance(schedule, nodes[0], False):
+            if remote and remote.crew.is_on_duty:
+                remote.finish_round()
+                continue
             run_on_all(lambda node: advance(schedule, node, True), nodes)
             for node in nodes:
                 collect(schedule, node)
@@ -163,24 +147,9 @@ def search(
         "budget_used": schedule.work // STEPS_PER_NODE,
         "max_nodes": control.max_nodes if control.max_nodes < UNLIMITED else None,
     }
+    if crew and crew.n_used:
+        found.stats["n_parts"] = crew.n_used
     return found
-
-
-def _new_node(
-    node_class: type[QuasiCliqueNode], model: Model, graph: OrderedGraph, result: Result
-) -> QuasiCliqueNode:
-    return node_class(
-        n_all_vertices=len(graph.rank_of),
-        n_all_dims=model.n_dims,
-        model=model,
-        graph=graph,
-        result=result,
-        found=Clusters(),
-        pieces=Tasks(),
-        local_number=np.full(len(graph.vertex_of), -1, np.int32),
-        memo_tags=np.zeros(MEMO_SIZE, np.int64),
-        memo_degrees=np.zeros(MEMO_SIZE, np.int32),
-    )
 
 
 def _unpack(clusters: Clusters) -> Found:
