@@ -1,7 +1,7 @@
 """The search for density-based clusters that DBCSC and HSC share.
 
 - `problem` is the input. `region` holds some vertices of it, and `refine` finds the clusters among
-  them in one subspace (DB-CSC, Definitions 1 to 4), by `refine_small` or `refine_large`.
+  them in one subspace (DB-CSC, Definitions 1 to 4), by `refine_small`, `refine_large` or `pairs`.
 - `tree` takes one step down the tree of subspaces. `siblings` tells what a node's siblings imply,
   and `node` is what the rules see.
 - `queues` decides the clusters best first, unless they are redundant (Definitions 5 to 7).

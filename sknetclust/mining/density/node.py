@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ...compiling.bitsets import bit
 from ...compiling.jit import inline, inner
 from ...compiling.records import Flags, Ints, append, attribute, method, resize
 from ...compiling.sorting import compare, holds, position
@@ -65,6 +66,7 @@ class DensityNode(Node):
     n_dropped: int
     looks_ahead: bool
     scratch: Ints
+    links: Ints
 
     @attribute
     def candidates(self) -> np.ndarray:
@@ -140,28 +142,43 @@ def find_rivals(node: DensityNode) -> None:
     result = node.result
     for rival in node.rivals:
         node.shared[rival] = 0
-    resize(node, "rivals", 0)
     resize(node, "shared", len(result.packed.places))
-    shared, steps = node.shared, 0
+    resize(node, "rivals", len(node.shared) + 1)
+    resize(node, "links", len(node.members))
+    shared, rivals, links, n_rivals, n_links = node.shared, node.rivals, node.links, 0, 0
     for vertex in node.members:
-        link = result.last_entry[vertex]
-        while link >= 0:
-            rival = np.uint32(result.cluster_of_entry[np.uint32(link)])
-            if shared[rival] == 0:
-                append(node, "rivals", rival)
+        link = links[np.uint64(n_links)] = result.last_entry[np.uint32(vertex)]
+        n_links += link >= 0
+    # The members' lists are read in turns, so that the waits for memory overlap.
+    clusters, previous = result.cluster_of_entry, result.previous_entry
+    while n_links:
+        node.clock.steps += n_links
+        n_read, n_links = n_links, 0
+        for link in links[:n_read]:
+            rival = rivals[np.uint64(n_rivals)] = np.uint32(clusters[np.uint32(link)])
+            n_rivals += shared[rival] == 0
             shared[rival] += 1
-            link = result.previous_entry[np.uint32(link)]
-            steps += 3
-    node.clock.steps += steps
+            following = links[np.uint64(n_links)] = previous[np.uint32(link)]
+            n_links += following >= 0
+    resize(node, "rivals", n_rivals)
+
+
+@inline
+def dims_in_rival(node: DensityNode, dims: np.ndarray, rival: int) -> int:
+    bits, count = node.result.dim_bits[rival], 0
+    for dim in dims:
+        count += bits & bit(dim) != 0
+    node.clock.steps += 1 + len(dims) // 2
+    return _count_dims(node, dims, rival) if count and node.problem.features.n_dims > 64 else count
 
 
 @inner
-def dims_in_rival(node: DensityNode, dims: np.ndarray, rival: int) -> int:
-    theirs = part(node.result.packed, rival, DIMS)
-    count = 0
+def _count_dims(node: DensityNode, dims: np.ndarray, rival: int) -> int:
+    theirs, bits, count = part(node.result.packed, rival, DIMS), node.result.dim_bits[rival], 0
     for dim in dims:
-        count += holds(theirs, dim)
-    node.clock.steps += 4 * len(dims)
+        if bits & bit(dim):
+            count += holds(theirs, dim)
+            node.clock.steps += 4
     return count
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ...compiling.bitsets import NONE, bit
 from ...compiling.jit import inline, inner, kernel
-from ...compiling.records import Floats, Ints, Longs, Record, append, resize
+from ...compiling.records import Bits, Floats, Ints, Longs, Record, append, resize
 from ...graph.ragged import ranges, starts_of
 from ..vertex_index import VertexIndex, add_entry
 
@@ -27,6 +28,7 @@ class Indexed(VertexIndex):
 
     packed: Packed
     carries_paths: bool
+    dim_bits: Bits  # for each cluster, its dimensions modulo 64
 
 
 @inline
@@ -96,6 +98,10 @@ def add_indexed(indexed: Indexed, source: Packed, entry: int) -> None:
     for vertex in part(source, entry, VERTICES):
         add_entry(indexed, vertex, len(indexed.packed.places))
     copy_entry(indexed.packed, source, entry)
+    bits = NONE
+    for dim in part(source, entry, DIMS):
+        bits |= bit(dim)
+    append(indexed, "dim_bits", bits)
 
 
 @kernel

@@ -14,7 +14,8 @@ from numba import types
 from ...compiling.function_pointers import compiled_pointer, load
 from ...compiling.hardware import prefetch
 from ...compiling.jit import inline, inner, kernel
-from ...compiling.records import Ints, Longs, Record, resize
+from ...compiling.records import Ints, Longs, Record, append, resize
+from ...compiling.sorting import holds, sort
 from .packed import DIMS, VERTICES, Indexed, Packed, copy_into, empty, part, put
 from .problem import Clock, Problem, is_over
 from .refine_large import refine_large
@@ -32,6 +33,8 @@ from .region import (
     take_members,
 )
 
+_SAMPLE_SIZE, _N_STARTS = 256, 4  # vertices
+
 
 class Refiner(Record):
     """The space in which one thread refines sets from scratch."""
@@ -40,6 +43,7 @@ class Refiner(Record):
     region: Region
     pair: Region  # for one side of a link
     border: Ints
+    sample: Ints
     verdicts: Longs  # for each path cluster: `test` if it is linked, and minus that if not
     test: int
     n_bordering: Ints  # for each path cluster
@@ -126,6 +130,44 @@ def _are_linked(
     if len(small) > len(large):
         source = ELSEWHERE
         small, small_dims, large, large_dims = large, large_dims, small, small_dims
+    # A link between parts is one between the wholes, and two giants have one almost anywhere.
+    if len(small) > 16 * _SAMPLE_SIZE:
+        sample = _sample_of(refiner, small)
+        if _hold_each_other(refiner, sample, small_dims, large, large_dims, source):
+            return True
+    return _hold_each_other(refiner, small, small_dims, large, large_dims, source)
+
+
+@inline
+def _sample_of(refiner: Refiner, vertices: np.ndarray) -> np.ndarray:
+    """Some of these sorted vertices that lie close together in the graph, sorted."""
+    problem, head = refiner.problem, 0
+    resize(refiner, "sample", 0)
+    for vertex in vertices[:: len(vertices) // _N_STARTS]:
+        append(refiner, "sample", vertex)
+    while head < len(refiner.sample) < 2 * _SAMPLE_SIZE:
+        first, end = problem.indptr[refiner.sample[head]], problem.indptr[refiner.sample[head] + 1]
+        for other in problem.indices[first : min(end, first + _SAMPLE_SIZE)]:
+            append(refiner, "sample", other)
+        head += 1
+    sample, size = refiner.sample, 0
+    sort(sample)
+    for vertex in sample:
+        if (size == 0 or sample[size - 1] != vertex) and holds(vertices, vertex):
+            sample[size], size = vertex, size + 1
+    refiner.region.clock.steps += 32 * len(sample)
+    return sample[:size]
+
+
+@inner
+def _hold_each_other(
+    refiner: Refiner,
+    small: np.ndarray,
+    small_dims: np.ndarray,
+    large: np.ndarray,
+    large_dims: np.ndarray,
+    source: int,
+) -> bool:
     pair, problem = refiner.pair, refiner.problem
     for is_second_side in (False, True):
         load_graph(pair, small, large, source, np.int64(1))

@@ -4,38 +4,28 @@ import math
 
 import numpy as np
 
+from ...compiling.hardware import prefetch
 from ...compiling.jit import inline, inner
 from ...compiling.records import append, resize
 from ...compiling.sorting import position
 from ..agreement import agree, lower_end, upper_end
 from .packed import copy_into
+from .pairs import list_pairs, n_paths, refine_by_pairs
 from .problem import is_over
-from .region import Region, are_alike
+from .region import LISTED, TOO_MANY, UNLISTED, Region, are_alike, reach_of, root_of
 
 _HUB_DEGREE = 64
 _MAX_BUCKETS = 4096
+_AHEAD = 32  # edges
+_N_SAMPLED, _WALKS_PER_ITEM = 6, 3  # to tell what walking would cost
+_MOST_PAIRS = 1 << 23
 _NARROW = 64  # an eps is narrow if the values span so many times as much
-
-
-@inline
-def _reach(region: Region, magnitude: float) -> float:
-    """A little more than agreeing values differ by: a quick test that spares most the exact one."""
-    return 1.001 * region.eps + 4 * region.rounding * (magnitude + region.eps) + 1e-15 * magnitude
-
-
-@inline
-def _root(region: Region, member: int) -> int:
-    parent = region.parent
-    while parent[member] != member:
-        parent[member] = parent[parent[member]]
-        member = parent[member]
-    return member
 
 
 @inline
 def _join(region: Region, member: int, other: int) -> bool:
     """Merge two members' components, and return whether that is the main one."""
-    first, second = _root(region, member), _root(region, other)
+    first, second = root_of(region, member), root_of(region, other)
     if first == region.main or (first < second != region.main):
         first, second = second, first
     region.parent[first] = second
@@ -51,7 +41,7 @@ def count_neighbours(region: Region, member: int, enough: int, joins: bool) -> i
     indptr, adjacent, group, seen = region.indptr, region.adjacent, region.group, region.seen
     queue, value, current = region.queue, region.value, region.current
     own = value[member]
-    reach = _reach(region, abs(own))
+    reach = reach_of(region, abs(own))
     region.tick += 1
     seen[member] = tick = region.tick
     queue[0], head, tail, count, steps = member, 0, 1, 1, 4
@@ -143,13 +133,13 @@ def _label_components(region: Region) -> int:
             count_neighbours(region, member, max(3, region.min_samples), np.bool_(True))
     main = items[0]
     for member in items:
-        root = _root(region, member)
+        root = root_of(region, member)
         label[root] += 1
         if label[root] > label[main]:
             main = root
     region.main = main
     for member in items:
-        if _root(region, member) != main and not is_over(region.clock):
+        if root_of(region, member) != main and not is_over(region.clock):
             count_neighbours(region, member, len(items), np.bool_(True))
     n_labels = 0
     for member in items:
@@ -157,7 +147,7 @@ def _label_components(region: Region) -> int:
             label[member] = n_labels
             n_labels += 1
     for member in items:
-        label[member] = label[_root(region, member)]
+        label[member] = label[root_of(region, member)]
     region.clock.steps += 8 * len(items)
     return n_labels
 
@@ -178,11 +168,11 @@ def sift(region: Region) -> None:
         low, high = min(low, value[member]), max(high, value[member])
     if not _NARROW * region.eps < high - low:
         return
-    reach = _reach(region, max(-low, high))
+    reach = reach_of(region, max(-low, high))
     resize(region, "highest_low", _HUB_DEGREE + 1)
     resize(region, "todo", _HUB_DEGREE + 1)
     around, owners, steps = region.highest_low, region.todo, 0
-    counts[:] = 1
+    counts[:], last = 1, len(region.adjacent) - 1
     for vertex in range(len(region.vertices)):
         others = region.adjacent[region.indptr[vertex] : region.indptr[vertex + 1]]
         if len(others) > _HUB_DEGREE:
@@ -192,7 +182,8 @@ def sift(region: Region) -> None:
             steps += len(others)
             continue
         around[0], owners[0], size = value[vertex], vertex, 1
-        for other in others:
+        for place, other in enumerate(others):
+            prefetch(value, region.adjacent[min(region.indptr[vertex] + place + _AHEAD, last)])
             around[size], owners[size] = value[np.uint32(other)], other
             size += other < region.n_members
         steps += 2 + len(others) + size * size // 4
@@ -287,12 +278,60 @@ def order_by_value(region: Region) -> None:
     copy_into(items, 0, region.pending)
 
 
+@inline
+def _make_current(region: Region) -> None:
+    region.current += 1
+    for member in region.items:
+        region.group[member] = region.current
+
+
+@inline
+def _has_pairs(region: Region) -> bool:
+    """List the pairs if a few walks show that all the walks to come would cost more."""
+    if region.n_hops != 2 or region.pair_state == TOO_MANY:
+        return False
+    if region.eps == 0 and region.pair_state == UNLISTED and region.n_columns_left == 1:
+        return False
+    _make_current(region)
+    if region.pair_state == UNLISTED:
+        items, before = region.items, region.clock.steps
+        for member in items[:: 1 + len(items) // _N_SAMPLED]:
+            count_neighbours(region, member, region.min_samples, np.bool_(False))
+        walking = _WALKS_PER_ITEM * (region.clock.steps - before) * len(items) // _N_SAMPLED
+        # Where all members are alike, the list is long, and each column has to read it all.
+        saved = walking * min(region.n_columns_left, _MOST_PAIRS if len(region.row_dim) else 3)
+        if saved > len(region.adjacent) and saved > n_paths(region):
+            region.pair_state = (
+                LISTED if list_pairs(region, min(walking, _MOST_PAIRS)) else TOO_MANY
+            )
+    return region.pair_state == LISTED
+
+
+@inline
+def _hand_in_settled(region: Region) -> None:
+    """Make each tree of ``parent`` a found cluster."""
+    n_labels = 0
+    for member in region.items:
+        if region.parent[member] == member:
+            region.label[member], n_labels = n_labels, n_labels + 1
+    for member in region.items:
+        region.label[member] = region.label[root_of(region, member)]
+    _put_off(region, n_labels, np.int64(1))
+    for member in region.pending:
+        append(region, "found", region.vertices[member])
+    for end in region.pending_ends:
+        append(region, "found_ends", end)
+
+
 @inner
 def refine_large(region: Region, most: int) -> None:
     resize(region, "pending", 0)
     resize(region, "pending_ends", 0)
-    if not region.is_sifted:
+    if not region.is_sifted and region.pair_state != LISTED:
         sift(region)
+    if _has_pairs(region) and refine_by_pairs(region):
+        _hand_in_settled(region)
+        return
     _put_off(region, _label_runs(region), region.min_samples)
     while len(region.pending_ends) and len(region.found_ends) < most:
         resize(region, "pending_ends", len(region.pending_ends) - 1)
@@ -300,9 +339,7 @@ def refine_large(region: Region, most: int) -> None:
         resize(region, "items", len(region.pending) - first)
         copy_into(region.items, 0, region.pending[first:])
         resize(region, "pending", first)
-        region.current += 1
-        for member in region.items:
-            region.group[member] = region.current
+        _make_current(region)
         _peel(region)
         size = 0
         for member in region.items:

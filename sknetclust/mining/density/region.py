@@ -11,7 +11,7 @@ import numpy as np
 from ...compiling.bitsets import NONE, bit
 from ...compiling.hardware import prefetch
 from ...compiling.jit import inline, inner
-from ...compiling.records import Bits, Flags, Floats, Ints, Longs, Record, append, resize
+from ...compiling.records import Bits, Flags, Floats, IntRows, Ints, Longs, Record, append, resize
 from ...compiling.sorting import holds, position
 from ..agreement import FeatureTable, lower_end, upper_end
 from .packed import copy_into
@@ -19,6 +19,8 @@ from .problem import Clock, Problem
 
 CARRIER = 2**62  # in `Region.group`: open to the paths of every group
 ANY_PATH_CLUSTER, ELSEWHERE = -1, -2
+UNLISTED, LISTED, TOO_MANY = range(3)  # as `Region.pair_state`
+_BLOCK, BEYOND_CACHES = 32, 50_000  # vertices
 SMALL = 64  # a region of at most this many vertices is refined with one word a set
 _LACKING = 2**31 - 1  # a dimension in which a member with a missing value differs from all
 
@@ -57,6 +59,15 @@ class Region(Record):
     eps: float
     rounding: float
     is_sifted: bool
+    n_columns_left: int  # to be refined in this subspace, the present one included
+
+    # For `pairs`: each member's later partners, with a vertex between the two, and the pairs that
+    # agree in the added dimension too, as rows of those three.
+    pair_state: int
+    pair_start: Longs
+    partners: Ints
+    between: Ints
+    close: IntRows
 
     # For a small region, as bits: adjacent vertices, members that agree in the subspace, those
     # that agree in the added dimension too, and neighbours.
@@ -108,6 +119,22 @@ def found_cluster(region: Region, index: int) -> np.ndarray:
 
 
 @inline
+def reach_of(region: Region, magnitude: float) -> float:
+    """A little more than agreeing values differ by: a quick test that spares most the exact one."""
+    return 1.001 * region.eps + 4 * region.rounding * (magnitude + region.eps) + 1e-15 * magnitude
+
+
+@inline
+def root_of(region: Region, member: int) -> int:
+    """In the forest of ``parent``, whose paths it halves."""
+    parent = region.parent
+    while parent[member] != member:
+        parent[member] = parent[parent[member]]
+        member = parent[member]
+    return member
+
+
+@inline
 def _is_carrier(region: Region, vertex: int, carriers: np.ndarray, source: int) -> bool:
     path_clusters = region.problem.path_clusters
     if region.problem.types[vertex] == region.vertex_type:
@@ -117,6 +144,23 @@ def _is_carrier(region: Region, vertex: int, carriers: np.ndarray, source: int) 
         if link < 0 or source == ANY_PATH_CLUSTER or path_clusters.cluster_of_entry[link] == source:
             return link >= 0
     return holds(carriers, vertex)
+
+
+@inner
+def _prefetch_block(region: Region, first: int, seeks_carriers: bool) -> None:
+    """Ask for what loading the next few vertices will read, one step of the way at a time."""
+    problem, vertices = region.problem, region.vertices[first : first + _BLOCK]
+    indptr, indices = problem.indptr, problem.indices
+    for vertex in vertices:
+        prefetch(indptr, vertex)
+    for vertex in vertices:
+        prefetch(indices, indptr[vertex])
+    for vertex in vertices:
+        for other in indices[indptr[vertex] : min(indptr[vertex + 1], indptr[vertex] + _BLOCK)]:
+            prefetch(region.local, other)
+            if seeks_carriers:
+                prefetch(problem.types, other)
+                prefetch(problem.path_clusters.last_entry, other)
 
 
 @inner
@@ -141,12 +185,15 @@ def load_graph(
     indptr, indices = problem.indptr, problem.indices
     for index in range(n_members):
         local[members[index]] = index
-        prefetch(indices, indptr[members[index]])
+    is_large = len(local) > BEYOND_CACHES
 
     first = steps = region.n_bordering = 0
     for hop in range(max(radius, region.n_hops // 2) if problem.has_links else 0):
         last = len(region.vertices)
-        for vertex in region.vertices[first:last]:
+        for index in range(first, last):
+            if is_large and (index - first) % _BLOCK == 0:
+                _prefetch_block(region, index, np.bool_(True))
+            vertex = region.vertices[index]
             steps += 4 * (indptr[vertex + 1] - indptr[vertex])
             for other in indices[indptr[vertex] : indptr[vertex + 1]]:
                 if local[other] < 0 and _is_carrier(region, other, carriers, source):
@@ -162,8 +209,9 @@ def load_graph(
     resize(region, "indptr", size + 1)
     end = region.indptr[0] = 0
     for index, vertex in enumerate(region.vertices):
+        if is_large and index % _BLOCK == 0:
+            _prefetch_block(region, index, np.bool_(False))
         steps += 8 + indptr[vertex + 1] - indptr[vertex]
-        prefetch(indices, indptr[region.vertices[min(index + 8, size - 1)]])
         resize(region, "adjacent", end + indptr[vertex + 1] - indptr[vertex])
         adjacent = region.adjacent
         lowest = 0 if source == ANY_PATH_CLUSTER or index >= n_members else n_members
@@ -171,6 +219,7 @@ def load_graph(
             adjacent[np.uint64(end)] = local[np.uint32(other)]
             end += local[np.uint32(other)] >= lowest
         region.indptr[index + 1] = end
+    resize(region, "adjacent", end)
     region.clock.steps += steps
     _make_room(region, size)
 
@@ -252,7 +301,7 @@ def load_subspace(region: Region, dims: np.ndarray) -> None:
     resize(region, "row_low", 0)
     resize(region, "row_high", 0)
     resize(region, "row_meets_absent", 0)
-    region.row_start[0] = 0
+    region.row_start[0], region.pair_state = 0, UNLISTED
     for member in range(region.n_members):
         vertex, n_stored, is_lacking = region.vertices[member], 0, False
         for entry in _entries(table, vertex, lowest, highest):
@@ -375,7 +424,7 @@ def take_column(region: Region, column: int, dim: int) -> None:
     table, value = region.problem.features, region.value
     region.eps, region.rounding = region.problem.eps[region.vertex_type, dim], table.rounding[dim]
     entries = range(region.column_start[column], region.column_start[column + 1])
-    region.is_sifted = False
+    region.is_sifted, region.n_columns_left = False, len(region.column_start) - 2 - column
     takes_all = region.min_samples == 1  # then a missing value leaves a vertex alone in a cluster
     takes_absent = takes_all or table.absent == 0
     resize(region, "items", 0)
@@ -396,7 +445,7 @@ def take_column(region: Region, column: int, dim: int) -> None:
 def take_members(region: Region) -> None:
     """Make all members the items to refine, with no dimension added."""
     region.eps = region.rounding = 0.0
-    region.is_sifted = False
+    region.is_sifted, region.n_columns_left = False, 1
     resize(region, "items", region.n_members)
     for member in range(region.n_members):
         region.items[member], region.value[member] = member, 0.0

@@ -6,11 +6,15 @@ adds some dimension lies within a sibling in that dimension.
 
 import numpy as np
 
+from ...compiling.hardware import prefetch
 from ...compiling.jit import inner, kernel
 from ...compiling.records import Ints, Longs, Record, append, resize
 from ...compiling.sorting import sort
 from .node import DensityNode, add_dim, show
 from .packed import DIMS, VERTICES, Packed, part
+from .region import BEYOND_CACHES
+
+_N_AHEAD = 64
 
 
 class Siblings(Record):
@@ -79,6 +83,15 @@ def index_siblings(siblings: Siblings, n_members: int) -> None:
 
 
 @inner
+def _prefetch_holders(siblings: Siblings, vertices: np.ndarray) -> None:
+    local, starts = siblings.local, siblings.holders_start
+    for vertex in vertices[:_N_AHEAD]:
+        prefetch(starts, local[vertex])
+    for vertex in vertices[:_N_AHEAD]:
+        prefetch(siblings.holders, starts[local[vertex]])
+
+
+@inner
 def show_child(
     node: DensityNode,
     siblings: Siblings,
@@ -99,6 +112,8 @@ def show_child(
     resize(tally, "touched", len(siblings.rank))
     hits, touched, rank, starts = tally.hits, tally.touched, siblings.rank, siblings.holders_start
     n_touched = steps = 0
+    if siblings.n_members > BEYOND_CACHES:
+        _prefetch_holders(siblings, vertices)
     for vertex in vertices:
         member = siblings.local[vertex]
         steps += 2 * (starts[member + 1] - starts[member])

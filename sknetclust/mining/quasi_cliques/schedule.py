@@ -74,6 +74,7 @@ class Schedule(Record):
     n_sweep_visits: Ints  # by root
     root_ceiling: Floats
     n_bounded: int
+    n_roots: int  # that had a task at the start
     # The round.
     batch: Longs
     n_claimed: int
@@ -240,6 +241,7 @@ def _plan_round(schedule: Schedule, node: QuasiCliqueNode) -> bool:
     signal = signal_of(control)
     if not len(schedule.batch):
         _open_roots(schedule, node)
+        schedule.n_roots = len(queue.keys)
     _close_round(schedule, signal)
     is_last = signal >= OVER or schedule.work >= schedule.last_work
     schedule.is_cut_short |= is_last and len(queue.keys) > 0
@@ -253,7 +255,7 @@ def _plan_round(schedule: Schedule, node: QuasiCliqueNode) -> bool:
     if is_last or not len(queue.keys) or control.n_clusters >= control.max_clusters:
         return False
 
-    left = schedule.max_work // 2 - schedule.work
+    left = schedule.max_work - _kept_for_sweep(schedule, node) - schedule.work
     if not schedule.is_sweeping and (left <= 0 or signal != GO or schedule.must_sweep):
         _start_sweep(schedule, node)
     if schedule.is_sweeping:
@@ -274,6 +276,16 @@ def _plan_round(schedule: Schedule, node: QuasiCliqueNode) -> bool:
         cost = max(schedule.visit_work // 4, schedule.round_work // max(1, len(schedule.batch)), 1)
         _pick_batch(schedule, min(_MAX_BATCH, 64 + 2 * schedule.n_visits, left // (4 * cost)))
     return True
+
+
+@inline
+def _kept_for_sweep(schedule: Schedule, node: QuasiCliqueNode) -> int:
+    """Half of the budget, or an eighth if only a few tasks are left, with only weak clusters."""
+    kept, queue = node.result.clusters.quality, schedule.queue
+    is_near_end = (
+        len(kept) > 0 and 4 * top_key(queue) < kept[0] and 8 * len(queue.keys) < schedule.n_roots
+    )
+    return schedule.max_work // (8 if is_near_end else 2)
 
 
 @inline
