@@ -280,10 +280,10 @@ def _plan_round(schedule: Schedule, node: QuasiCliqueNode) -> bool:
 
 @inline
 def _kept_for_sweep(schedule: Schedule, node: QuasiCliqueNode) -> int:
-    """Half of the budget, or an eighth if only a few tasks are left, with only weak clusters."""
+    """Half of the budget, or an eighth if a quarter of the tasks is left, all for weak clusters."""
     kept, queue = node.result.clusters.quality, schedule.queue
     is_near_end = (
-        len(kept) > 0 and 4 * top_key(queue) < kept[0] and 8 * len(queue.keys) < schedule.n_roots
+        len(kept) > 0 and 4 * top_key(queue) < kept[0] and 4 * len(queue.keys) < schedule.n_roots
     )
     return schedule.max_work // (8 if is_near_end else 2)
 

@@ -25,6 +25,7 @@ from .visit import STEPS_PER_NODE
 from .workspace import Input, link_visits, new_node, new_result
 
 _MAX_COUNTED_DEGREE = 100
+_SECONDS_PER_EDGE = 3e-7  # about what the passes that cannot be skipped take
 _SOLO_NODES, _REMOTE_SOLO_NODES = 200, 5000  # after which a round is worth sharing
 _MIN_BATCH = 12  # tasks in a round of a long search
 _REMOTE_BATCHES = 4  # so many times that for each worker, since a round costs them a message
@@ -65,7 +66,9 @@ def mine(
 
     def shrink() -> None:
         for rule in selection.rules:
-            n_edges, problem.is_rushed = len(problem.edges), budget.is_preparation_late
+            n_edges, left = len(problem.edges), budget.seconds_left
+            is_too_large = left is not None and left < _SECONDS_PER_EDGE * n_edges
+            problem.is_rushed = budget.is_preparation_late or is_too_large
             prepare([rule], problem)
             dropped[rule.name] = n_edges - len(problem.edges)
 

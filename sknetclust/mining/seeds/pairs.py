@@ -11,12 +11,14 @@ import numpy as np
 from scipy import sparse
 
 from ...compiling.jit import inline, inner
-from ...compiling.records import Flags, FloatRows, Floats, Ints, Longs, Record
+from ...compiling.records import Flags, FloatRows, Floats, Ints, Longs, Record, resize
 
 PROPERTY_METRICS = ("shared", "hamming", "jaccard")
 METRICS = (*PROPERTY_METRICS, "euclidean", "precomputed")
 _COUNTS, _JACCARD, _DENSE_POINTS, _SPARSE_POINTS, _DENSE_DISTANCES, _SPARSE_DISTANCES = range(6)
 _COORDINATES_PER_NODE = 4
+_BLOCK = 1024  # points
+_CLOSED_SHARE = 32  # the kept points are thinned out once one in so many is closed
 
 
 class Pairs(Record):
@@ -24,6 +26,9 @@ class Pairs(Record):
     offsets: Floats
     gain: float  # how much nearer each shared property brings two objects
     dense: FloatRows
+    # The open points and a few closed ones, with a row for each coordinate, for vector arithmetic.
+    kept: Ints
+    coordinates: FloatRows
     row_starts: Longs
     row_items: Ints
     row_values: Floats
@@ -75,6 +80,8 @@ def reopen(pairs: Pairs) -> None:
     """Start a pass over all objects."""
     pairs.is_open = np.ones(len(pairs.offsets), bool)
     pairs.column_ends = pairs.column_starts[1:].copy()
+    if pairs.kind == _DENSE_POINTS:
+        pairs.kept, pairs.coordinates = np.arange(len(pairs.dense)), pairs.dense.T.copy()
 
 
 def count_nodes(matrix: Any, metric: str) -> int:
@@ -116,22 +123,45 @@ def list_near(pairs: Pairs, source: int) -> int:
                 count += 1
         pairs.work += count
         return count
+    if pairs.kind == _DENSE_POINTS:
+        return _list_points(pairs, source)
     for other in range(len(is_open)):
         near[count] = other
         count += is_open[other]
-    dense = pairs.dense
     if pairs.kind == _DENSE_DISTANCES:
         for place in range(count):
-            distances[place] = dense[source, near[place]]
-    elif pairs.kind == _SPARSE_POINTS:
-        for place in range(count):
-            distances[place] = _sparse_distance(pairs, source, near[place])
+            distances[place] = pairs.dense[source, near[place]]
     else:
         for place in range(count):
-            other, total = np.uint32(near[place]), 0.0  # type: ignore[assignment]
-            for column in range(dense.shape[1]):
-                total += (dense[source, column] - dense[other, column]) ** 2
-            distances[place] = math.sqrt(total)
+            distances[place] = _sparse_distance(pairs, source, near[place])
+    pairs.work += count
+    return count
+
+
+@inner
+def _list_points(pairs: Pairs, source: int) -> int:
+    kept, near, distances, count = pairs.kept, pairs.near, pairs.distances, 0
+    for first in range(0, len(kept), _BLOCK):
+        sums = distances[first : min(first + _BLOCK, len(kept))]
+        sums[:] = 0
+        for column, own in enumerate(pairs.dense[source]):
+            values = pairs.coordinates[column, first:]
+            for place in range(len(sums)):
+                sums[place] += (own - values[place]) ** 2
+        for place in range(len(sums)):
+            sums[place] = math.sqrt(sums[place])
+    for place, other in enumerate(kept):
+        near[np.uint64(count)], distances[np.uint64(count)] = other, distances[place]
+        count += pairs.is_open[np.uint32(other)]
+    if _CLOSED_SHARE * (len(kept) - count) > len(kept):
+        for values in pairs.coordinates:
+            n_moved = 0
+            for place, other in enumerate(kept):
+                values[n_moved] = values[place]
+                n_moved += pairs.is_open[other]
+        for place in range(count):
+            kept[place] = near[place]
+        resize(pairs, "kept", count)
     pairs.work += count
     return count
 
