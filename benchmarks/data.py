@@ -1,6 +1,7 @@
-"""The public data sets kept beside the checkout, in ``../shared/data/clean``."""
+"""The public data sets, in the folder that ``SKNETCLUST_DATA`` names."""
 
 import json
+import os
 from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
@@ -10,8 +11,6 @@ import numpy as np
 from scipy import sparse
 
 from sknetclust import Graph
-
-CLEAN = Path(__file__).resolve().parents[2] / "shared" / "data" / "clean"
 
 
 @dataclass(frozen=True)
@@ -34,18 +33,19 @@ class Data:
     """Lists of vertex indices, or ``(vertices, dims)`` pairs where the dimensions are known."""
 
 
-def available() -> list[str]:
-    """The names that :func:`load` takes; none where the folder is absent."""
-    return sorted(folder.name for folder in CLEAN.glob("*") if folder.is_dir())
+def _folder_of(name: str) -> Path:
+    home = os.environ.get("SKNETCLUST_DATA")
+    if not home or not Path(home, name).is_dir():
+        raise FileNotFoundError(
+            f"The data set {name!r} is not in the folder that SKNETCLUST_DATA names "
+            f"({home or 'it is not set'}). docs/benchmarks/data.md says how to build the sets."
+        )
+    return Path(home, name)
 
 
 def load(name: str) -> Data:
     """Read the data set ``name``."""
-    folder = CLEAN / name
-    if not folder.is_dir():
-        raise FileNotFoundError(
-            f"There is no data set {name!r} in {CLEAN}, which holds: {available() or 'nothing'}."
-        )
+    folder = _folder_of(name)
     X, adjacency = _matrix(folder, "features"), _matrix(folder, "adjacency")
     names, feature_names = _lines(folder, "node_names"), _lines(folder, "feature_names")
     layers = types = None
@@ -70,7 +70,7 @@ def load(name: str) -> Data:
 
 def truth_of(name: str, what: str) -> list[list[int]]:
     """A data set's second known answer, such as ``truth_of("openflights", "country")``."""
-    return _json(CLEAN / name, f"truth_{what}")
+    return _json(_folder_of(name), f"truth_{what}")
 
 
 def as_one_graph(data: Data) -> Data:

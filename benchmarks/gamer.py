@@ -1,7 +1,6 @@
 """GAMer beside its authors' Java program: ``python -m benchmarks.gamer --jar PATH``."""
 
 import argparse
-import json
 import subprocess
 import tempfile
 import warnings
@@ -15,7 +14,7 @@ from scipy import sparse
 from sknetclust import GAMer
 from sknetclust.metrics import e4sc_score
 
-from .data import CLEAN, load
+from .data import load
 from .measure import markdown_table, timed
 
 JAVA_NAMES = {
@@ -28,18 +27,32 @@ JAVA_NAMES = {
 }
 
 
+# Each run's data set and parameters, in the order of JAVA_NAMES. Both overlaps are equal.
+RUNS = {
+    "rwth_dblp": ("rwth_dblp", 4, 0.5, 2, 10, 0.1),
+    "rwth_dfb": ("rwth_dfb", 4, 0.5, 2, 10, 0.1),
+    "rwth_dfb_wide": ("rwth_dfb", 5, 0.5, 2, 15, 0.5),
+    "rwth_arxiv": ("rwth_arxiv", 4, 0.5, 2, 10, 0.1),
+    "rwth_imdb": ("rwth_imdb", 4, 0.5, 2, 10, 0.1),
+    "disney": ("disney", 4, 0.5, 8, 0.1, 0.5),
+    "yeast_strict": ("yeast_collins", 6, 0.7, 15, 0.3, 0.5),
+    "yeast_loose": ("yeast_collins", 5, 0.6, 14, 0.4005, 0.5),
+    "planted_15": ("planted_15", 10, 0.5, 1, 0.1, 0.5),
+}
+
+
 def runs():
-    """Each reference run's name, features, graph, parameters and clusters."""
-    for name, run in json.loads((CLEAN.parents[1] / "expected" / "gamer.json").read_text()).items():
-        data = load(run["data"])
+    """Each run's name, features, graph and parameters."""
+    for name, (source, *values) in RUNS.items():
+        data = load(source)
         X = data.X
-        if run["min_max_scale"]:
+        if source == "disney":  # The program has one width for all features.
             X = (X - X.min(axis=0)) / np.ptp(X, axis=0).clip(1e-300)
-        yield name, X, data.adjacency, run["params"], run["clusters"]
+        yield name, X, data.adjacency, dict(zip(JAVA_NAMES, [*values, values[-1]], strict=True))
 
 
 def java(jar, X, adjacency, parameters):
-    """The program's number of clusters, and its own clock, which leaves out start-up."""
+    """The program's clusters, and its own clock, which leaves out start-up."""
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         "<graphml>",
@@ -58,8 +71,14 @@ def java(jar, X, adjacency, parameters):
         (folder / "run.properties").write_text("".join(f"{k}={v}\n" for k, v in settings.items()))
         command = ["java", "-jar", jar.resolve(), "gamer", "run.properties"]
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
-        *clusters, clock = next(folder.glob("*.found")).read_text().strip().splitlines()
-    return len(clusters), int("".join(filter(str.isdigit, clock))) / 1000
+        *lines, clock = next(folder.glob("*.found")).read_text().strip().splitlines()
+    # A line has a flag for each dimension, the size, and the vertices.
+    rows, n_dims = ([int(cell) for cell in line.split()] for line in lines), X.shape[1]
+    clusters = {
+        (tuple(sorted(row[n_dims + 1 :])), tuple(np.flatnonzero(row[:n_dims]).tolist()))
+        for row in rows
+    }
+    return clusters, int("".join(filter(str.isdigit, clock))) / 1000
 
 
 def main():
@@ -70,17 +89,17 @@ def main():
     if jar is None:
         print("No --jar was given, so these are sknetclust's times alone.\n")
     rows = []
-    for name, X, adjacency, parameters, expected in runs():
+    for name, X, adjacency, parameters in runs():
         fit = partial(GAMer(**parameters).fit, X, adjacency=adjacency)
         fit()
         model, seconds, _ = timed(fit, repeats=3)
-        clusters = sorted([list(c.vertices), list(c.dims)] for c in model.clusters_)
-        is_right = model.is_exact_ and clusters == sorted(expected)
-        n_theirs, theirs = java(jar, X, adjacency, parameters) if jar else (None, None)
-        ratio = theirs and theirs / seconds
-        rows.append((name, len(clusters), is_right, seconds, n_theirs, theirs, ratio))
-    header = "run", "clusters", "exact", "seconds", "Java clusters", "Java seconds", "times as fast"
-    print(markdown_table(header, rows))
+        clusters, beside = {(c.vertices, c.dims) for c in model.clusters_}, [None] * 4
+        if jar:
+            theirs, clock = java(jar, X, adjacency, parameters)
+            beside = [len(theirs), len(theirs & clusters), clock, clock / seconds]
+        rows.append((name, len(clusters), model.is_exact_, seconds, *beside))
+    header = "run", "clusters", "exact", "seconds", "Java clusters", "in common", "Java seconds"
+    print(markdown_table([*header, "times as fast"], rows))
     if jar:
         print(f"\nGeometric mean: {geometric_mean(row[-1] for row in rows):.0f} times as fast.")
     data = load("planted_25")

@@ -106,3 +106,22 @@ def correlations(random, sizes, n_samples, strength):
     series = np.outer(random.uniform(-0.1, 0.8, len(classes)), common)
     series += strength * random.uniform(0.6, 1.4, len(sizes))[classes, None] * own[classes]
     return np.corrcoef(series + random.normal(size=series.shape)), classes
+
+
+def reviews(random, n_tastes, n_users, n_places, n_reviews, mixing):
+    """Users who review places, with each vertex's features and type. The counts are for each taste.
+
+    Two of a type's four features follow the taste. The share ``mixing`` of the reviews go anywhere,
+    and popular places get more of them.
+    """
+    tastes = np.r_[np.repeat(range(n_tastes), n_users), np.repeat(range(n_tastes), n_places)]
+    first_place, is_user = n_tastes * n_users, np.arange(len(tastes)) < n_tastes * n_users
+    users = np.repeat(np.arange(first_place), 1 + random.poisson(n_reviews - 1, first_place))
+    is_stray = random.random(len(users)) < mixing
+    visited = np.where(is_stray, random.integers(n_tastes, size=len(users)), tastes[users])
+    places = first_place + visited * n_places + (n_places * random.random(len(users)) ** 1.5)
+    values = random.random((len(tastes), 8))
+    values[:, [0, 1, 4, 5]] = random.normal(random.random((n_tastes, 4))[tastes], 0.04)
+    values[is_user[:, None] != (np.arange(8) < 4)] = np.nan
+    types = np.where(is_user, "user", "place")
+    return from_ends(users, places.astype(int), len(tastes)), values, types

@@ -1,109 +1,99 @@
-"""This checkout beside the first release: ``python -m benchmarks.release [table ...]``."""
+"""This checkout beside the last release: ``python -m benchmarks.release [table ...]``.
 
-import atexit
+It is for checking a change. Each version runs in processes of its own, on data that this one saves.
+"""
+
 import io
 import os
-import shutil
+import pickle
 import subprocess
 import sys
 import tarfile
 import tempfile
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
-from statistics import geometric_mean
 
-from .data import CLEAN
-from .measure import print_tables, timed
-from .scale import ESTIMATORS, small_fit
+from sknetclust import datasets
 
-RELEASE = "6be704c"
+from .data import graph_of
+from .measure import describe, print_tables
+from .scale import planted_for
+
+RELEASE = "e79e10e"
 ROOT = Path(__file__).resolve().parents[1]
-HARD = {
-    "GAMer, rwth_dfb": "GAMer(width=20, min_size=5), graph_of('rwth_dfb')",
-    "GAMer, clusters of 50": "GAMer(width=0.1, min_size=10, min_dims=1), "
-    "make_attributed_graph(30, cluster_size=50, random_state=0).graph",
-    "MiMAG, arxiv_multiplex": "MiMAG(min_size=7), graph_of('arxiv_multiplex')",
-    "DBCSC, planted_15": "DBCSC(), graph_of('planted_15')",
-}
-_WARM_FIT = f"""
-import pathlib, timeit
-from benchmarks import data
-from benchmarks.data import graph_of
-from sknetclust import DBCSC, GAMer, MiMAG
-from sknetclust.datasets import make_attributed_graph
-data.CLEAN = pathlib.Path({str(CLEAN)!r})
-model, graph = %s
-assert model.fit(graph).is_exact_
-print(min(timeit.repeat(lambda: model.fit(graph), number=1, repeat=2)))
-"""
-_GRID_SEARCH = """
-import numpy
-from sklearn.model_selection import GridSearchCV
-from sknetclust import GAMer, Graph
-from sknetclust.model_selection import WholeGraph
-graph = Graph(1 - numpy.eye(8), features=numpy.ones((8, 2)))
-GridSearchCV(GAMer(), {"min_size": [3, 4, 5, 6]}, cv=WholeGraph(), n_jobs=2).fit(graph)
+_WARM_FIT = """
+import hashlib, pickle, sys, timeit
+import sknetclust
+name, options, repeats, *graphs = pickle.load(sys.stdin.buffer)
+model = getattr(sknetclust, name)(**options)
+model.fit(graphs[0][0], None, *graphs[0][1:])
+fit = lambda: model.fit(graphs[-1][0], None, *graphs[-1][1:])
+print(min(timeit.repeat(fit, number=1, repeat=repeats)))
+print(model.is_exact_ and hashlib.sha256(repr(model.clusters_).encode()).hexdigest())
 """
 
 
-@cache
-def _scratch():
-    folder = Path(tempfile.mkdtemp())
-    atexit.register(shutil.rmtree, folder)
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-    tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder / "release", filter="data")
-    return folder
-
-
-def _run(version, code, cache_name):
-    """The output of a new process, with the named cache, and its seconds."""
-    home = _scratch() / "release" if version == "release" else ROOT
-    variables = dict(
-        PYTHONPATH=str(home), NUMBA_CACHE_DIR=str(_scratch() / f"{version} {cache_name}")
+def _fit(home, name, options, repeats, graphs):
+    """The seconds of a fit to the last graph, after one to the first, and the clusters' digest."""
+    parts = [(own.features, list(own.layers.values()), own.vertex_types) for own in graphs]
+    output = subprocess.check_output(
+        [sys.executable, "-W", "ignore", "-c", _WARM_FIT],
+        input=pickle.dumps((name, options, repeats, *parts)),
+        cwd=home,
+        env={**os.environ, "PYTHONPATH": str(home)},
     )
-    command = [sys.executable, "-W", "ignore", "-c", code]
-    options = dict(cwd=home, env={**os.environ, **variables}, stderr=subprocess.DEVNULL, text=True)
-    return timed(partial(subprocess.check_output, command, **options))[:2]
+    seconds, digest = output.split()
+    return float(seconds), digest
 
 
-def first_fit():
-    yield "estimator", "release, s", "now, s", "ratio"
-    for name in ESTIMATORS:
-        before, now = (_run(version, small_fit(name), name)[1] for version in ("release", "now"))
-        yield name, before, now, now / before
-    yield "Communities", None, _run("now", small_fit("Communities"), "Communities")[1], None
+def _beside_release(cases, n_turns, repeats):
+    yield (
+        "estimator",
+        "graph",
+        "parameters",
+        "release, s",
+        "now, s",
+        "times as fast",
+        "same and exact",
+    )
+    with tempfile.TemporaryDirectory() as old:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        tarfile.open(fileobj=io.BytesIO(archive)).extractall(old, filter="data")
+        for name, options, title, graphs in cases:
+            fit = partial(_fit, name=name, options=options, repeats=repeats, graphs=graphs)
+            turns = [fit(home) for home in (old, ROOT) * n_turns]
+            (before, theirs), (now, ours) = min(turns[::2]), min(turns[1::2])
+            is_same = theirs == ours != b"False"
+            yield name, title, describe(options), before, now, before / now, is_same
 
 
 def hard():
-    yield "run", "release, s", "now, s", "times as fast"
-    gains = []
-    for title, case in HARD.items():
-        code, name = _WARM_FIT % case, title.split(",")[0]
-        turns = [float(_run(version, code, name)[0]) for version in ("release", "now") * 2]
-        before, now = min(turns[::2]), min(turns[1::2])
-        gains.append(before / now)
-        yield title, before, now, gains[-1]
-    yield "geometric mean", None, None, geometric_mean(gains)
+    cases = [
+        (name, options, source, [graph_of(source)])
+        for name, options, source in (
+            ("GAMer", dict(width=20, min_size=5), "rwth_dfb"),
+            ("MiMAG", dict(min_size=7), "arxiv_multiplex"),
+            ("DBCSC", {}, "planted_15"),
+            ("DBCSC", dict(eps="8%"), "gavin"),
+            ("DBCSC", {}, "countries"),
+            ("DBCSC", dict(eps="5%"), "yeast_collins"),
+            ("DBCSC", {}, "disney"),
+            ("DBCSC", dict(missing_values=0), "citeseer"),
+        )
+    ]
+    large = datasets.make_attributed_graph(30, cluster_size=50, random_state=0).graph
+    cases.append(("GAMer", dict(width=0.1, min_size=10, min_dims=1), "clusters of 50", [large]))
+    return _beside_release(cases, 2, 3)
 
 
-def grid_search():
-    yield "seconds", "kernels compiled", "distinct ones"
-    counter = _scratch() / "counter" / "sitecustomize.py"
-    counter.parent.mkdir()
-    log = counter.with_name("saved.txt")
-    counter.write_text(
-        "import sys\n"
-        "def note(event, paths):\n"
-        "    if event == 'os.rename' and str(paths[1]).endswith('.nbc'):\n"
-        f"        print(paths[1], file=open({str(log)!r}, 'a'), flush=True)\n"
-        "sys.addaudithook(note)\n"
+def large():
+    cases = (
+        (name, dict(eps=0.001), "750,000 planted", [planted_for(name, n).graph for n in sizes])
+        for name in ("DBCSC", "HSC")
+        for sizes in [(1500, 750_000)]
     )
-    code = f"import os; os.environ['PYTHONPATH'] += os.pathsep + {str(counter.parent)!r}\n"
-    code += f"import sys; sys.path.insert(0, {str(counter.parent)!r})\n"
-    seconds = _run("now", code + f"exec(open({str(counter)!r}).read())" + _GRID_SEARCH, "grid")[1]
-    saved = log.read_text().splitlines()
-    yield seconds, len(saved), len(set(saved))
+    return _beside_release(cases, 1, 1)
 
 
 if __name__ == "__main__":
-    print_tables(__doc__, first_fit, hard, grid_search)
+    print_tables(__doc__, hard, large)

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 from functools import partial
 
 from sklearn.base import clone
@@ -135,6 +136,13 @@ def start_up():
         )
 
 
+def first_fit():
+    yield "estimator", "seconds"
+    for name in *ESTIMATORS, "Communities":
+        with tempfile.TemporaryDirectory() as cache:
+            yield name, _new_process(small_fit(name), NUMBA_CACHE_DIR=cache)
+
+
 def ten_million():
     yield "estimator", "vertices", "seconds", "peak MB", "exact", "E4SC"
     n_vertices, seconds, peak, *rest = in_subprocess(_fit_once, "GAMer", 10_000_000).result
@@ -149,4 +157,4 @@ def _fit_once(name, n_vertices):
 
 
 if __name__ == "__main__":
-    print_tables(__doc__, size, large_clusters, threads, cliques, start_up, ten_million)
+    print_tables(__doc__, size, large_clusters, threads, cliques, start_up, first_fit, ten_million)

@@ -12,6 +12,7 @@ from sknetclust.model_selection.objective import predictable_edges
 from .communities import groups_of, mean_row, score, shuffled
 from .data import graph_of, load
 from .measure import in_subprocess, print_tables, timed
+from .planted import reviews
 
 ATTRIBUTED = "collins_w", "gavin", "fb_0", "facebook_ego348", "fb_414", "fb_1684"
 FURTHER = "countries", "lazega", "cora"
@@ -83,15 +84,20 @@ def planted():
 def edges():
     """A twentieth of the edges is hidden from the selection too."""
     yield "network", "edges predicted", "non-edges not predicted", "edges with both ends left"
-    for name in "acm", "imdb":
-        data, network = load(name), HSC().read_quietly(graph_of(name))
+    sets = {name: load(name) for name in ("acm", "imdb")}
+    sets = {name: (data.adjacency, data.X, data.types) for name, data in sets.items()}
+    for mixing in 0.1, 0.2, 0.3:
+        made = reviews(np.random.default_rng(0), 6, 100, 30, 12, mixing)
+        sets[f"reviews, {mixing:.0%} stray"] = made
+    for name, (adjacency, X, types) in sets.items():
+        network = HSC().read_quietly(Graph(adjacency, features=X, vertex_types=types))
         hidden = np.random.default_rng(1).permutation(predictable_edges(network))
         hidden = hidden[: len(hidden) // 20]
         others = sample_non_edges(
             network.adjacency, hidden, vertex_types=network.vertex_types, random_state=1
         )
         rest = sparse.csr_array(network.without_edges(hidden).adjacency)
-        graph = Graph(rest, features=data.X, vertex_types=data.types)
+        graph = Graph(rest, features=X, vertex_types=types)
         chosen = select_parameters(HSC(), graph, scoring="edges", n_jobs=2)
         reachable = float((np.diff(rest.indptr)[hidden] > 0).all(axis=1).mean())
         yield name, *edge_prediction_accuracy(chosen, hidden, others), reachable

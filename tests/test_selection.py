@@ -8,6 +8,7 @@ import pytest
 from sklearn.base import clone
 from sklearn.model_selection import RandomizedSearchCV
 
+from benchmarks import planted as made
 from benchmarks.selection import rescaled
 from sknetclust import DBCSC, HSC, GAMer, Graph, MiMAG, MixedGraphSeeds, datasets
 from sknetclust.metrics import e4sc_score, f1_score
@@ -99,6 +100,36 @@ def test_hsc_gets_ranges_by_type_and_is_selected_by_edges():
     assert 0.6 < chosen.selection_["score"][0] < 0.95 and chosen.network_.adjacency.nnz == 2 * 744
     with pytest.raises(ValueError, match="scoring"):
         select_parameters(HSC(), graph, scoring="edge")
+
+
+def largest(model):
+    return model.memberships_.sum(axis=0).max()
+
+
+def test_the_rule_against_giants_does_not_overrule_a_users_score():
+    blocks, labels = made.blocks(random := np.random.default_rng(0), [120, 20, 20, 20, 20], 10, 0)
+    graph = Graph(blocks, features=random.normal(labels[:, None] * [1, 1], 0.1))
+    chosen = select_parameters(DBCSC(), graph, scoring=largest)
+    assert largest(chosen) == chosen.selection_["score"].max() == 120
+
+
+@pytest.mark.parametrize("sign", [1, -1], ids=["everything", "single vertices"])
+def test_no_score_picks_a_result_that_says_nothing(sign, monkeypatch):
+    blocks, labels = made.blocks(np.random.default_rng(0), [20] * 5, 12, 0.2)
+    graph = Graph(blocks, features=(labels + np.arange(100) / 1e4)[:, None])
+    grid = {"eps": [0, 0.1, 10], "min_samples": [1]}
+    monkeypatch.setattr(DBCSC, "parameter_grid", lambda *_: [grid])
+    with pytest.warns(UserWarning, match="passed over because it says nothing"):
+        chosen = select_parameters(DBCSC(), graph, scoring=lambda model: sign * largest(model))
+    assert chosen.eps == 0.1 and f1_score(labels, chosen) == 1
+
+
+def test_hsc_selected_by_edges_predicts_reviews():
+    adjacency, X, types = made.reviews(np.random.default_rng(1), 3, 40, 15, 8, 0.1)
+    chosen = select_parameters(
+        HSC(), Graph(adjacency, features=X, vertex_types=types), scoring="edges"
+    )
+    assert chosen.selection_["score"][0] == chosen.selection_["score"].max() > 0.6
 
 
 def test_mimag_learns_that_values_are_weights():

@@ -12,42 +12,50 @@ _ALL_UP_TO = 40  # candidates
 _N_SCATTERED = 14
 
 
-def climb(grid: dict[str, list[Any]]) -> Generator[list[Candidate], list[Any], None]:
+def climb(
+    grid: dict[str, list[Any]], n_starts: int = 1
+) -> Generator[list[Candidate], list[Any], None]:
     """Yield batches of candidates, and be sent their scores, which need only be comparable.
 
     A small grid is tried whole. In a large one, points from all over it come first. Then come the
-    neighbours of the best so far, and all their gains at once, until none is better.
+    neighbours of the best so far, and all their gains at once, until none is better. Each further
+    start does the same from other points, and may reach another peak.
     """
     axes = _axes_of(grid)
     lengths = [len(values) for values in axes.values()]
     scores: dict[tuple[int, ...], Any] = {}
+    met: dict[tuple[int, ...], None] = {}  # the points of the present start, in order
 
     def tried(points: Any) -> Generator[list[Candidate], list[Any], None]:
-        if new := [point for point in dict.fromkeys(points) if point not in scores]:
+        met.update(points := dict.fromkeys(points))
+        if new := [point for point in points if point not in scores]:
             scores.update(zip(new, (yield [_candidate(axes, each) for each in new]), strict=True))
 
     if math.prod(lengths) <= _ALL_UP_TO:
         yield from tried(itertools.product(*map(range, lengths)))
         return
     random, even = np.random.default_rng(0), (np.arange(_N_SCATTERED) + 0.5) / _N_SCATTERED
-    columns = [(random.permutation(even) * length).astype(int).tolist() for length in lengths]
-    yield from tried([tuple(length // 2 for length in lengths), *zip(*columns, strict=True)])
-    centre, stride = None, 1
-    while (best := max(scores, key=scores.__getitem__)) != centre or stride == 1:
-        # At a peak, one look twice as far gets over a dip or along a plateau.
-        centre, stride = best, 1 if best != centre else 2
-        lines = [
-            [
-                (*centre[:axis], place, *centre[axis + 1 :])
-                for place in places
-                if 0 <= place < length
+    for start in range(n_starts):
+        met.clear()
+        columns = [(random.permutation(even) * length).astype(int).tolist() for length in lengths]
+        middle = [tuple(length // 2 for length in lengths)] * (start == 0)
+        yield from tried([*middle, *zip(*columns, strict=True)])
+        centre, stride = None, 1
+        while (best := max(met, key=scores.__getitem__)) != centre or stride == 1:
+            # At a peak, one look twice as far gets over a dip or along a plateau.
+            centre, stride = best, 1 if best != centre else 2
+            lines = [
+                [
+                    (*centre[:axis], place, *centre[axis + 1 :])
+                    for place in places
+                    if 0 <= place < length
+                ]
+                for axis, length in enumerate(lengths)
+                for places in [(centre[axis], centre[axis] - stride, centre[axis] + stride)]
             ]
-            for axis, length in enumerate(lengths)
-            for places in [(centre[axis], centre[axis] - stride, centre[axis] + stride)]
-        ]
-        yield from tried(itertools.chain(*lines))
-        ahead = (max(line, key=scores.__getitem__)[axis] for axis, line in enumerate(lines))
-        yield from tried([tuple(ahead)])
+            yield from tried(itertools.chain(*lines))
+            ahead = (max(line, key=scores.__getitem__)[axis] for axis, line in enumerate(lines))
+            yield from tried([tuple(ahead)])
 
 
 def _axes_of(grid: dict[str, list[Any]]) -> dict[tuple[Any, ...], list[Any]]:

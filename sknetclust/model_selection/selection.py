@@ -26,7 +26,8 @@ Clusterer = TypeVar("Clusterer", bound=GraphClusterer)
 
 _TIME_SHARE = 0.4  # of max_time, for the trials
 _TRIALS_WORTH = 200  # all trials together may do the work of so many that use up trial_nodes
-_MOST_TRIALS = 160
+_MOST_TRIALS = 160  # for each start of the climb
+_N_STARTS = 5  # for a score other than the description, which may have many peaks
 _SMALLEST_GIANT = 20
 _CANNOT_SPREAD = 0.05  # of a region
 _MOST_CHECKS = 4
@@ -194,6 +195,7 @@ class _Trials:
             self._region = self._limited().run("", lambda own: region_of(network, own), UNLIMITED)
         self._network = network if self._region is None else network.take(self._region)
         self._giant_from, self._is_users_score = UNLIMITED, scoring != "description"
+        self._n_starts = _N_STARTS if self._is_users_score else 1
         if scoring == "edges":
             scoring = HeldOutEdges(self._network)
             self._held_out = scoring.edges
@@ -216,7 +218,7 @@ class _Trials:
         # The final fit repeats any warning that concerns the winner.
         with warnings.catch_warnings(action="ignore"), Pool(self._budget.n_threads) as pool, bar:
             for place, own in enumerate(grid):
-                share, search, scores = (place + 1) / len(grid), climb(own), None
+                share, search, scores = (place + 1) / len(grid), climb(own, self._n_starts), None
                 try:
                     while not self._is_spent(share):
                         batch = search.send(scores)  # type: ignore[arg-type]
@@ -290,7 +292,7 @@ class _Trials:
         most_work = share * _TRIALS_WORTH * (self._estimator.trial_nodes or UNLIMITED)
         most_work /= 1 if self._region is None else 2  # since the last fit will be long too
         is_long = sum(row["work"] for row in self._rows) > most_work
-        return is_long or len(self._rows) >= share * _MOST_TRIALS
+        return is_long or len(self._rows) >= share * _MOST_TRIALS * self._n_starts
 
     def _tried(self, candidate: Candidate) -> dict[str, Any] | None:
         if (trial := self._trial_of(candidate)) is None:
