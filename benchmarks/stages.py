@@ -41,14 +41,14 @@ STAGES = {
     "folding": ("proposing.ensemble._FOLDED", -1),
     "components stay apart": ("proposing.broad._LEAST_COMPONENT", np.inf),
     "settling": ("proposing.broad.settled", lambda graph, labels, *_: labels),
-    "ties by triangles": ("proposing.ties._POWER", 0.0),
-    "ties by squares": ("proposing.ties._count_squares", _first),
+    "bonds by triangles": ("proposing.bonds._POWER", 0.0),
+    "bonds by squares": ("proposing.bonds._count_squares", _first),
     "fine starts at several densities": ("proposing.fine._DENSITIES", [0.27]),
     "the descent": ("proposing.fine._ROUNDS", 0),
     "the start from near-cliques": ("proposing.fine._CLEAR_LEAD", np.inf),
     "profiles of features": (
         "proposing.fine.FineModel.of",
-        lambda ties, _, of=FineModel.of: of(ties, None),
+        lambda bonds, _, of=FineModel.of: of(bonds, None),
     ),
     "judging the splits": (
         "judging.divisions.DivisionJudge.real_splits",
@@ -64,7 +64,7 @@ STAGES = {
     "prominence by the gap": ("choosing.cuts._GAP_POWER", 0),
     "distinct fine groups lead": ("choosing.arranging.distinctness", lambda *_: 0),
     "very distinct ones always do": ("choosing.arranging._DECISIVE", 1),
-    "so do few that hold nearly all ties": ("choosing.arranging._FEW_GROUPS", 0),
+    "so do few that hold nearly all bonds": ("choosing.arranging._FEW_GROUPS", 0),
     "so do copies of a division": ("choosing.arranging._are_copies", lambda *_: False),
     "small graphs get a division": ("choosing.arranging.SMALL_GRAPH", 0),
 }

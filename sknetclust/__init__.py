@@ -3,10 +3,11 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import released  # noqa: F401  (It lets earlier releases' pickles find their classes.)
+
 if TYPE_CHECKING:
     from . import base, datasets, io, metrics, model_selection, plotting, plugins  # noqa: F401
     from .estimators.base import IncompleteSearchWarning
-    from .estimators.cluster import Cluster
     from .estimators.communities import Communities
     from .estimators.dbcsc import DBCSC
     from .estimators.described import Described, describe
@@ -15,12 +16,13 @@ if TYPE_CHECKING:
     from .estimators.mimag import MiMAG
     from .estimators.mixed_graph_seeds import MixedGraphSeeds
     from .graph import Graph, ReadingWarning
+    from .results.cluster import Cluster
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that the command line answers before scikit-learn and Numba are imported.
 _HOMES = {
-    "Cluster": "estimators.cluster",
+    "Cluster": "results.cluster",
     "Communities": "estimators.communities",
     "DBCSC": "estimators.dbcsc",
     "Described": "estimators.described",

@@ -1,12 +1,12 @@
 """All that an estimator of your own needs: the base class, and what it hands over."""
 
 from .estimators.base import GraphClusterer
-from .estimators.cluster import Cluster
 from .estimators.described import telling_dims
 from .graph import Features, Network
 from .mining.budget import Budget
 from .mining.found import Found
 from .mining.strategies import Selection
+from .results.cluster import Cluster
 
 __all__ = [
     "Budget",

@@ -21,7 +21,7 @@ class Given(BaseEstimator):
         ]
         if links is not None:
             upper = sparse.coo_array(([1] * len(links), np.transpose(links)), (len(clusters),) * 2)
-            self.links_ = (upper + upper.T).tocsr()
+            self.links_, self.has_links = (upper + upper.T).tocsr(), True
         return self
 
 

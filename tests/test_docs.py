@@ -4,6 +4,8 @@ import doctest
 import importlib
 import re
 import runpy
+import warnings
+from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib
@@ -20,6 +22,18 @@ def holding(text, *patterns):
     return [path.relative_to(ROOT).as_posix() for path in paths if text in path.read_text("utf-8")]
 
 
+@contextmanager
+def meaning_its_warnings(code):
+    """An example quotes each of its warnings after ``# warns:``, and none says it found nothing."""
+    with warnings.catch_warnings(record=True, action="ignore") as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    said, meant = [str(own.message) for own in caught], re.findall(r"# warns: (.*)", code)
+    assert [text for text in said if "found no clusters" in text] == []
+    assert [text for text in said if not any(words in text for words in meant)] == []
+    assert [words for words in meant if not any(words in text for text in said)] == []
+
+
 @pytest.fixture(autouse=True)
 def scratch_folder(tmp_path, monkeypatch):
     matplotlib.use("Agg")
@@ -30,25 +44,42 @@ def scratch_folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", holding("```python", "README.md", "docs/**/*.md"))
 def test_page(page):
-    code = "\n".join(BLOCK.findall((ROOT / page).read_text("utf-8")))
-    assert code
-    if "import anndata" in code:  # It is no dependency, as it would hold pandas back.
+    blocks, names = BLOCK.findall((ROOT / page).read_text("utf-8")), {"__name__": "__main__"}
+    assert blocks
+    if "import anndata" in blocks[0]:  # It is no dependency, as it would hold pandas back.
         pytest.importorskip("anndata")
-    exec(compile(code, page, "exec"), {"__name__": "__main__"})
+    for code in blocks:
+        with meaning_its_warnings(code):
+            exec(compile(code, page, "exec"), names)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "GAMer(min_size=30).fit(load_countries())  # warns: found no clusters",
+        "Communities().fit(load_countries())  # warns: may be chance",
+        "MixedGraphSeeds(max_nodes=1).fit(load_countries().adjacency)",
+    ],
+    ids=["finds nothing", "does not warn", "warns"],
+)
+def test_a_poor_example_fails(code):
+    with pytest.raises(AssertionError), meaning_its_warnings(code):
+        exec(f"from sknetclust import *; from sknetclust.datasets import *; {code}")
 
 
 @pytest.mark.parametrize("source", holding(">>> ", "sknetclust/**/*.py"))
 def test_docstrings(source):
     name = source.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
-    outcome = doctest.testmod(
-        importlib.import_module(name), optionflags=doctest.NORMALIZE_WHITESPACE
-    )
+    module = importlib.import_module(name)
+    with meaning_its_warnings((ROOT / source).read_text("utf-8")):
+        outcome = doctest.testmod(module, optionflags=doctest.NORMALIZE_WHITESPACE)
     assert outcome.attempted and not outcome.failed
 
 
 @pytest.mark.parametrize("script", holding("import", "examples/*.py"))
 def test_script(script, capsys):
-    runpy.run_path(str(ROOT / script), run_name="__main__")
+    with meaning_its_warnings((ROOT / script).read_text("utf-8")):
+        runpy.run_path(str(ROOT / script), run_name="__main__")
     assert capsys.readouterr().out
 
 

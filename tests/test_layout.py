@@ -7,10 +7,10 @@ from pathlib import Path
 import sknetclust
 
 LEVELS = [
-    "aliases compiling graph unwrapping",
+    "aliases checks compiling graph released unwrapping",
     "metrics datasets explaining",
     "mining",
-    "plugins",
+    "plugins results",
     "estimators",
 ]
 LEVELS += ["base io plotting model_selection", "cli __main__"]

@@ -22,7 +22,6 @@ from sknetclust import (
 from sknetclust.mining import budget, stopwatch
 from sknetclust.mining.budget import Budget
 from sknetclust.mining.control import GO, HURRY, LATE, OVER, Control
-from sknetclust.mining.covers import consolidation
 from sknetclust.model_selection import consolidate, select_parameters
 from sknetclust.plugins import PruningRule, hookimpl
 from tests.estimators.definitions import assert_valid
@@ -142,12 +141,11 @@ def test_features_that_take_too_long_to_read_are_left_out_with_a_warning():
     assert not fit.is_exact_ and not fit.subspaces_.any()
 
 
-def test_consolidation_keeps_to_its_budget(monkeypatch):
+def test_consolidation_keeps_to_the_estimators_deadline():
     _, arguments = hostile_input(GAMer(), "blob", 0.02)
-    model = GAMer(max_nodes=10_000).fit(**arguments)
-    monkeypatch.setattr(consolidation, "auto_nodes", lambda graph: 1)
+    model = GAMer(max_nodes=10_000).fit(**arguments).set_params(max_time=1e-6)
     with pytest.warns(IncompleteSearchWarning, match="consolidate was cut short"):
-        assert consolidate(model)
+        consolidate(model)
 
 
 def test_selection_shares_one_deadline(monkeypatch):

@@ -14,7 +14,7 @@ import sknetclust
 
 from ..explaining.view import ResultView
 from ..graph import Graph, ReadingWarning
-from ..graph.messages import some_of, warn
+from ..graph.core.messages import some_of, warn
 from ..io import write_report, write_result
 from ..io.results.atomic import check_writable, write_atomically
 from ..io.results.writing import result_ending

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..explaining.view import ResultView
 from ..explaining.wording import number
-from ..graph.messages import as_text
+from ..graph.core.messages import as_text
 
 _MOST_LINES = 4
 _MOST_FINDINGS = {"feature": 3, "layer": 2, "sends": 1, "receives": 1, "opposes": 1}

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..graph import Graph, Reading
-from ..graph.messages import warn
+from ..graph.core.messages import warn
 from ..io import read_clusters, read_graph
 from ..io.errors import ListedWarning
 from ..io.formats.edge_list import MODES

@@ -2,5 +2,5 @@
 
 - `jit` has the decorators. `linking` and `ahead` shorten compiling, and `disk_cache` keeps it.
 - `records` is the state that Python and kernels share, and `function_pointers` calls plugins.
-- `bitsets`, `sorting` and `hardware` are sets, sorted lists and processor instructions.
+- `bitsets`, `sorting`, `heaps` and `hardware` are sets, sorted lists, heaps and CPU instructions.
 """

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..graph.ragged import starts_of, unstacked
+from ..graph.arrays.ragged import starts_of, unstacked
 
 _CELLS_PER_BATCH = 1 << 22
 
@@ -126,12 +126,12 @@ def noise_edges(
 
 
 def symmetric_matrix(
-    n_vertices: int, edges: np.ndarray, labels: np.ndarray | None = None
+    n_vertices: int, edges: np.ndarray, edge_values: np.ndarray | None = None
 ) -> sparse.csr_array:
     """The adjacency of ``edges``. An edge that is repeated keeps its first label."""
     keys = edges.min(axis=1) * n_vertices + edges.max(axis=1)
     keys, first = np.unique(keys, return_index=True)
     ends = tuple(end.astype(np.int32) for end in np.divmod(keys, n_vertices))
-    values = np.ones(len(keys)) if labels is None else labels[first]
+    values = np.ones(len(keys)) if edge_values is None else edge_values[first]
     upper = sparse.csr_array((values, ends), (n_vertices, n_vertices))
     return sparse.csr_array(upper + upper.T)

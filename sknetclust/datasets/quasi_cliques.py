@@ -158,11 +158,13 @@ def make_multilayer_graph(
     layers = []
     for layer, is_relevant in enumerate(dims.T):
         edges = [noise_edges(memberships, n_noise_edges, random)]
-        labels = [1 - random.random(len(edges[0]))]
+        edge_values = [1 - random.random(len(edges[0]))]
         for pairs, owners in cluster_edges(layout, np.flatnonzero(is_relevant), densities, random):
             edges.append(pairs)
-            labels.append(starts[owners, layer] + random.uniform(0, width, len(pairs)))
-        layers.append(symmetric_matrix(layout.n_vertices, *map(np.concatenate, (edges, labels))))
+            edge_values.append(starts[owners, layer] + random.uniform(0, width, len(pairs)))
+        layers.append(
+            symmetric_matrix(layout.n_vertices, *map(np.concatenate, (edges, edge_values)))
+        )
     return Planted(Graph(layers), layout.truth(dims))
 
 

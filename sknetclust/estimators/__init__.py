@@ -1,1 +1,1 @@
-"""The estimators, one a file, and what they share."""
+"""The estimators, one a file. What they share is in `base`."""

@@ -14,30 +14,30 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from ..aliases import Connectivity, FeaturesLike, GraphLike, MissingValues, VertexTypes
+from ..checks import check_number
 from ..explaining.contrasts import feature_contrasts, layer_contrasts
 from ..explaining.members import inner_shares
 from ..graph import Features, Network, Reading
-from ..graph.columns import Columns, columns_of
-from ..graph.kinds import is_graph_object, is_layer_collection
-from ..graph.layers import on_demand, packed, stored
-from ..graph.matrices import pattern, strongest
-from ..graph.messages import some_of, warn
+from ..graph.arrays.columns import Columns, columns_of
+from ..graph.arrays.layers import on_demand, packed, stored
+from ..graph.arrays.matrices import pattern, strongest
+from ..graph.core.messages import some_of, warn
+from ..graph.objects.kinds import is_graph_object, is_layer_collection
 from ..mining.budget import Budget
 from ..mining.control import ABORT, GO, UNLIMITED, Control
+from ..mining.covers.finding import find_levels
 from ..mining.covers.judging.relations import Kind
 from ..mining.covers.levels import Hierarchy, parents_of
+from ..mining.covers.migration import hierarchy_of
 from ..mining.covers.parts import as_memberships
 from ..mining.covers.placing import placed
-from ..mining.covers.released import hierarchy_of
-from ..mining.covers.search import find_levels
 from ..mining.covers.task import Task
 from ..mining.found import Found
 from ..plugins import Selection, select
-from . import ranking
+from ..results import ranking
+from ..results.groupings import read_groups
 from .base import GraphClusterer
-from .checks import check_number
-from .groupings import read_groups
-from .new_vertices import fitted_twins, modes_by_edges
+from .base.new_vertices import fitted_twins, modes_by_edges
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,7 +88,7 @@ class Communities(GraphClusterer):
     clusters_ : list of Cluster
         Best first. The density is the share of the members' pairs that are adjacent.
     labels_ : ndarray of shape (n_vertices,)
-        The cluster to which each vertex has the strongest ties, or -1.
+        The cluster to which each vertex is bound most strongly, or -1.
     memberships_ : sparse array of shape (n_vertices, n_clusters)
     subspaces_ : ndarray of bool of shape (n_clusters, n_features)
     layer_subspaces_ : ndarray of bool of shape (n_clusters, n_layers)
@@ -128,6 +128,7 @@ class Communities(GraphClusterer):
     members_agree = False
     is_exhaustive = False
     uses_weights = True
+    has_levels = True
     _interprets = True
     _cluster_axes = {
         "layer_subspaces_": (0,),
@@ -214,24 +215,26 @@ class Communities(GraphClusterer):
         -------
         self
         """
-        network, selection, budget = self._prepare(X, y, adjacency, vertex_types)
+        return self._fit(X, y, adjacency, vertex_types, known=known)
+
+    def _begin(self, network: Network, given: tuple[Any, Any, Any], **further: Any) -> None:
+        X, adjacency, vertex_types = given
         _warn_of_missing_weights(network.layers, 2)
         if self.n_clusters is not None and self.n_clusters > network.n_vertices:
             raise ValueError(
                 f"n_clusters={self.n_clusters} is more than the graph's vertices (n_samples="
                 f"{network.n_vertices}). Lower it, or leave it out."
             )
-        self.estimator_, self._known = None, self._read_known(known, network)
+        self.estimator_, self._known = None, self._read_known(further["known"], network)
         if adjacency is None and not (is_graph_object(X) or is_layer_collection(X)):
             adjacency = network.adjacency
-        with budget.stopwatch.timing():
-            if self.estimator is not None:
-                self.estimator_ = self._fitted_estimator(X, adjacency, vertex_types)
-            found = self.find_clusters(network, selection, budget)
-        self._store(network, found)
+        if self.estimator is not None:
+            self.estimator_ = self._fitted_estimator(X, adjacency, vertex_types)
+
+    def _warn_of_shortfalls(self, network: Network) -> None:
+        super()._warn_of_shortfalls(network)
         if self.n_clusters is None and self.is_exact_:
             self._warn_of_chance()
-        return self
 
     def _read_known(self, known: Any, network: Network) -> tuple[list[Any], np.ndarray] | None:
         """The groups' names, and each vertex's position among them or -1."""
@@ -377,7 +380,7 @@ class Communities(GraphClusterer):
             return self.memberships_.copy()
         hierarchy, model = self._hierarchy, self._hierarchy.levels[self.level_].fine_model
         lift = as_memberships(hierarchy.order, self.network_.n_vertices)
-        weights = hierarchy.weights if model is None else model.ties.matrix
+        weights = hierarchy.weights if model is None else model.bonds.matrix
         return inner_shares(sparse.csr_array(lift.T @ weights @ lift), self.memberships_)
 
     @property
@@ -479,7 +482,7 @@ class Communities(GraphClusterer):
         adjacency: GraphLike | None = None,
         vertex_types: VertexTypes | None = None,
     ) -> np.ndarray:
-        """The cluster to which each new vertex has the strongest ties, of those that admit it.
+        """The cluster to which each new vertex is bound most strongly, of those that admit it.
 
         Parameters
         ----------

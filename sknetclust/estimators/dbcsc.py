@@ -7,13 +7,13 @@ import numpy as np
 from scipy import sparse
 
 from ..aliases import Connectivity, MaxNodes, MissingValues, Pruning, Width
+from ..checks import check_number
 from ..graph import Features, Network
 from ..mining.budget import Budget
 from ..mining.found import Found
 from ..mining.widths import resolve_widths
 from ..plugins import Selection
-from .checks import check_number
-from .density import DensityClusterer
+from .base.density import DensityClusterer
 
 
 class DBCSC(DensityClusterer):

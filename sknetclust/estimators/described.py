@@ -9,11 +9,12 @@ from ..aliases import FeaturesLike, GraphLike, MissingValues, VertexTypes
 from ..explaining.contrasts import feature_contrasts, layer_contrasts
 from ..explaining.members import inner_shares
 from ..graph import Graph, Network
-from ..graph.columns import columns_of
-from ..graph.container import held_features
-from ..graph.feature_table import as_table
-from ..graph.foreign import vertex_attributes
-from ..graph.kinds import (
+from ..graph.arrays.columns import columns_of
+from ..graph.arrays.ragged import unstacked
+from ..graph.core.container import held_features
+from ..graph.core.messages import some_of
+from ..graph.objects.graphs import vertex_attributes
+from ..graph.objects.kinds import (
     is_anndata,
     is_frame,
     is_graph_object,
@@ -21,15 +22,14 @@ from ..graph.kinds import (
     is_layer_collection,
     is_networkx,
 )
-from ..graph.messages import some_of
-from ..graph.ragged import unstacked
+from ..graph.tables.feature_table import as_table
 from ..mining.budget import Budget
 from ..mining.covers.weights import Weighting
 from ..mining.found import Found
 from ..plugins import Selection
-from . import ranking
+from ..results import ranking
+from ..results.groupings import read_groups
 from .base import GraphClusterer
-from .groupings import read_groups
 
 
 class Described(GraphClusterer):

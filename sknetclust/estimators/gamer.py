@@ -8,9 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from ..aliases import Connectivity, GraphLike, MaxNodes, MissingValues, Pruning, Width
+from ..checks import check_number, check_positive
 from ..compiling.ahead import compile_ahead
 from ..graph import Features, Network
-from ..graph.matrices import edge_array
+from ..graph.arrays.matrices import edge_array
 from ..mining.agreement import feature_table
 from ..mining.budget import Budget
 from ..mining.found import Found
@@ -22,9 +23,8 @@ from ..mining.quasi_cliques.workspace import visit_kernels
 from ..mining.thresholds import as_floor
 from ..mining.widths import resolve_widths
 from ..plugins import Selection
-from . import grids, hints
-from .base import GraphClusterer
-from .checks import check_number, check_positive, check_redundancy
+from .base import GraphClusterer, grids, hints
+from .base.checks import check_redundancy
 
 
 class GAMer(GraphClusterer):

@@ -9,15 +9,15 @@ from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
 from ..aliases import Connectivity, MaxNodes, MissingValues, Pruning, Width
+from ..checks import check_number
 from ..graph import Features, Network
-from ..graph.messages import warn
+from ..graph.core.messages import warn
 from ..mining.budget import Budget
 from ..mining.found import Found
 from ..mining.thresholds import as_ceilings
 from ..mining.widths import resolve_widths
 from ..plugins import Selection
-from .checks import check_number
-from .density import DensityClusterer
+from .base.density import DensityClusterer
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,9 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from ..aliases import Connectivity, GraphLike, MaxNodes, MissingValues, Pruning, Width
+from ..checks import check_choice, check_number, check_positive
 from ..compiling.ahead import compile_ahead
 from ..graph import Features, Network
-from ..graph.layers import stored
+from ..graph.arrays.layers import stored
 from ..mining.agreement import feature_table
 from ..mining.budget import Budget
 from ..mining.found import Found
@@ -23,9 +24,7 @@ from ..mining.quasi_cliques.workspace import visit_kernels
 from ..mining.thresholds import as_floor
 from ..mining.widths import expand_widths, label_widths, resolve_widths
 from ..plugins import Selection
-from . import grids, hints
-from .base import GraphClusterer
-from .checks import check_choice, check_number, check_positive
+from .base import GraphClusterer, grids, hints
 
 
 class MiMAG(GraphClusterer):
@@ -160,6 +159,10 @@ class MiMAG(GraphClusterer):
     @property
     def _checks_labels(self) -> bool:
         return self.edge_labels != "ignore"
+
+    @property
+    def _compares_features(self) -> bool:
+        return self.min_features > 0
 
     def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
         compile_ahead(_slow_kernels)

@@ -9,13 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from ..aliases import FeaturesLike, GraphLike, MaxNodes, MissingValues, Pruning, VertexTypes
+from ..checks import check_choice, check_number, check_positive
 from ..graph import Features, Network, build_network
-from ..graph.container import held_features
-from ..graph.feature_table import as_features, as_table
-from ..graph.kinds import is_graph_object, is_layer_collection
-from ..graph.matrices import canonical, from_columns
-from ..graph.messages import warn
-from ..graph.one_hot import one_hot
+from ..graph.arrays.matrices import canonical, from_columns
+from ..graph.arrays.one_hot import one_hot
+from ..graph.core.container import held_features
+from ..graph.core.messages import warn
+from ..graph.objects.kinds import is_graph_object, is_layer_collection
+from ..graph.tables.feature_table import as_features, as_table
 from ..mining.agreement import TOLERANCE
 from ..mining.budget import Budget
 from ..mining.found import Found
@@ -24,11 +25,10 @@ from ..mining.seeds.problem import SeedProblem
 from ..mining.seeds.search import make_matcher, mine
 from ..mining.thresholds import as_ceiling, as_floor
 from ..plugins import Selection
-from . import grids, hints
-from .base import GraphClusterer
-from .checks import check_choice, check_number, check_positive, refuse_edge_table
-from .connectivity import connect
-from .new_vertices import NewVertices, check_columns, check_same_vertices, read_rows
+from .base import GraphClusterer, grids, hints
+from .base.checks import refuse_edge_table
+from .base.connectivity import connect
+from .base.new_vertices import NewVertices, check_columns, check_same_vertices, read_rows
 
 _LARGEST = 1e140
 
@@ -171,6 +171,14 @@ class MixedGraphSeeds(GraphClusterer):
     def has_properties(self) -> bool:
         """Whether the columns are present or absent, as opposed to coordinates or distances."""
         return self.metric in PROPERTY_METRICS
+
+    @property
+    def _has_shares(self) -> bool:
+        return self.has_properties
+
+    @property
+    def _compares_features(self) -> bool:
+        return self.metric != "precomputed"
 
     @property
     def ignores_weights(self) -> bool:

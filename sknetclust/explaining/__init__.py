@@ -4,6 +4,7 @@
 - `partners`: whom a group sends to, receives from and opposes
 - `ordering`: which findings come first
 - `wording`, `titles`: findings as sentences, and a short title for each group
+- `evidence`, `significance`: how much the members share, and whether shuffled data gives as much
 - `members`: how central each member is
 - `colours`: one colour for each group, in all pictures
 - `view`: a fitted estimator's result, as the files, the report and the plots read it

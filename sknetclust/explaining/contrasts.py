@@ -8,9 +8,9 @@ from scipy import sparse
 
 from ..compiling.rows import rows_of
 from ..graph import Network
-from ..graph.columns import Columns, entries_at
-from ..graph.layers import stored
-from ..graph.matrices import pattern
+from ..graph.arrays.columns import Columns, entries_at
+from ..graph.arrays.layers import stored
+from ..graph.arrays.matrices import pattern
 from . import tails
 from .ranks import FACTS, MOST, rank_facts
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from ..graph.columns import entries_at
-from ..graph.matrices import entry_rows, with_values
+from ..graph.arrays.columns import entries_at
+from ..graph.arrays.matrices import entry_rows, with_values
 
 
 def inner_weights(graph: sparse.csr_array, memberships: sparse.csr_array) -> sparse.csr_array:

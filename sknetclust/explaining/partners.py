@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ..graph import Network
-from ..graph.layers import entries_of
-from ..graph.matrices import entry_rows
+from ..graph.arrays.layers import entries_of
+from ..graph.arrays.matrices import entry_rows
 from . import tails
 from .contrasts import SIGNIFICANCE
 from .wording import percent

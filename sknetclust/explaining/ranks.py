@@ -4,7 +4,7 @@ import numpy as np
 
 from ..compiling.jit import inline, kernel
 from ..compiling.rows import Rows
-from ..graph.columns import ranked, score_edges
+from ..graph.arrays.columns import ranked, score_edges
 
 MOST = 0.75  # of the members, whose narrowest window of ranks is measured
 FACTS = np.dtype(

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
-from ..graph.columns import columns_of
-from ..graph.layers import stored
-from ..graph.matrices import from_columns
-from ..graph.messages import as_text, plain
-from ..graph.ragged import ranges
+from ..graph.arrays.columns import columns_of
+from ..graph.arrays.layers import stored
+from ..graph.arrays.matrices import from_columns
+from ..graph.arrays.ragged import ranges
+from ..graph.core.messages import as_text, plain
 from ..unwrapping import unwrap
 from .contrasts import (
     CONTRAST,
@@ -81,6 +81,10 @@ class Finding(NamedTuple):
         return self.kind not in ("feature", "layer") and self.name == cluster
 
 
+# What `GraphClusterer` declares, as it is taken for an object that has only the fitted attributes.
+_UNDECLARED = {"dim_kind": "feature", "members_agree": True, "is_exhaustive": True}
+
+
 class ResultView:
     """Wraps a fitted estimator, or a Pipeline or search that ends in one."""
 
@@ -90,15 +94,18 @@ class ResultView:
         self.estimator, self.network = estimator, estimator.network_
         self.clusters = estimator.clusters_
         self.title = type(estimator).__name__
-        self.is_given = getattr(estimator, "_has_given_groups", False)  # and not found
+        self.is_given = self._declared("_has_given_groups")  # and not found
         self.opening = self.title + " found" * (not self.is_given)  # before "3 clusters"
-        self.kind = getattr(estimator, "dim_kind", "feature")
-        self.members_agree = getattr(estimator, "members_agree", True)
-        self.is_exhaustive = getattr(estimator, "is_exhaustive", True)
-        self.reads_labels = getattr(estimator, "edge_labels", "") != "ignore"
+        self.kind = self._declared("dim_kind")
+        self.members_agree = self._declared("members_agree")
+        self.is_exhaustive = self._declared("is_exhaustive")
+        self.reads_labels = self._declared("_checks_labels")
         self.p_values = getattr(estimator, "p_values_", None)
-        self.has_levels = hasattr(estimator, "_every_level")
-        self.level: int | None = getattr(estimator, "level_", None) if self.has_levels else None
+        self.has_levels, self.has_links = self._declared("has_levels"), self._declared("has_links")
+        self.level: int | None = estimator.level_ if self.has_levels else None
+
+    def _declared(self, name: str) -> Any:
+        return getattr(self.estimator, name, _UNDECLARED.get(name, False))
 
     @cached_property
     def names(self) -> list[Any]:
@@ -124,7 +131,7 @@ class ResultView:
 
     @cached_property
     def links(self) -> list[tuple[int, int]]:
-        if not hasattr(self.estimator, "links_"):
+        if not self.has_links:
             return []
         upper = sparse.triu(self.estimator.links_, 1).nonzero()
         return sorted(zip(upper[0].tolist(), upper[1].tolist(), strict=True))
@@ -358,9 +365,9 @@ class ResultView:
             return [
                 row._replace(cluster=new[row.cluster], partner=new[row.partner]) for row in kept
             ]
-        if not getattr(self.estimator, "_interprets", False) or not self.clusters:
+        if not self._declared("_interprets") or not self.clusters:
             return []
-        has_roles = getattr(self.estimator, "_has_roles", False)
+        has_roles = self._declared("_has_roles")
         return self._once(
             "partners", lambda: partners_of(self.network, self.member_rows, has_roles)
         )
@@ -421,7 +428,7 @@ class ResultView:
         if not dims:
             return []
         block = self.network.features.dense(members, dims)
-        if self.kind == "property" and getattr(self.estimator, "has_properties", True):
+        if self._declared("_has_shares"):
             shares = (np.nan_to_num(block) != 0).mean(axis=0)
             traits = [
                 Trait("property", dim, self.dim_names[dim], share, share, f"{share:.0%}")
@@ -461,8 +468,8 @@ class ResultView:
         return [bool((layer.data != 1).any()) for layer in stored(self.network.layers)]
 
     def _layer_trait(self, members: np.ndarray, dim: int) -> Trait:
-        labels = self.edges_among(members, dim)[2]
-        low, high = (float(f.reduce(labels, initial=np.nan)) for f in (np.fmin, np.fmax))
+        edge_values = self.edges_among(members, dim)[2]
+        low, high = (float(f.reduce(edge_values, initial=np.nan)) for f in (np.fmin, np.fmax))
         value = span(low, high) * self.is_labelled[dim]
         if (categories := self.network.label_categories) and low == high:
             value = as_text(categories[int(low) - 1])

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..graph.messages import as_text
+from ..graph.core.messages import as_text
 from .contrasts import DENSITY, EQUALS, HAS, LEVEL, SIGNIFICANCE, SPREAD
 
 _EXACT = Context(prec=400)

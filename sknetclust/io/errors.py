@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable
 from itertools import islice
 
-from ..graph.readings import ReadingWarning
+from ..graph.core.readings import ReadingWarning
 
 PathLike = str | os.PathLike[str]
 ENTITIES = (

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..graph.exact import has_long_integers
-from ..graph.modes import UNKNOWN_TYPE
-from ..graph.spaces import account_of_spaces, respaced
-from ..graph.spellings import respelled
+from ..graph.core.modes import UNKNOWN_TYPE
+from ..graph.values.exact import has_long_integers
+from ..graph.values.spaces import account_of_spaces, respaced
+from ..graph.values.spellings import respelled
 from .errors import examples
 from .formats.edge_list import EdgeList, numbered
 from .formats.features import FeatureFile, read_feature_file

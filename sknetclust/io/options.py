@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ..graph.column_kinds import check_kinds
-from ..graph.edge_options import EdgeOptions
-from ..graph.spaces import tidy
+from ..graph.core.edge_options import EdgeOptions
+from ..graph.tables.column_kinds import check_kinds
+from ..graph.values.spaces import tidy
 
 MAX_BYTES = 2 * 2**30
 MAX_VERTICES = 50_000_000

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..graph.modes import Split, are_ids, are_unlike, kinds_of_ends, n_shared, one_mode
-from ..graph.spaces import account_of_spaces, merged_by_spaces
+from ..graph.core.modes import Split, are_ids, are_unlike, kinds_of_ends, n_shared, one_mode
+from ..graph.values.spaces import account_of_spaces, merged_by_spaces
 from .errors import ListedWarning
 from .formats.edge_list import MODES, EdgeList, two_mode
 from .formats.features import FeatureFile
@@ -62,7 +62,9 @@ def with_modes(parts: EdgeList, source: Source) -> EdgeList:
 
 def _as_objects_and_properties(parts: EdgeList, split: Split) -> EdgeList:
     objects, properties = (pd.Index(ids, dtype=object) for ids in split.ids)
-    edges = two_mode(objects, properties, split.sources, split.targets - len(objects), parts.labels)
+    edges = two_mode(
+        objects, properties, split.sources, split.targets - len(objects), parts.edge_values
+    )
     edges.layers, edges.layer_names = parts.layers, parts.layer_names
     edges.label_name, edges.label_categories = parts.label_name, parts.label_categories
     edges.readings, edges.split = parts.readings, split

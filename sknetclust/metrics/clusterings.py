@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
-from ..graph.messages import some_of
-from ..graph.names import as_names, in_order_of, informative, locate
+from ..graph.core.messages import some_of
+from ..graph.values.names import as_names, in_order_of, informative, locate
 from ..unwrapping import unwrap
 
 _FORMS = (

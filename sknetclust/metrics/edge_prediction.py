@@ -198,3 +198,10 @@ def _predicted(
 
 def _share(is_right: np.ndarray) -> float:
     return float(is_right.mean()) if len(is_right) else 1.0
+
+
+def smaller_accuracy(estimator: Any, graph: Any, edges: np.ndarray, random_state: Seed) -> float:
+    """On some edges of a graph, and on as many of its non-edges between the same vertex types."""
+    types = estimator.network_.vertex_types
+    others = sample_non_edges(graph, edges, vertex_types=types, random_state=random_state)
+    return float(min(edge_prediction_accuracy(estimator, edges, others)))

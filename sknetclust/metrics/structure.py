@@ -7,8 +7,8 @@ from scipy import sparse
 
 from ..aliases import ClusteringLike, GraphLike
 from ..graph import Graph, Network, build_network
-from ..graph.adjacency import read_structure
-from ..graph.layers import stored, summed
+from ..graph.arrays.layers import stored, summed
+from ..graph.core.adjacency import read_structure
 from .clusterings import memberships_among
 
 

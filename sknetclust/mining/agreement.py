@@ -13,7 +13,7 @@ from ..compiling.hardware import overlapping, prefetch
 from ..compiling.jit import inline
 from ..compiling.records import FloatRows, Floats, Ints, Longs, Record
 from ..compiling.sorting import position
-from ..graph.ragged import ranges, starts_of
+from ..graph.arrays.ragged import ranges, starts_of
 
 if TYPE_CHECKING:
     from ..graph import Features

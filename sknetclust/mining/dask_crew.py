@@ -20,7 +20,7 @@ from weakref import WeakSet
 
 import numpy as np
 
-from ..graph.messages import warn
+from ..graph.core.messages import warn
 from .control import ABORT, GO, Control
 
 _SHARE_SECONDS = 0.25  # long beside Dask's delays, and short enough to even out the workers

@@ -14,7 +14,7 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 from joblib.parallel import get_active_backend
 
-from ..graph.ragged import stacked
+from ..graph.arrays.ragged import stacked
 from .budget import Budget
 from .found import Found
 from .redundancy import is_better

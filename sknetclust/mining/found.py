@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..graph.ragged import stacked, unstacked
+from ..graph.arrays.ragged import stacked, unstacked
 
 
 @dataclass

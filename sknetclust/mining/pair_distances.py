@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..compiling.jit import inner, kernel
-from ..graph.ragged import starts_of
+from ..graph.arrays.ragged import starts_of
 
 _FEW_VALUES = 32  # a stretch on average. Then one sort of all beats a sort for each
 _SAMPLED_VALUES, _SAMPLE_SIZES = 1 << 18, (8, 2000)  # in all, and from one stretch

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..graph.kinds import is_series
-from ..graph.layers import entries_of
-from ..graph.messages import some_of
-from ..graph.names import informative, row_names
-from ..graph.ragged import starts_of
+from ..graph.arrays.layers import entries_of
+from ..graph.arrays.ragged import starts_of
+from ..graph.core.messages import some_of
+from ..graph.objects.kinds import is_series
+from ..graph.values.names import informative, row_names
 from .budget import Budget
 from .pair_distances import distances_within, estimated_distances
 from .thresholds import as_ceilings
@@ -75,9 +75,9 @@ def _given_widths(value: Any, n_dims: int, name: str) -> np.ndarray:
 
 def label_widths(layers: Sequence[Any], budget: Budget, share: Fraction) -> np.ndarray:
     """What a share of the pairs stands for in each layer."""
-    labels = [layer.data[layer.row < layer.col] for layer in entries_of(layers)]
-    starts, no_zeros = starts_of(list(map(len, labels))), np.zeros(len(labels), np.int64)
-    return auto_widths(np.concatenate(labels), starts, no_zeros, budget, share)
+    edge_values = [layer.data[layer.row < layer.col] for layer in entries_of(layers)]
+    starts, no_zeros = starts_of(list(map(len, edge_values))), np.zeros(len(edge_values), np.int64)
+    return auto_widths(np.concatenate(edge_values), starts, no_zeros, budget, share)
 
 
 def _of_features(features: "Features", budget: Budget, share: Fraction) -> np.ndarray:

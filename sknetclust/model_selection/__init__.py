@@ -1,7 +1,8 @@
 """What scikit-learn's searches need in order to choose parameters on a graph."""
 
+from .consolidation import consolidate
 from .edge_predictor import EdgePredictor
-from .recipe import consolidate, description_score
+from .objective import description_score
 from .scoring import WholeGraph, make_cluster_scorer
 from .selection import parameter_grid, select_parameters
 

@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..aliases import Estimator, Matrix, Seed
 from ..graph import Graph
-from ..metrics import edge_prediction_accuracy, sample_non_edges
+from ..metrics.edge_prediction import smaller_accuracy
 
 
 class EdgePredictor(MetaEstimatorMixin, BaseEstimator):
@@ -68,11 +68,9 @@ class EdgePredictor(MetaEstimatorMixin, BaseEstimator):
             Higher is better.
         """
         check_is_fitted(self, "estimator_")
-        edges, types = self._pairs(X), self.estimator_.network_.vertex_types
-        others = sample_non_edges(
-            self.graph.adjacency, edges, vertex_types=types, random_state=self.random_state
+        return smaller_accuracy(
+            self.estimator_, self.graph.adjacency, self._pairs(X), self.random_state
         )
-        return float(min(edge_prediction_accuracy(self.estimator_, edges, others)))
 
     @staticmethod
     def _pairs(X: Any) -> np.ndarray:

@@ -1,27 +1,59 @@
 """What a candidate's own clusters are worth: as a description, or for held-out edges."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ..estimators import evidence
+from ..aliases import Estimator
+from ..explaining import evidence
 from ..explaining.view import ResultView
-from ..graph import Network
-from ..graph.columns import columns_of
-from ..graph.matrices import edge_array, pattern
-from ..graph.ragged import unstacked
+from ..graph import Network, build_network
+from ..graph.arrays.columns import Columns, columns_of
+from ..graph.arrays.matrices import edge_array, pattern
+from ..graph.arrays.ragged import unstacked
 from ..metrics import edge_prediction_accuracy, f1_score, sample_non_edges
 from ..mining.budget import Budget
-from ..mining.control import UNLIMITED, Control
-from ..mining.covers.levels import Hierarchy
+from ..mining.control import GO, UNLIMITED, Control
+from ..mining.covers.finding import find_levels
+from ..mining.covers.levels import Level
 from ..mining.covers.proposing.profiles import FeatureCode
-from ..mining.covers.search import find_levels
 from ..mining.covers.task import Task
+from .scoring import find_clusterer
 
 _IDLE_DIM = 1.0  # nats, for a dimension in which the members' agreement is no surprise
 _COPY_EXPONENT = 0.03  # ten near-copies of each cluster cost 7% of the credit
 _HELD_OUT_SHARE = 0.1
+
+
+def edges_alone(clusterer: Any) -> Network:
+    """The fitted graph without features, or the one that stands for it where the fit had none."""
+    if clusterer.network_.adjacency.nnz:
+        return replace(clusterer.network_, features=None)
+    return build_network(None, clusterer.scored_graph(), None)
+
+
+def budget_of(clusterer: Any) -> Budget:
+    """Its ``max_time`` anew."""
+    return Budget(max_time=getattr(clusterer, "max_time", None))
+
+
+def finest_level(
+    network: Network,
+    columns: Columns | None,
+    budget: Budget,
+    min_size: int = 3,
+    cores: sparse.csr_array | None = None,
+) -> tuple[Level, bool]:
+    """That of `Communities`, or what it grows from ``cores``, and whether it had all its time."""
+
+    def search(control: Control) -> tuple[Level, bool]:
+        bare = network.without_labels()  # the five methods do not read edge values as weights
+        hierarchy = find_levels(bare, columns, Task(min_size, 0, 1, control), cores=cores)
+        return hierarchy.levels[-1], control.signal == GO
+
+    return budget.run("Communities", search, UNLIMITED)
 
 
 class Description:
@@ -47,13 +79,7 @@ class Description:
     def _find_groups(self, network: Network, budget: Budget) -> None:
         is_own_graph = network.features is not None and network.features.values is network.adjacency
 
-        def search(control: Control) -> Hierarchy:
-            bare = network.without_labels()  # the five methods do not read edge values as weights
-            return find_levels(
-                bare, None if is_own_graph else self._columns, Task(3, 0, 1, control)
-            )
-
-        finest = budget.run("Communities", search, UNLIMITED).levels[-1]
+        finest = finest_level(network, None if is_own_graph else self._columns, budget)[0]
         members = pattern(finest.strengths).T.tocsr()
         self.groups = [set(own.tolist()) for own in unstacked(members.indptr, members.indices)]
         self._saving = max(np.nan_to_num(finest.evidence), members.nnz)
@@ -68,19 +94,51 @@ class Description:
         shared -= sizes * np.log(memberships.shape[0] / sizes)
         if not self.groups:
             return float(shares @ shared)
-        credit = self._saving * self._match(view) * shares.mean() ** _COPY_EXPONENT
         n_idle = shares[features.clusters] @ (features.nats < 1) if view.kind == "feature" else 0
-        return float(credit + shares @ shared.clip(0) - _IDLE_DIM * n_idle)
+        return float(self.of_edges(estimator) + shares @ shared.clip(0) - _IDLE_DIM * n_idle)
+
+    def of_edges(self, estimator: Any) -> float:
+        """The credit for matching the yardstick."""
+        copies = evidence.own_shares(estimator.memberships_).mean() ** _COPY_EXPONENT
+        return (
+            float(self._saving * self._match(ResultView(estimator)) * copies)
+            if self.groups
+            else 0.0
+        )
 
     def _match(self, view: ResultView) -> float:
         groups, types = self.groups, view.network.vertex_types
-        if view.estimator.has_links and types is not None:  # a cluster has one type
+        if view.has_links and types is not None:  # a cluster has one type
             groups = [
                 {vertex for vertex in own if types[vertex] == code}
                 for own in groups
                 for code in set(types[list(own)])
             ]
         return f1_score(groups, [set(each.vertices) for each in view.clusters])
+
+
+def description_score(estimator: Estimator, X: object = None, y: object = None) -> float:
+    """A scorer without labels: the nats that the fitted clusters save in describing the graph.
+
+    It is the default score of `select_parameters`, on the edges alone: the evidence for the finest
+    groups of `Communities`, as far as the clusters match those, with a little off for near-copies.
+
+    Parameters
+    ----------
+    estimator : fitted estimator
+        A Pipeline or a search that ends in one will do too.
+    X : ignored
+    y : ignored
+
+    Returns
+    -------
+    float
+        Higher is better.
+    """
+    clusterer = find_clusterer(estimator).clusterer
+    if not clusterer.n_clusters_:
+        return -np.finfo(np.float32).max.item()
+    return Description(edges_alone(clusterer), budget_of(clusterer)).of_edges(clusterer)
 
 
 class HeldOutEdges:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ..graph import Network
-from ..graph.ragged import positions_by_code
+from ..graph.arrays.ragged import positions_by_code
 from ..mining.control import Control
 from ..mining.covers.parts import as_memberships
 from ..mining.covers.proposing.louvain import by_modularity
@@ -28,20 +28,20 @@ def region_of(network: Network, control: Control) -> np.ndarray | None:
     parts = as_memberships(labels)
     between = sparse.csr_array(parts.T @ graph @ parts)
     volumes, inner = np.maximum(between.sum(axis=1), 1), between.diagonal()
-    is_taken, ties, n_ends = np.zeros(len(inner), bool), np.zeros(len(inner)), 0.0
+    is_taken, inward, n_ends = np.zeros(len(inner), bool), np.zeros(len(inner)), 0.0
     # Where no part is adjacent, this order decides. It starts with that of a typical edge.
     fallback = np.random.default_rng(0).exponential(size=len(inner)) / np.maximum(inner, 1e-9)
     order = iter(np.argsort(fallback))
     while n_ends < 2 * _MOST_EDGES * (1 - 1 / _PARTS_IN_A_REGION) and not is_taken.all():
-        part = int((ties / volumes).argmax())
-        if not ties[part]:
+        part = int((inward / volumes).argmax())
+        if not inward[part]:
             part = next(each for each in order if not is_taken[each])
-        n_ends += inner[part] + 2 * ties[part]
+        n_ends += inner[part] + 2 * inward[part]
         row = slice(between.indptr[part], between.indptr[part + 1])
         is_taken[part] = True
-        ties[between.indices[row]] += between.data[row]
-        ties[between.indices[row]] *= ~is_taken[between.indices[row]]
-        ties[part] = 0
+        inward[between.indices[row]] += between.data[row]
+        inward[between.indices[row]] *= ~is_taken[between.indices[row]]
+        inward[part] = 0
     is_inside = is_taken[labels]
     for own in [] if network.vertex_types is None else positions_by_code(network.vertex_types):
         is_inside[own[:1]] |= not is_inside[own].any()  # no type may be empty

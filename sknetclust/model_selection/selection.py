@@ -9,12 +9,12 @@ import numpy as np
 from sklearn.base import clone
 
 from ..aliases import Estimator, GraphLike
-from ..estimators import grids
-from ..estimators.base import GraphClusterer, IncompleteSearchWarning
-from ..estimators.checks import check_choice, checked_budget
+from ..checks import check_choice
+from ..estimators.base import GraphClusterer, IncompleteSearchWarning, grids
+from ..estimators.base.checks import checked_budget
 from ..graph import Graph, Network
-from ..graph.kinds import is_graph_object, is_layer_collection
-from ..graph.messages import warn
+from ..graph.core.messages import warn
+from ..graph.objects.kinds import is_graph_object, is_layer_collection
 from ..mining.budget import Budget
 from ..mining.control import UNLIMITED
 from ..mining.threads import Pool

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..explaining.view import ResultView
-from ..graph.messages import as_text
+from ..graph.core.messages import as_text
 
 GREY, DARK = "#b4bcc8", "#1c2430"
 

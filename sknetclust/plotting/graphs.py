@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull
 from ..aliases import Estimator
 from ..explaining.colours import N_COLOURS, colour
 from ..explaining.view import ResultView
-from ..graph.messages import as_text
+from ..graph.core.messages import as_text
 from .canvas import (
     DARK,
     GREY,
@@ -206,7 +206,7 @@ def plot_links(
     Display
     """
     view = ResultView(estimator)
-    if not hasattr(view.estimator, "links_"):
+    if not view.has_links:
         raise TypeError(f"Only HSC links its clusters. For {view.title}, use plot_graph.")
     shown = _best_linked(view) if clusters is None else chosen_clusters(view, clusters, 0)
     ax = new_axes(11, 7) if ax is None else ax

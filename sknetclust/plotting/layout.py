@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial.distance import cdist
 
-from ..graph.ragged import positions_by_code
+from ..graph.arrays.ragged import positions_by_code
 
 _ROUNDS = 60
 _MOST_FOR_STRESS = 1500

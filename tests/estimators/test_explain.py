@@ -14,8 +14,8 @@ from sknetclust.explaining import tails
 from sknetclust.explaining.contrasts import feature_contrasts
 from sknetclust.explaining.view import ResultView
 from sknetclust.graph import build_network
-from sknetclust.graph.columns import columns_of
-from sknetclust.graph.matrices import from_columns
+from sknetclust.graph.arrays.columns import columns_of
+from sknetclust.graph.arrays.matrices import from_columns
 from sknetclust.io import Result, read_result, write_report, write_result
 
 LABELS = np.repeat(range(5), 9)

@@ -31,7 +31,7 @@ def found(X, adjacency, parameters, **more):
     return pairs(model)
 
 
-@pytest.mark.parametrize("first_seed", range(0, 200, 50))
+@pytest.mark.parametrize("first_seed", range(0, 400, 50))
 @pytest.mark.oracle
 def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
     settings = ["default", [], ["default", "superset_collection"], GAMer.default_pruning[::-1]]
@@ -50,7 +50,7 @@ def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
 @pytest.mark.parametrize(("chosen", "oracle"), PLUGIN_CASES)
 @pytest.mark.oracle
 def test_plugins_equal_exhaustive_enumeration(chosen, oracle):
-    for seed in seeds(20):
+    for seed in seeds(40):
         X, adjacency, parameters = random_case(seed)
         expected = expected_clusters(X, adjacency, parameters, **oracle)
         assert found(X, adjacency, parameters, plugins=[Plugin()], **chosen) == expected, seed

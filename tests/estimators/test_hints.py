@@ -62,4 +62,4 @@ def test_a_giant_cluster(model, data):
 
 def test_hundreds_of_near_copies():
     before, after = advice(GAMer(min_density=1), CAVES, "near-copies")
-    assert after.n_clusters_ < before.n_clusters_ / 2
+    assert after.n_clusters_ < before.n_clusters_ / 3

@@ -15,7 +15,7 @@ pytestmark = [pytest.mark.oracle, pytest.mark.filterwarnings("ignore")]
 
 SIZES = st.sampled_from([63, 64, 65, 100, 127, 128, 129, 150])
 cases = given(st.integers(0, 10**6), SIZES, SIZES)
-quickly = settings(max_examples=len(seeds(6)), deadline=None, derandomize=True, database=None)
+quickly = settings(max_examples=len(seeds(8)), deadline=None, derandomize=True, database=None)
 MODELS = [
     GAMer(width=1, min_size=5, min_dims=8, min_density=0.6),
     MiMAG(width=1, min_size=5, min_layers=8, min_density=0.6, edge_overlap=0.5),

@@ -72,14 +72,14 @@ def expected_clusters(X, layers, p, score=None, allows=lambda vertices: True):
     return [(vertices, tuple(edges)) for _, vertices, edges in kept]
 
 
-@pytest.mark.parametrize("first_seed", range(0, 100, 50))
+@pytest.mark.parametrize("first_seed", range(0, 200, 50))
 @pytest.mark.oracle
 def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
     settings = [[], *(["default", f"-{name}"] for name in MiMAG.default_pruning), "default"]
     for seed in seeds(first_seed, first_seed + 50):
         X, layers, parameters = random_case(seed)
         expected = expected_clusters(X, layers, parameters)
-        for pruning in [*settings[seed % 2 : -1 : 2], "default"]:
+        for pruning in settings:
             model = MiMAG(**parameters, pruning=pruning).fit(X, adjacency=layers)
             assert [(c.vertices, c.dims) for c in model.clusters_] == expected, (seed, pruning)
         if expected and seed % 5 == 0:
@@ -92,7 +92,7 @@ def test_equals_exhaustive_enumeration_with_any_rules(first_seed):
 @pytest.mark.parametrize(("chosen", "oracle"), PLUGIN_CASES)
 @pytest.mark.oracle
 def test_plugins_equal_exhaustive_enumeration(chosen, oracle):
-    for seed in seeds(15):
+    for seed in seeds(25):
         X, layers, parameters = random_case(seed)
         model = MiMAG(**parameters, plugins=[Plugin()], **chosen).fit(X, adjacency=layers)
         expected = expected_clusters(X, layers, parameters, **oracle)

@@ -10,7 +10,7 @@ import pytest
 
 from sknetclust import Communities, GAMer, Graph, MixedGraphSeeds
 from sknetclust.graph import ReadingWarning, build_network
-from sknetclust.graph.meaning import choices_of
+from sknetclust.graph.tables.meaning import choices_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::sknetclust.graph.ReadingWarning")
 TEAMS = nx.to_scipy_sparse_array(nx.ring_of_cliques(3, 10))
@@ -171,7 +171,7 @@ def test_one_option_overrules_each_decision():
 @pytest.mark.parametrize("is_sparse", [False, True])
 def test_new_vertices_are_read_alike(missing, is_sparse, monkeypatch):
     if is_sparse:
-        monkeypatch.setattr("sknetclust.graph.recoding._MOST_DENSE_CELLS", 0)
+        monkeypatch.setattr("sknetclust.graph.tables.recoding._MOST_DENSE_CELLS", 0)
     model = Communities(3, missing_values=missing).fit(TABLE, adjacency=TEAMS)
     assert model.network_.features.is_sparse == is_sparse
     new = TABLE[:3].assign(

@@ -9,7 +9,8 @@ import pytest
 from scipy import sparse
 
 from sknetclust import Graph, MiMAG
-from sknetclust.graph import build_network, layers
+from sknetclust.graph import build_network
+from sknetclust.graph.arrays import layers
 
 N_VERTICES, N_LAYERS = 50_000, 100
 

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from sknetclust import DBCSC, GAMer, Graph
 from sknetclust.graph import build_network
-from sknetclust.graph.feature_table import as_features
+from sknetclust.graph.tables.feature_table import as_features
 from sknetclust.io import read_graph, write_result
 
 pytestmark = pytest.mark.filterwarnings("error")

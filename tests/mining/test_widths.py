@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sknetclust.graph.ragged import starts_of
+from sknetclust.graph.arrays.ragged import starts_of
 from sknetclust.mining.budget import Budget
 from sknetclust.mining.widths import auto_widths
 

@@ -8,8 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...graph.column_names import LABEL_NAMES, LAYER_NAMES, is_weight, may_be_distance, simplified
-from ...graph.edge_columns import has_own_layers
+from ...graph.tables.column_names import (
+    LABEL_NAMES,
+    LAYER_NAMES,
+    is_weight,
+    may_be_distance,
+    simplified,
+)
+from ...graph.tables.edge_columns import has_own_layers
 from ..errors import examples, quoted
 from ..text.source import Source
 from ..text.values import Fail, is_number, to_categories, to_feature, to_values
@@ -55,13 +61,13 @@ def edge_roles(
     label = _attribute(source, known, options.label, _LABELS)
     if label is not None and (options.label or any(map(is_number, map(str, cells(label))))):
         given = cells(label).where(cells(label).notna(), "1")  # The formats' default weight.
-        labels = to_values(given, label, fail, options.decimal, numeric=True)
-        fields.update(labels=np.asarray(labels), label_name=label)
+        edge_values = to_values(given, label, fail, options.decimal, numeric=True)
+        fields.update(edge_values=np.asarray(edge_values), label_name=label)
     used = (layer, fields.get("label_name"), *_OF_ANY_EDGE)
     fields["unused"] = unused = tuple(name for name in known if name not in used)
     weights = [name for name in unused if is_weight(name) and name.lower() != "label"]
     weights += [name for name in unused if may_be_distance(name) and name not in weights]
-    if weights and "labels" not in fields and options.label is None:
+    if weights and "edge_values" not in fields and options.label is None:
         source.warn(
             f"the edges' {examples(weights, 8)} went unused. Name their weight with label= "
             "(--label), or pass '' there if they have none."

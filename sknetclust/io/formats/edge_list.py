@@ -10,11 +10,11 @@ import pandas as pd
 from scipy import sparse
 
 from ...graph import Graph, Reading
-from ...graph.labels import Labels, joint_categories, read_labels, with_codes
-from ...graph.modes import UNKNOWN_TYPE, Split
-from ...graph.ragged import positions_by_code
-from ...graph.spellings import respelled
-from ...graph.structure import Structure, from_arc_list, from_edge_list, without_idle_rows
+from ...graph.arrays.ragged import positions_by_code
+from ...graph.core.modes import UNKNOWN_TYPE, Split
+from ...graph.core.structure import Structure, from_arc_list, from_edge_list, without_idle_rows
+from ...graph.values.edge_labels import Labels, joint_categories, read_labels, with_codes
+from ...graph.values.spellings import respelled
 from ..options import MAX_VERTICES, ReadOptions, is_among
 from ..text.source import Source
 from ..text.table import in_one_spelling
@@ -37,7 +37,7 @@ class EdgeList:
     names: pd.Index
     sources: np.ndarray
     targets: np.ndarray
-    labels: np.ndarray | None = None
+    edge_values: np.ndarray | None = None
     layers: np.ndarray | None = None
     layer_names: list[str] = field(default_factory=list)
     features: Any = None
@@ -61,7 +61,11 @@ class EdgeList:
     def has_uneven_cells(self) -> bool:
         if not self.is_matrix:
             return False
-        values = np.ones(len(self.sources)) if self.labels is None else self.labels.astype(float)
+        values = (
+            np.ones(len(self.sources))
+            if self.edge_values is None
+            else self.edge_values.astype(float)
+        )
         cells = sparse.csr_array((values, (self.sources, self.targets)), (len(self.names),) * 2)
         return bool((cells != cells.T).nnz)
 
@@ -72,7 +76,7 @@ class EdgeList:
             rows = np.r_[np.arange(len(are_arcs)), np.flatnonzero(~are_arcs)]
             back = self.targets[~are_arcs], self.sources[~are_arcs]
             self.sources, self.targets = np.r_[self.sources, back[0]], np.r_[self.targets, back[1]]
-            self.labels = None if self.labels is None else self.labels[rows]
+            self.edge_values = None if self.edge_values is None else self.edge_values[rows]
             self.layers = None if self.layers is None else self.layers[rows]
 
     def reorder(self, names: pd.Index) -> None:
@@ -105,8 +109,8 @@ class EdgeList:
             rows = positions_by_code(codes, len(self.layer_names))
             layers = dict(zip(self.layer_names, rows, strict=False))
         owner = f"column {self.label_name!r}" if self.label_name else "the file"
-        labels = None if self.labels is None else read_labels(self.labels, owner)
-        edges = self._structure(labels, layers, options)
+        edge_values = None if self.edge_values is None else read_labels(self.edge_values, owner)
+        edges = self._structure(edge_values, layers, options)
         features = self.features
         if isinstance(features, pd.DataFrame):
             features = features.set_axis(self.names)
@@ -118,8 +122,10 @@ class EdgeList:
         named = options.edges.applied(named)
         return Graph(named, features=features, vertex_types=self.vertex_types, read_as=kinds)
 
-    def _structure(self, labels: Labels | None, layers: Any, options: ReadOptions) -> Structure:
-        given = self.sources, self.targets, len(self.names), labels, layers
+    def _structure(
+        self, edge_values: Labels | None, layers: Any, options: ReadOptions
+    ) -> Structure:
+        given = self.sources, self.targets, len(self.names), edge_values, layers
         if self.is_matrix and not self.undirected_layers:
             return from_arc_list(*given)
         edges = from_edge_list(*given)
@@ -164,14 +170,14 @@ def two_mode(
     properties: pd.Index,
     sources: np.ndarray,
     targets: np.ndarray,
-    labels: np.ndarray | None,
+    edge_values: np.ndarray | None,
 ) -> EdgeList:
     """The graph that joins objects to their properties, which must not share a name."""
     while properties.isin(objects).any():
         properties = "property " + properties
     types = np.repeat(MODES, [len(objects), len(properties)])
     names = objects.append(properties).astype(object)
-    return EdgeList(names, sources, targets + len(objects), labels, vertex_types=types)
+    return EdgeList(names, sources, targets + len(objects), edge_values, vertex_types=types)
 
 
 def stack_layers(files: Mapping[str, EdgeList]) -> EdgeList:
@@ -191,15 +197,19 @@ def stack_layers(files: Mapping[str, EdgeList]) -> EdgeList:
         if not parts.is_directed and not parts.is_matrix:
             undirected += range(len(layer_names), len(layer_names) + max(len(parts.layer_names), 1))
         layer_names += [f"{title}:{name}" for name in parts.layer_names] or [title]
-    labels = [np.ones(len(p.sources)) if p.labels is None else p.labels for p in files.values()]
+    edge_values = [
+        np.ones(len(p.sources)) if p.edge_values is None else p.edge_values for p in files.values()
+    ]
     if categories := joint_categories([parts.label_categories for parts in files.values()]):
         codes = ([1 + categories.index(own) for own in p.label_categories] for p in files.values())
-        labels = list(map(with_codes, labels, codes))
+        edge_values = list(map(with_codes, edge_values, codes))
     return EdgeList(
         names,
         np.concatenate([parts.sources for parts in files.values()]),
         np.concatenate([parts.targets for parts in files.values()]),
-        np.concatenate(labels) if any(p.labels is not None for p in files.values()) else None,
+        np.concatenate(edge_values)
+        if any(p.edge_values is not None for p in files.values())
+        else None,
         np.concatenate(layers),
         layer_names,
         None if features is None else features.set_axis(own_names).reindex(names),

@@ -8,8 +8,14 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from ...graph.column_names import LABEL_NAMES, LAYER_NAMES, certain_ends, possible_ends, simplified
-from ...graph.edge_columns import (
+from ...graph.tables.column_names import (
+    LABEL_NAMES,
+    LAYER_NAMES,
+    certain_ends,
+    possible_ends,
+    simplified,
+)
+from ...graph.tables.edge_columns import (
     JOINED_ENDS,
     ROLES,
     EdgeColumns,
@@ -256,11 +262,11 @@ def _parsed(table: Table, columns: EdgeColumns) -> EdgeList:
     if columns.label is not None:
         name = _label_name(table, columns)
         cells, is_named = frame[columns.label], table.source.options.label is not None
-        labels = to_values(cells, name, table.error, table.decimal(), numeric=not is_named)
-        if isinstance(labels, pd.Categorical):
-            parts.label_categories = tuple(labels.categories)
-            labels = np.where(labels.codes < 0, np.nan, labels.codes + 1.0)
-        parts.labels = np.asarray(labels, dtype=np.float64)
+        edge_values = to_values(cells, name, table.error, table.decimal(), numeric=not is_named)
+        if isinstance(edge_values, pd.Categorical):
+            parts.label_categories = tuple(edge_values.categories)
+            edge_values = np.where(edge_values.codes < 0, np.nan, edge_values.codes + 1.0)
+        parts.edge_values = np.asarray(edge_values, dtype=np.float64)
     return parts
 
 
@@ -289,7 +295,7 @@ def _scanned(table: Table, columns: EdgeColumns) -> EdgeList | None:
             return None
         parts.layers, names = table.trimmed(*layers, what="a layer's name")
         parts.layer_names = names.tolist()
-    parts.labels = None if columns.label is None else found.labels
+    parts.edge_values = None if columns.label is None else found.edge_values
     return parts
 
 

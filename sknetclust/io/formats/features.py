@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...graph import Reading
-from ...graph.column_names import VERTEX_ID_NAMES, simplified
-from ...graph.spellings import usual_spelling
+from ...graph.tables.column_names import VERTEX_ID_NAMES, simplified
+from ...graph.values.spellings import usual_spelling
 from ..errors import quoted
 from ..text.source import Source
 from ..text.table import Table

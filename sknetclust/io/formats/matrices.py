@@ -12,8 +12,8 @@ import pandas as pd
 import scipy.io
 import scipy.sparse as sp
 
-from ...graph.column_names import possible_ends, simplified
-from ...graph.spellings import usual_spelling
+from ...graph.tables.column_names import possible_ends, simplified
+from ...graph.values.spellings import usual_spelling
 from ..errors import FileFormatError, examples, quoted
 from ..text.source import Source
 from ..text.table import SAMPLE_ROWS, Table
@@ -99,7 +99,7 @@ def _as_edges(source: Source, array: Any) -> EdgeList | None:
     sources, targets = codes.reshape(-1, 2).T
     edges = EdgeList(numbered(numbers), sources, targets, is_ordered=False)
     if rows.shape[1] == 3:
-        edges.labels, edges.label_name = rows[:, 2], "third value"
+        edges.edge_values, edges.label_name = rows[:, 2], "third value"
     edges.readings = [edges.reading(source, "NumPy array of edges")]
     return edges
 
@@ -123,15 +123,19 @@ def _from_matrix(source: Source, matrix: Any, rows: pd.Index, columns: pd.Index)
     entries = sp.coo_array(matrix.astype(np.float32) if matrix.dtype == np.float16 else matrix)
     entries.sum_duplicates()
     is_edge = (entries.data != 0) & ~np.isnan(entries.data)
-    sources, targets, labels = entries.row[is_edge], entries.col[is_edge], entries.data[is_edge]
+    sources, targets, edge_values = (
+        entries.row[is_edge],
+        entries.col[is_edge],
+        entries.data[is_edge],
+    )
     same = None
     if len(rows) == len(columns) and not source.options.two_mode:
         same = _rows_of_columns(source, entries, rows, columns)
     if same is None:
-        edges = two_mode(rows, columns, sources, targets, labels)
+        edges = two_mode(rows, columns, sources, targets, edge_values)
     else:
-        edges = EdgeList(rows, sources, same[targets], labels, is_matrix=True)
-    edges.label_name = "the cells" * bool((labels != 1).any())
+        edges = EdgeList(rows, sources, same[targets], edge_values, is_matrix=True)
+    edges.label_name = "the cells" * bool((edge_values != 1).any())
     return edges
 
 
@@ -263,21 +267,21 @@ def matrix_from_table(table: Table) -> EdgeList:
     used = range(start, table.width)
     if table.header:
         used = range(start, 1 + max(c for c in used if table.header[c] or c == start))
-    labels = [table.header[c] if table.header else str(c - start + 1) for c in used]
-    columns, decimal = pd.Index(labels, dtype=object), table.decimal()
+    titles = [table.header[c] if table.header else str(c - start + 1) for c in used]
+    columns, decimal = pd.Index(titles, dtype=object), table.decimal()
     if columns.has_duplicates:
         twice = quoted(columns[columns.duplicated()][0])
         raise source.error(f"the column {twice} appears twice.", table.first_line)
     values = np.column_stack(
         [
             to_values(frame[column], name, table.error, decimal, numeric=True)
-            for column, name in zip(used, labels, strict=True)
+            for column, name in zip(used, titles, strict=True)
         ]
     )
-    if TOTAL.fullmatch(labels[-1]) and np.allclose(
+    if TOTAL.fullmatch(titles[-1]) and np.allclose(
         np.nansum(values[:, :-1], 1), values[:, -1], 1e-3
     ):
-        source.warn(f"the last column, {quoted(labels[-1])}, was taken for totals and left out.")
+        source.warn(f"the last column, {quoted(titles[-1])}, was taken for totals and left out.")
         values, columns = values[:, :-1], columns[:-1]
     if has_row_names:
         codes, rows = table.names(frame[0].to_numpy(), "a row's name")

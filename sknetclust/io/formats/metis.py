@@ -42,14 +42,14 @@ def read_metis(source: Source) -> EdgeList:
     check_vertex_count(source, n_vertices, line)
     has_size, has_weights, has_labels = (c == "1" for c in (counts + ["0"])[2].zfill(3)[-3:])
     skipped = has_size + has_weights * (int(counts[3]) if len(counts) > 3 else 1)
-    sources, targets, labels = [], [], list[float]()
+    sources, targets, edge_values = [], [], list[float]()
     for vertex, line, text in rows:
         fields = text.split()[skipped:]
         try:
             neighbours = [int(field) - 1 for field in fields[:: 1 + has_labels]]
-            labels += map(float, fields[1::2]) if has_labels else [1.0] * len(fields)
+            edge_values += map(float, fields[1::2]) if has_labels else [1.0] * len(fields)
             targets += neighbours
-            if len(labels) != len(targets) or not all(0 <= v < n_vertices for v in neighbours):
+            if len(edge_values) != len(targets) or not all(0 <= v < n_vertices for v in neighbours):
                 raise ValueError
         except ValueError:
             problem = f"expected neighbours from 1 to {n_vertices}, found {quoted(text)}."
@@ -58,4 +58,4 @@ def read_metis(source: Source) -> EdgeList:
     check_vertices_used(source, n_vertices, len(rows) + len(targets))
     names = numbered(np.arange(1, n_vertices + 1))
     ends = np.array(sources, int), np.array(targets, int)
-    return EdgeList(names, *ends, np.array(labels), label_name="weight" * has_labels)
+    return EdgeList(names, *ends, np.array(edge_values), label_name="weight" * has_labels)

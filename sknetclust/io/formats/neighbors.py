@@ -8,8 +8,8 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from ...graph.column_names import certain_ends
-from ...graph.edge_columns import has_own_layers
+from ...graph.tables.column_names import certain_ends
+from ...graph.tables.edge_columns import has_own_layers
 from ..errors import quoted
 from ..text.source import Source
 from ..text.table import Record, records, without_comments
@@ -86,7 +86,7 @@ def read_sif(source: Source) -> EdgeList:
     numbers = np.array([as_float(name) for name in names])
     if np.isfinite(numbers).all() and (numbers % 1).any() and options.layer is None:
         if options.label != "":
-            edges.labels, edges.label_name = numbers[codes], "relation"
+            edges.edge_values, edges.label_name = numbers[codes], "relation"
     elif options.layer is None and has_own_layers(len(names), len(codes)):
         source.warn(
             "nearly every edge has a relation of its own, so they are unused. To make them "
@@ -133,5 +133,5 @@ def read_lgl(source: Source) -> EdgeList:
             raise source.error(problem, line)
     edges = _edges(source, rows)
     if source.options.label != "" and set(weights) - {1}:
-        edges.labels, edges.label_name = np.array(weights), "weight"
+        edges.edge_values, edges.label_name = np.array(weights), "weight"
     return edges

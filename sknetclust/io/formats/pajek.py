@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...graph.edge_columns import layer_between
+from ...graph.tables.edge_columns import layer_between
 from ..errors import FileFormatError, quoted
 from ..text.source import Source
 from ..text.values import is_number, to_values
@@ -189,7 +189,7 @@ class _Reader:
         sources, targets = numbers.searchsorted(ends).T
         parts = EdgeList(names, sources, targets, aliases=aliases)
         if self.source.options.label != "" and (edges["weight"] != 1).any():
-            parts.labels, parts.label_name = edges["weight"].to_numpy(float), "weight"
+            parts.edge_values, parts.label_name = edges["weight"].to_numpy(float), "weight"
         layers, layer_names = pd.factorize(edges["layer"])
         if len(layer_names) > 1 and self.source.options.layer != "":
             parts.layers, parts.layer_name = layers, "relation"

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from ...explaining.view import ResultView
-from ...graph.layers import stored
-from ...graph.messages import as_text
+from ...graph.arrays.layers import stored
+from ...graph.core.messages import as_text
 from ..formats.xml import escape
 
 _MOST_CLUSTER_COLUMNS = 50

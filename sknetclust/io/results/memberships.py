@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from ...graph.column_names import VERTEX_ID_NAMES, simplified
+from ...graph.tables.column_names import VERTEX_ID_NAMES, simplified
 from ..errors import PathLike, quoted
 from ..options import ReadOptions
 from ..text.source import Source

@@ -15,7 +15,7 @@ import numpy as np
 from ... import __version__
 from ...aliases import Estimator
 from ...explaining.view import Finding, ResultView
-from ...graph.messages import as_text, plain
+from ...graph.core.messages import as_text, plain
 from ..errors import PathLike
 from ..options import ReadOptions
 from ..text.source import Source

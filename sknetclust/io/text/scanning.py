@@ -26,7 +26,7 @@ class Scanned(NamedTuple):
     separator: int
     keys: np.ndarray
     starts: np.ndarray
-    labels: np.ndarray
+    edge_values: np.ndarray
 
     def names(self, columns: slice) -> tuple[np.ndarray, np.ndarray] | None:
         """Row by row, codes and the names they stand for. None if two names share a key."""
@@ -51,11 +51,11 @@ def scan(
         roles[label] = _LABEL
     shape = (len(names), _count_lines(text))
     keys, starts = np.empty(shape, np.int64), np.zeros(shape, np.int64)
-    labels = np.empty(0 if label is None else shape[1])
-    n_rows = _scan(text, ord(separator), roles, keys, starts, labels)
+    edge_values = np.empty(0 if label is None else shape[1])
+    n_rows = _scan(text, ord(separator), roles, keys, starts, edge_values)
     if n_rows <= 0:
         return None
-    return Scanned(text, ord(separator), keys[:, :n_rows], starts[:, :n_rows], labels[:n_rows])
+    return Scanned(text, ord(separator), keys[:, :n_rows], starts[:, :n_rows], edge_values[:n_rows])
 
 
 @kernel
@@ -155,7 +155,7 @@ def _scan(
     roles: np.ndarray,
     keys: np.ndarray,
     starts: np.ndarray,
-    labels: np.ndarray,
+    edge_values: np.ndarray,
 ) -> int:
     """Fill the arrays and count the rows, or return -1. ``text`` ends with a line end."""
     position, row = 0, 0
@@ -175,8 +175,8 @@ def _scan(
                 if start == end and (role != _SKIPPED or separator == _BLANK):
                     return -1
                 if role == _LABEL:
-                    labels[row] = _number(text, start, end)
-                    if np.isnan(labels[row]):
+                    edge_values[row] = _number(text, start, end)
+                    if np.isnan(edge_values[row]):
                         return -1
                 elif role != _SKIPPED:
                     keys[role, row] = key = _key(text, start, end)

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...graph.column_names import certain_ends, simplified
-from ...graph.exact import LOSSY, largest
-from ...graph.spellings import are_floated, merged, usual_spelling
+from ...graph.tables.column_names import certain_ends, simplified
+from ...graph.values.exact import LOSSY, largest
+from ...graph.values.spellings import are_floated, merged, usual_spelling
 from ..errors import FileFormatError, examples, quoted
 from ..options import Column
 from .source import Source

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
-from ...graph.cells import NO, YES, folded
-from ...graph.column_kinds import is_code_title, option_for
-from ...graph.exact import LOSSY, largest
-from ...graph.spaces import tidy
+from ...graph.tables.column_kinds import is_code_title, option_for
+from ...graph.values.cells import NO, YES, folded
+from ...graph.values.exact import LOSSY, largest
+from ...graph.values.spaces import tidy
 from ..errors import FileFormatError, quoted
 from ..options import ReadOptions
 

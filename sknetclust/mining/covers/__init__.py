@@ -1,6 +1,6 @@
-"""A network's groups at every scale: `Communities`, and the descent behind ``consolidate``.
+"""A network's groups at every scale, for `Communities` and ``model_selection``.
 
-`search` is the way in. It keeps three questions apart, each in a package:
+`finding` is the way in. It keeps three questions apart, each in a package:
 
 - `proposing`: which groups might there be? Any heuristic may serve.
 - `judging`: could chance have made them? The model and its formulas are stated there.
@@ -14,8 +14,5 @@ Around them:
 - `finest`: the judged small groups as a level
 - `levels`, `placing`: the result, and the groups of vertices that the search did not see
 - `task`, `tree`, `parts`, `connected`: threads, and the structures that all stages use
-- `consolidation`: the fine groups' descent on a graph's plain edges, for ``model_selection``
-- `released`: the migration of pickles from before there were levels
+- `migration`: pickles from before there were levels
 """
-
-from . import released as released  # which lets pickle find the former modules

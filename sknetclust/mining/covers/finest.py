@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ...graph.matrices import pattern
+from ...graph.arrays.matrices import pattern
 from .connected import connected_parts
 from .judging.groups import GroupJudge
 from .judging.null import Null
@@ -27,7 +27,7 @@ def candidates(
 
 
 def unjudged(groups: sparse.csr_array, model: FineModel) -> Level:
-    strengths = sparse.csr_array((model.ties.matrix @ groups) * groups)
+    strengths = sparse.csr_array((model.bonds.matrix @ groups) * groups)
     return Level(strengths, 0.0, False, model.code.weight if model.code else 0.0, model)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ...graph.matrices import strongest
+from ...graph.arrays.matrices import strongest
 from ..control import LATE
 from .parts import as_memberships
 from .proposing.ensemble import Ensemble

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ...graph.matrices import pattern, strongest
+from ...graph.arrays.matrices import pattern, strongest
 from .judging.relations import Kind
 from .proposing.fine import FineModel
 from .proposing.profiles import FeatureCode

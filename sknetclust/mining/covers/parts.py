@@ -6,8 +6,8 @@ from scipy import sparse
 from ...compiling.hardware import prefetch
 from ...compiling.jit import kernel
 from ...compiling.rows import Rows, rows_of
-from ...graph.matrices import csr, strongest
-from ...graph.ragged import ranges
+from ...graph.arrays.matrices import csr, strongest
+from ...graph.arrays.ragged import ranges
 
 _MOST_STEPS = 100  # over which a large part takes in small ones
 

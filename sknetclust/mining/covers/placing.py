@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ...graph.columns import Columns
-from ...graph.matrices import pattern, strongest
+from ...graph.arrays.columns import Columns
+from ...graph.arrays.matrices import pattern, strongest
 from ..control import Control
 from .judging.relations import Kind
 from .levels import Hierarchy, Level
 from .parts import as_memberships, renumbered
+from .proposing.bonds import propensities
 from .proposing.cover import assign, memberships_of, with_newcomers
 from .proposing.descent import join_all
 from .proposing.fine import FineModel
 from .proposing.settling import rates_of
-from .proposing.ties import propensities
 
 _CELLS_PER_BATCH = 1 << 22
 
@@ -183,8 +183,10 @@ def _joined(
     terms: sparse.csr_array | None,
 ) -> sparse.csr_array:
     """Each vertex joins the groups that pay, as in a move of the descent."""
-    ties, cover, n_fitted = model.ties.of_new(weights), model.cover(Control()), weights.shape[1]
+    bonds, cover, n_fitted = model.bonds.of_new(weights), model.cover(Control()), weights.shape[1]
     assign(cover, groups, None if terms is None else model.code)
-    with_newcomers(cover, ties, propensities(weights, ties) / model.ties.propensities.mean(), terms)
+    with_newcomers(
+        cover, bonds, propensities(weights, bonds) / model.bonds.propensities.mean(), terms
+    )
     join_all(cover, n_fitted)
-    return sparse.csr_array((ties @ groups) * memberships_of(cover)[n_fitted:])
+    return sparse.csr_array((bonds @ groups) * memberships_of(cover)[n_fitted:])

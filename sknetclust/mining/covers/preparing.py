@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ...graph import Network
-from ...graph.matrices import canonical
+from ...graph.arrays.matrices import canonical
 from ..control import HURRY
 from .proposing.louvain import by_density, by_modularity
 from .task import Task

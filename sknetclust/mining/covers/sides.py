@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from ...graph import Network
-from ...graph.layers import stored, summed
-from ...graph.matrices import canonical, strongest
+from ...graph.arrays.layers import stored, summed
+from ...graph.arrays.matrices import canonical, strongest
 from ..control import HURRY
 from .choosing.arranging import SMALL_GRAPH, with_level
 from .choosing.leads import are_roles, frustration, tells_direction

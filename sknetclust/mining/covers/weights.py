@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...graph.layers import entries_of, stored, summed
-from ...graph.matrices import canonical
+from ...graph.arrays.layers import entries_of, stored, summed
+from ...graph.arrays.matrices import canonical
 
 # The standard deviation that a layer's log weights are brought to, by a power of at most 4. Counts
 # and confidences then matter alike, and nearly equal weights stay nearly equal.

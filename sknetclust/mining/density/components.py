@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
-from ...graph.ragged import stacked, starts_of
+from ...graph.arrays.ragged import stacked, starts_of
 from ..agreement import take_rows
 from ..budget import Budget
 from ..dask_driver import are_even, balanced_batches, chosen_dask, merged, spread

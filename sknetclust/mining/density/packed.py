@@ -5,7 +5,7 @@ import numpy as np
 from ...compiling.bitsets import NONE, bit
 from ...compiling.jit import inline, inner, kernel
 from ...compiling.records import Bits, Floats, Ints, Longs, Record, append, resize
-from ...graph.ragged import ranges, starts_of
+from ...graph.arrays.ragged import ranges, starts_of
 from ..vertex_index import VertexIndex, add_entry
 
 # An entry is a kind, followed by five lists. What the last two mean depends on the kind.

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from ...compiling.heaps import sifters
 from ...compiling.jit import inline, inner, kernel
 from ...compiling.records import Record, attribute, resize
 from ...compiling.sorting import compare
@@ -74,10 +75,12 @@ def _comes_first(packed: Packed, entry: int, other_packed: Packed, other: int) -
 
 
 @inline
-def _is_above(heap: Packed, entry: int, other: int, breaks_ties: bool) -> bool:
-    if breaks_ties:
-        return _comes_first(heap, entry, heap, other)
-    return heap.keys[entry] > heap.keys[other]
+def _is_above(heap: Packed, entry: int, other: int) -> bool:
+    key, other_key = heap.keys[entry], heap.keys[other]
+    # The first item stored is a kind, and a heap holds either clusters alone or none.
+    if is_better(key, other_key) or is_better(other_key, key) or heap.store[0] != CLUSTER:
+        return key > other_key
+    return _comes_first(heap, entry, heap, other)
 
 
 @inline
@@ -86,30 +89,24 @@ def _swap(heap: Packed, entry: int, other: int) -> None:
     heap.places[entry], heap.places[other] = heap.places[other], heap.places[entry]
 
 
+_sift_up, _sift_down = sifters(_is_above, _swap)
+
+
 @inner
 def _push(heap: Packed, source: Packed, entry: int) -> None:
     copy_entry(heap, source, entry)
-    breaks_ties, index = kind_of(source, entry) == CLUSTER, len(heap.keys) - 1
-    while index and _is_above(heap, index, (index - 1) >> 1, breaks_ties):
-        _swap(heap, index, (index - 1) >> 1)
-        index = (index - 1) >> 1
+    _sift_up(heap, len(heap.keys) - 1)
 
 
 @inner
 def _pop(queues: Queues, heap: Packed) -> None:
     queues.garbage += length_of(heap, 0)
     queues.judge.clock.steps += _STEPS_PER_POP
-    breaks_ties, size, index = kind_of(heap, 0) == CLUSTER, len(heap.keys) - 1, np.int64(0)
-    _swap(heap, index, size)
+    size = len(heap.keys) - 1
+    _swap(heap, np.int64(0), size)
+    _sift_down(heap, size)
     resize(heap, "keys", size)
     resize(heap, "places", size)
-    while 2 * index + 1 < size:
-        child = 2 * index + 1
-        child += child + 1 < size and _is_above(heap, child + 1, child, breaks_ties)
-        if not _is_above(heap, child, index, breaks_ties):
-            break
-        _swap(heap, index, child)
-        index = child
 
 
 @inline

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ...compiling.ahead import compile_ahead
-from ...graph.ragged import positions_by_code
+from ...graph.arrays.ragged import positions_by_code
 from ..agreement import FeatureTable
 from ..budget import Budget
 from ..control import ABORT, HURRY, ITEMS_PER_CLUSTER, LATE, OVER, UNLIMITED, Control

@@ -126,7 +126,7 @@ def expand(worker: Worker, round: Round, task: int) -> None:
     siblings, bound = round.siblings, math.inf
     dims = part(round.tasks, task, DIMS)
     if not kind_of(round.tasks, task):
-        first = np.int64(round.tasks.keys[task])
+        first = int(round.tasks.keys[task])
         dims, end = dims[:0], first + 1
     elif revisit(worker, round.tasks, task):
         siblings, bound = worker.siblings, worker.node.bound

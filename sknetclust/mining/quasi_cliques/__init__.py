@@ -2,7 +2,7 @@
 
 Each cluster belongs to its first vertex in the `ordering`, its root. `schedule` keeps the roots in
 a heap by the best quality that they may still hold, and `visit` searches one of them depth-first,
-for its best clusters within a band of qualities. `greedy` takes over when the exact share of the budget is spent.
+for its best clusters within a band of qualities. `greedy` takes over if the budget runs short.
 
 - `problem` is the input, and `neighborhood` loads a root's candidates (GAMer, Definition 7).
 - `node` is what the rules see. `shapes` reasons about degrees, and `bands` about qualities.

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ...graph import Features, Network
-from ...graph.matrices import from_columns
+from ...graph.arrays.matrices import from_columns
 from ..agreement import TOLERANCE, lower_end, upper_end
 
 _LAYERS_AT_HAND = 64
@@ -20,13 +20,13 @@ def admit(
     width: np.ndarray,
     min_density: float,
     clusters: Sequence[tuple[Sequence[int], Sequence[int]]],
-    ties: sparse.csr_array,
+    inward: sparse.csr_array,
 ) -> sparse.csr_array:
     """A vertex needs a member's degree, and to agree with all members in the dimensions.
 
-    ``ties`` counts each new vertex's neighbours in each cluster.
+    ``inward`` counts each new vertex's neighbours in each cluster.
     """
-    admitted = sparse.csc_array(ties, dtype=np.float64, copy=True)
+    admitted = sparse.csc_array(inward, dtype=np.float64, copy=True)
     for index, (vertices, dims) in enumerate(clusters):
         entries = slice(*admitted.indptr[index : index + 2])
         fits = admitted.data[entries] >= (len(vertices) - 1) * min_density * (1 - TOLERANCE)
@@ -53,12 +53,12 @@ def admit_by_layers(
     for vertices, layers in clusters:
         members, fitting = list(vertices), []
         for layer in layers:
-            labels, edges = (
+            edge_values, edges = (
                 fitted_layer(layer)[members][:, members].data,
                 by_column(layer)[:, members],
             )
             ends, degrees = np.unique(edges.indices, return_counts=True)
-            misfits = edges.indices[~_agree(edges.data, labels, rounding, width[layer])]
+            misfits = edges.indices[~_agree(edges.data, edge_values, rounding, width[layer])]
             misfits = misfits if np.isfinite(width[layer]) else misfits[:0]
             is_tied = degrees >= (len(members) - 1) * min_density * (1 - TOLERANCE)
             fitting.append(np.setdiff1d(ends[is_tied], misfits))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...compiling import bitsets
+from ...compiling.heaps import sifters
 from ...compiling.jit import inline, inner
 from ...compiling.records import BitRows, Floats, Ints, Longs, Record, append, resize
 from ..vertex_index import VertexIndex, add_entry
@@ -151,41 +152,34 @@ def top_key(heap: Heap) -> float:
 
 
 @inline
-def _precedes(heap: Heap, place: int, key: float, serial: int) -> bool:
-    return heap.keys[place] > key or (heap.keys[place] == key and heap.serials[place] < serial)
+def _is_before(heap: Heap, place: int, other: int) -> bool:
+    key, other_key = heap.keys[place], heap.keys[other]
+    return key > other_key or (key == other_key and heap.serials[place] < heap.serials[other])
 
 
 @inline
-def _put(heap: Heap, place: int, key: float, serial: int, item: int) -> None:
-    heap.keys[place], heap.serials[place], heap.items[place] = key, serial, item
+def _swap(heap: Heap, place: int, other: int) -> None:
+    heap.keys[place], heap.keys[other] = heap.keys[other], heap.keys[place]
+    heap.serials[place], heap.serials[other] = heap.serials[other], heap.serials[place]
+    heap.items[place], heap.items[other] = heap.items[other], heap.items[place]
+
+
+_sift_up, _sift_down = sifters(_is_before, _swap)
 
 
 @inner
 def push(heap: Heap, key: float, serial: int, item: int) -> None:
-    place = len(heap.keys)
     append(heap, "keys", key)
     append(heap, "serials", serial)
     append(heap, "items", item)
-    while place and not _precedes(heap, (place - 1) >> 1, key, serial):
-        parent = (place - 1) >> 1
-        _put(heap, place, heap.keys[parent], heap.serials[parent], heap.items[parent])
-        place = parent
-    _put(heap, place, key, serial, item)
+    _sift_up(heap, len(heap.keys) - 1)
 
 
 @inner
 def pop(heap: Heap) -> int:
     top, last = heap.items[0], len(heap.keys) - 1
-    key, serial, item = heap.keys[last], heap.serials[last], heap.items[last]
-    place, child = 0, 1
-    while child < last:
-        if child + 1 < last and _precedes(heap, child + 1, heap.keys[child], heap.serials[child]):
-            child += 1
-        if not _precedes(heap, child, key, serial):
-            break
-        _put(heap, place, heap.keys[child], heap.serials[child], heap.items[child])
-        place, child = child, 2 * child + 1
-    _put(heap, place, key, serial, item)
+    _swap(heap, np.int64(0), last)
+    _sift_down(heap, last)
     resize(heap, "keys", last)
     resize(heap, "serials", last)
     resize(heap, "items", last)

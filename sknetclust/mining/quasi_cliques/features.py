@@ -11,7 +11,7 @@ from ...compiling.jit import inline, inner, kernel
 from ...compiling.records import Bits, Floats, Ints, append, method, resize
 from ...compiling.sorting import sort_by
 from ...graph import Network
-from ...graph.matrices import edge_array
+from ...graph.arrays.matrices import edge_array
 from ..agreement import FeatureTable, agree, agreeing_bits, lower_end, prefetch_row, upper_end
 from ..budget import Budget
 from ..redundancy import covering_dims, covering_vertices
@@ -80,9 +80,9 @@ def feature_problem(
     network: Network, model: Model, features: FeatureTable, budget: Budget
 ) -> Problem:
     edges = edge_array(network.adjacency, np.int32)
-    layers, labels = np.broadcast_to(np.int32(0), len(edges)), np.broadcast_to(0.0, len(edges))
+    layers, edge_values = np.broadcast_to(np.int32(0), len(edges)), np.broadcast_to(0.0, len(edges))
     n_agreeing = agreement_of_edges(features, edges, budget)
-    return Problem(network.n_vertices, model, features, edges, layers, labels, n_agreeing)
+    return Problem(network.n_vertices, model, features, edges, layers, edge_values, n_agreeing)
 
 
 @inline

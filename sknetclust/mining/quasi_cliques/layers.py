@@ -10,7 +10,7 @@ from ...compiling.jit import inline, inner
 from ...compiling.records import Floats, Ints, append, method, resize
 from ...compiling.sorting import holds, sort_by
 from ...graph import Network
-from ...graph.layers import entries_of
+from ...graph.arrays.layers import entries_of
 from ..agreement import TOLERANCE, FeatureTable, lower_end, upper_end, value_at
 from ..budget import Budget
 from .containers import Clusters, vertices_of
@@ -27,14 +27,19 @@ _WORDS_IN_CACHE = 1 << 17
 def layer_problem(
     network: Network, model: Model, features: FeatureTable, budget: Budget
 ) -> Problem:
-    ends, labels = [], []
+    ends, edge_values = [], []
     for layer in entries_of(network.layers):
         is_upper = layer.row < layer.col
         ends.append(np.column_stack([layer.row[is_upper], layer.col[is_upper]]).astype(np.int32))
-        labels.append(layer.data[is_upper])
+        edge_values.append(layer.data[is_upper])
     edges = np.concatenate(ends)
     layers = np.repeat(np.arange(len(ends), dtype=np.int32), list(map(len, ends)))
-    columns = edges, layers, np.concatenate(labels), agreement_of_edges(features, edges, budget)
+    columns = (
+        edges,
+        layers,
+        np.concatenate(edge_values),
+        agreement_of_edges(features, edges, budget),
+    )
     return Problem(network.n_vertices, model, features, *columns)
 
 

@@ -24,7 +24,7 @@ def gather(node: QuasiCliqueNode, root: int, max_vertices: int) -> bool:
     """Set ``vertices`` to the root and its candidates, and return whether none had to be left out.
 
     They come after the root in the order, agree with it, and are within the hop limit of it. Where
-    there are too many, those with the most ties to the nearer ones stay.
+    there are too many, those with the most edges to the nearer ones stay.
     """
     graph, local_number = node.graph, node.local_number
     for vertex in node.vertices:
@@ -74,7 +74,7 @@ def prefetch_roots(node: QuasiCliqueNode, third: int, second: int, first: int) -
 
 @inner
 def _add_level(node: QuasiCliqueNode, start: int, max_entries: int) -> bool:
-    """Add the neighbours of the vertices from ``start`` on, and count their ties to those."""
+    """Add the neighbours of the vertices from ``start`` on, and count their edges to those."""
     graph, local_number = node.graph, node.local_number
     root, size, is_complete = node.vertices[0], len(node.vertices), True
     room, level = size + 1, range(start, size)

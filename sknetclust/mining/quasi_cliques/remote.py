@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...compiling.jit import kernel
-from ...graph.ragged import ranges, starts_of
+from ...graph.arrays.ragged import ranges, starts_of
 from ..control import Control
 from ..dask_crew import Crew
 from ..node import plugged_in

@@ -79,48 +79,48 @@ def check_degree_sum(
     the fewest neighbours among the members. And the members' degrees, summed, get at most the
     edges of that many of the candidates with the most neighbours among them.
     """
-    member_set, tally, ties = node.member_set, node.tally, node.counts
+    member_set, tally, inward = node.member_set, node.tally, node.counts
     n_members = len(node.member_list)
     total, loneliest, weakest = 0, IMPOSSIBLE, IMPOSSIBLE
     for member in each(member_set):
         inner_degree = bitsets.count_common(links[member], member_set)
-        ties[member] = inner_degree
+        inward[member] = inner_degree
         total += inner_degree
         loneliest = min(loneliest, inner_degree)
         weakest = min(weakest, bitsets.count_common(links[member], vertices))
-    for n_ties in range(n_members + 1):
-        tally[n_ties] = 0
+    for n_inward in range(n_members + 1):
+        tally[n_inward] = 0
     for local in each_outside(vertices, member_set):
-        ties[local] = bitsets.count_common(links[local], member_set)
-        tally[ties[local]] += 1
+        inward[local] = bitsets.count_common(links[local], member_set)
+        tally[inward[local]] += 1
 
-    fewest_ties, most_misses, n_ties = IMPOSSIBLE, -1, n_members
+    fewest_inward, most_misses, n_inward = IMPOSSIBLE, -1, n_members
     for size in range(n_members, node.max_size + 1):
         n_added = size - n_members
         if n_added:
-            while n_ties >= 0 and not tally[n_ties]:
-                n_ties -= 1
-            if n_ties >= 0:
-                tally[n_ties] -= 1
-                total += n_ties
+            while n_inward >= 0 and not tally[n_inward]:
+                n_inward -= 1
+            if n_inward >= 0:
+                tally[n_inward] -= 1
+                total += n_inward
         if size < node.min_size or needed[size] >= IMPOSSIBLE:
             continue
         surplus = total - n_members * needed[size]
-        if n_ties < 0 or surplus < 0 or min(weakest, loneliest + n_added) < needed[size]:
+        if n_inward < 0 or surplus < 0 or min(weakest, loneliest + n_added) < needed[size]:
             needed[size] = IMPOSSIBLE
             node.changes += 1
             continue
         most_misses = max(most_misses, size - 1 - needed[size])
         if n_added:  # a candidate can take the last one's place, and needs neighbours of its own
-            fewest_ties = min(fewest_ties, max(n_ties - surplus, needed[size] - n_added + 1))
+            fewest_inward = min(fewest_inward, max(n_inward - surplus, needed[size] - n_added + 1))
     if most_misses < 0:
         return True
     for local in each_outside(vertices, member_set):
-        if ties[local] < fewest_ties:
+        if inward[local] < fewest_inward:
             bitsets.remove(vertices, local)
             node.changes += 1
     for member in each(member_set):
-        if n_members - 1 - ties[member] >= most_misses:
+        if n_members - 1 - inward[member] >= most_misses:
             restrict(node, vertices, links[member])
     return False
 

@@ -354,7 +354,7 @@ def _most_needed(node: QuasiCliqueNode) -> int:
 
 @inner
 def _most_promising(node: QuasiCliqueNode) -> int:
-    """The candidate with the most ties and dimensions, best of all outside the nearest rival.
+    """The candidate with the most inward edges and dimensions, best outside the nearest rival.
 
     Each candidate's promise is left in ``values``.
     """
@@ -362,9 +362,9 @@ def _most_promising(node: QuasiCliqueNode) -> int:
     resize(node, "values", len(node.vertices))
     choice, highest = -1, -1.0
     for local in each_outside(node.alive, node.member_set):
-        ties = bitsets.count_common(node.adjacency[local], node.member_set)
+        n_inward = bitsets.count_common(node.adjacency[local], node.member_set)
         degree = bitsets.count_common(node.adjacency[local], node.alive)
-        promise = (ties + 0.25 * degree) * (node.fit_count[local] + node.n_shared + 1)
+        promise = (n_inward + 0.25 * degree) * (node.fit_count[local] + node.n_shared + 1)
         if node.hint >= 0 and bitsets.contains(node.rival_sets[node.hint], local):
             promise /= 2
         node.values[local] = promise

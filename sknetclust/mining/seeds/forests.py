@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ...compiling.jit import inline, kernel
 from ...compiling.records import Floats, Ints, Longs, Record
-from ...graph.ragged import positions_by_code
+from ...graph.arrays.ragged import positions_by_code
 from ..agreement import TOLERANCE
 from ..control import LATE, Control, signal_of
 from .pairs import Pairs, list_near, make_pairs, reopen

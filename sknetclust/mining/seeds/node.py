@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ...compiling.jit import inner, kernel
 from ...compiling.records import Flags, Ints, Longs, append, attribute, method
-from ...graph.ragged import ranges, starts_of
+from ...graph.arrays.ragged import ranges, starts_of
 from ..guards import one_index
 from ..node import Node, apply_rules, clear_verdict, quality_of
 from .tournament import Tournament

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import sparse
 
-from ...graph.matrices import canonical
+from ...graph.arrays.matrices import canonical
 from ..guards import number_within
 from .pairs import PROPERTY_METRICS
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...graph.ragged import stacked
+from ...graph.arrays.ragged import stacked
 from ..budget import Budget
 from ..control import ABORT, HURRY, ITEMS_PER_CLUSTER, LATE, OVER, Control
 from ..found import Found

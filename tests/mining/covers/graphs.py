@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from sknetclust.graph.matrices import canonical, from_columns
+from sknetclust.graph.arrays.matrices import canonical, from_columns
 
 
 def blocks(sizes, inside, outside, seed, weighted=False):

@@ -11,14 +11,14 @@ import pytest
 from scipy import stats
 
 from sknetclust.graph import build_network
-from sknetclust.graph.columns import columns_of
+from sknetclust.graph.arrays.columns import columns_of
 from sknetclust.mining.control import Control
 from sknetclust.mining.covers.connected import connected_parts
 from sknetclust.mining.covers.parts import weights_within
+from sknetclust.mining.covers.proposing.bonds import bonds_of
 from sknetclust.mining.covers.proposing.cover import assign
 from sknetclust.mining.covers.proposing.fine import FineModel, fine_groups
 from sknetclust.mining.covers.proposing.profiles import FeatureCode
-from sknetclust.mining.covers.proposing.ties import ties_of
 from sknetclust.mining.covers.task import Task
 from tests.mining.covers.graphs import as_graph, as_matrix, blocks, partitions
 
@@ -29,7 +29,7 @@ def plogp(amount, whole):
     return amount * math.log(amount / whole) if amount > 1e-12 else 0
 
 
-def saving_by_definition(T, theta, groups, tie_weight):
+def saving_by_definition(T, theta, groups, bond_weight):
     """docs/communities_model.md, "Fine groups", without features."""
     n, pairs = len(T), list(combinations(range(len(T)), 2))
     counts = [sum(v in group for group in groups) for v in range(n)]
@@ -51,16 +51,16 @@ def saving_by_definition(T, theta, groups, tie_weight):
     costs = [-math.log((histogram[m] + 1) / n * math.factorial(m)) for m in range(9)]
     costs = [min(costs[:2]), *np.maximum.accumulate(costs[1:])]
     naming = sum(costs[m] for m in counts) - sum(plogp(len(g), sum(counts)) for g in groups)
-    return tie_weight * fit - naming - sum(math.log1p(len(own)) for own in within)
+    return bond_weight * fit - naming - sum(math.log1p(len(own)) for own in within)
 
 
 def saving_of(model, groups):
-    theta = model.ties.propensities / model.ties.propensities.mean()
-    return saving_by_definition(model.ties.matrix.toarray(), theta, groups, model.tie_weight)
+    theta = model.bonds.propensities / model.bonds.propensities.mean()
+    return saving_by_definition(model.bonds.matrix.toarray(), theta, groups, model.bond_weight)
 
 
 def searched(A):
-    model = FineModel.of(ties_of(as_graph(A), Control()), None)
+    model = FineModel.of(bonds_of(as_graph(A), Control()), None)
     found = fine_groups(model, Task(3, 0, 1, Control()))
     return model, [tuple(np.flatnonzero(column).tolist()) for column in found.toarray().T]
 
@@ -90,11 +90,11 @@ def test_no_split_of_a_small_graph_saves_more(seed):
 
 @pytest.mark.parametrize("is_bipartite", [False, True])
 @pytest.mark.parametrize("seed", range(4))
-def test_ties_are_weights_times_the_square_of_closeness(seed, is_bipartite):
+def test_bonds_are_weights_times_the_square_of_closeness(seed, is_bipartite):
     W, _ = blocks([14, 5, 5], 0.9, 0.04, seed, weighted=True)
     if is_bipartite:
         W *= np.add.outer(range(24), range(24)) % 2
-    ties = ties_of(as_graph(W), Control())
+    bonds = bonds_of(as_graph(W), Control())
     closeness = np.zeros(W.shape)
     for u, v in np.argwhere(W):
         paths = W[u] * W[v]
@@ -105,7 +105,7 @@ def test_ties_are_weights_times_the_square_of_closeness(seed, is_bipartite):
         common = paths.sum() ** (0.5 if is_bipartite else 1)
         closeness[u, v] = (common + own) / np.linalg.norm(W[u]) / np.linalg.norm(W[v])
     expected = W * closeness**2
-    np.testing.assert_allclose(ties.matrix.toarray(), expected / expected[W > 0].mean(), 1e-6)
+    np.testing.assert_allclose(bonds.matrix.toarray(), expected / expected[W > 0].mean(), 1e-6)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from sknetclust.graph.network import build_network
+from sknetclust.graph.core.network import build_network
 from sknetclust.mining.budget import Budget
 from sknetclust.mining.density.components import mine
 from sknetclust.mining.density.problem import Model

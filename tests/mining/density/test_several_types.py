@@ -58,7 +58,7 @@ def test_equals_the_papers_stages(n_types, per_type, n_seeds):
             assert found.is_exact and clusters_of(found) == expected, seed
             assert links_of(found) == links, seed
             assert found.quality == pytest.approx([float(plain.quality(c)) for c in expected])
-    assert n_links >= 2 * len(seeds(n_seeds))
+    assert n_links > 2 * len(seeds(n_seeds))
 
 
 def test_skipped_clusters_still_carry_paths():

@@ -13,7 +13,7 @@ import numpy as np
 from ....explaining.colours import colour
 from ....explaining.view import MOST_FINDINGS, ResultView, Trait
 from ....explaining.wording import date, number
-from ....graph.messages import as_text
+from ....graph.core.messages import as_text
 from ....mining.covers.levels import parents_of
 from ..named import parameters_of
 from .heat import heat_map
@@ -43,7 +43,7 @@ def _content(view: ResultView) -> dict[str, Any]:
     dims: dict[tuple[str, int], int] = {}
     described: list[dict[str, Any]] = []
     # Linked clusters are coloured by their types, as in their plot.
-    is_by_type, types = hasattr(view.estimator, "links_"), [*view.network.type_names, None]
+    is_by_type, types = view.has_links, [*view.network.type_names, None]
 
     def trait_row(trait: Trait) -> list[Any]:
         if (trait.kind, trait.dim) not in dims:

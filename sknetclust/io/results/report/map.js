@@ -1,8 +1,8 @@
 "use strict";
 // The map of one level's clusters. It returns the function that marks the listed clusters and the chosen one.
-function drawMap({ circles, ties }, clusters, names, choose) {
+function drawMap({ circles, joins }, clusters, names, choose) {
   const MOST_NUMBERED = 400, MOST_NAMED = 30;
-  const TIES = { edges: "edges between them", overlaps: "shared members", links: "linked" };
+  const JOINS = { edges: "edges between them", overlaps: "shared members", links: "linked" };
   const map = byId("map");
   map.querySelector("svg")?.remove();
   map.hidden = !circles.length;
@@ -18,17 +18,17 @@ function drawMap({ circles, ties }, clusters, names, choose) {
     return [make("text", { x, y: y - (isNamed ? 0.2 * r : 0), "font-size": (isNamed ? 0.55 : 0.9) * r }, String(id)),
       isNamed && make("text", { x, y: y + 0.32 * r, "font-size": 0.22 * r }, text)];
   });
-  const kinds = Object.keys(TIES).filter((kind) => ties[kind].length);
+  const kinds = Object.keys(JOINS).filter((kind) => joins[kind].length);
   const course = (pairs) => pairs.map(([a, b]) => `M${circles[a].slice(0, 2)}L${circles[b].slice(0, 2)}`).join("");
-  // On a large map the long ties would hide all else, so only the chosen cluster shows them.
+  // On a large map the long joins would hide all else, so only the chosen cluster shows them.
   const isShort = ([a, b]) => circles.length <= MOST_NUMBERED || Math.hypot(circles[a][0] - circles[b][0], circles[a][1] - circles[b][1]) < 12;
-  const lines = kinds.map((kind) => make("path", { class: kind, d: course(ties[kind].filter(isShort)) }));
+  const lines = kinds.map((kind) => make("path", { class: kind, d: course(joins[kind].filter(isShort)) }));
   const ownLines = kinds.map((kind) => make("path", { class: `${kind} own` }));
   const svg = make("svg", { role: "img", class: circles.length > MOST_NUMBERED ? "many" : "" }, lines, ownLines, dots, labels);
   map.append(svg);
   byId("legend").replaceChildren(
     ...(data.isByType ? types.filter(Boolean) : []).map((type) => make("span", { class: "key dot", style: `--colour: ${clusters.find((c) => c.type === type).colour}` }, `type ${type}`)),
-    ...kinds.map((kind) => make("span", { class: `key ${kind}` }, TIES[kind])));
+    ...kinds.map((kind) => make("span", { class: `key ${kind}` }, JOINS[kind])));
 
   let box, grip = null, hasMoved = false;
   const look = ([x, y, width, height]) => {
@@ -66,7 +66,7 @@ function drawMap({ circles, ties }, clusters, names, choose) {
     marked?.classList.remove("chosen");
     marked = dots[chosen?.id];
     marked?.classList.add("chosen");
-    kinds.forEach((kind, at) => ownLines[at].setAttribute("d", course(ties[kind].filter((pair) => pair.includes(chosen?.id)))));
+    kinds.forEach((kind, at) => ownLines[at].setAttribute("d", course(joins[kind].filter((pair) => pair.includes(chosen?.id)))));
     if (marked && !byId("middle").classList.contains("whole") && circles.length > MOST_NUMBERED) look([...circles[chosen.id].slice(0, 2), 60, 25]);
     if (listed === markedList) return;
     const ids = new Set((markedList = listed).map((c) => c.id));

@@ -8,9 +8,9 @@ from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
 from ....explaining.view import ResultView
-from ....graph.matrices import entry_rows
+from ....graph.arrays.matrices import entry_rows
 
-_TIES_A_CLUSTER, _CLUSTERS_A_VERTEX = 3, 4  # more would take quadratic time, and hide the rest
+_JOINS_A_CLUSTER, _CLUSTERS_A_VERTEX = 3, 4  # more would take quadratic time, and hide the rest
 _FEW = 300  # clusters
 _GAP = 1.35  # between two circles' centres, in units of their radii's sum
 _CURVE_ORDER = 9
@@ -20,21 +20,21 @@ def overview(view: ResultView) -> dict[str, Any]:
     """Each circle as x, y and radius, and the pairs of each kind of tie."""
     sizes = np.array([len(cluster.vertices) for cluster in view.clusters])
     if not len(sizes):
-        return {"circles": [], "ties": {}}
-    ties = {kind: _strongest(counts) for kind, counts in _ties(view).items()}
-    pulls = sum(weight * ties[kind] for weight, kind in enumerate(ties, 1))
+        return {"circles": [], "joins": {}}
+    joins = {kind: _strongest(counts) for kind, counts in _joins(view).items()}
+    pulls = sum(weight * joins[kind] for weight, kind in enumerate(joins, 1))
     pulls = sparse.csr_array(pulls)
     radii = np.sqrt(sizes / np.median(sizes)).clip(0.4, 5)
     points = _relaxed(_along_a_curve(pulls, radii), radii, pulls)
     return {
         "circles": np.column_stack([points, radii]).round(2).tolist(),
-        "ties": {
-            kind: np.transpose(sparse.triu(own).nonzero()).tolist() for kind, own in ties.items()
+        "joins": {
+            kind: np.transpose(sparse.triu(own).nonzero()).tolist() for kind, own in joins.items()
         },
     }
 
 
-def _ties(view: ResultView) -> dict[str, Any]:
+def _joins(view: ResultView) -> dict[str, Any]:
     """Between each two clusters: the edges, the shared members, and HSC's links."""
     memberships = sparse.csr_array(view.member_rows.T, dtype=float).sorted_indices()
     places = np.arange(memberships.nnz) - memberships.indptr[entry_rows(memberships)]
@@ -60,7 +60,7 @@ def _strongest(counts: Any) -> sparse.csr_array:
     order = np.lexsort((-cells.data.astype(float), cells.row))
     order = order[(cells.row != cells.col)[order]]
     rows, columns = cells.row[order], cells.col[order]
-    is_kept = np.arange(len(rows)) - rows.searchsorted(rows) < _TIES_A_CLUSTER
+    is_kept = np.arange(len(rows)) - rows.searchsorted(rows) < _JOINS_A_CLUSTER
     kept = sparse.csr_array(
         (np.ones(is_kept.sum()), (rows[is_kept], columns[is_kept])), cells.shape
     )

@@ -12,7 +12,7 @@ from .distinctness import distinctness
 
 SMALL_GRAPH = 300  # vertices with edges; so few seldom show anything beyond chance
 _MOST = 0.75  # of some vertices
-_DECISIVE = 0.85  # a share of the ties that no broad level outweighs
+_DECISIVE = 0.85  # a share of the bonds that no broad level outweighs
 _FEW_GROUPS, _MOST_LEVELS = 15, 6
 _IF_FEW = 1 / 3  # of the usual distinctness; below it, they are patches of a few even groups
 _FINER = 1.2  # the finest level has so many times the groups of the one above, where it can
@@ -31,6 +31,7 @@ def arranged(cuts: Cuts, fine: Level, min_size: int) -> tuple[list[Level], int]:
     is_left = 2 * finest.strengths.nnz >= fine.strengths.nnz
     best = finest if is_left and _does_finest_lead(fine, rival, cuts) else rival
     has_finest = best is finest or _has_parts(finest, cuts.deepest)
+    has_finest |= finest.n_groups > rival.n_groups and _are_few_and_whole(finest)
     is_finer = has_finest and (best is finest or finest.n_groups > rival.n_groups)
     levels = cuts.others(finest.n_groups / _FINER if is_finer else math.inf)
     # A division with no fewer groups would add only the vertices that the finest leaves out.
@@ -82,8 +83,8 @@ def _are_few_and_whole(finest: Level) -> bool:
     """
     if finest.fine_model is None or finest.coverage < 2 / 3:
         return False
-    sizes, ties = np.diff(finest.members.indptr), finest.fine_model.ties.matrix
-    held = 2 * weights_within(ties, finest.strengths, once=True).sum() / ties.sum()
+    sizes, bonds = np.diff(finest.members.indptr), finest.fine_model.bonds.matrix
+    held = 2 * weights_within(bonds, finest.strengths, once=True).sum() / bonds.sum()
     return bool(
         sizes.sum() ** 2 <= _FEW_GROUPS * (sizes @ sizes.astype(float)) and held >= _DECISIVE
     )

@@ -2,7 +2,7 @@
 
 Any lattice can be cut into patches that are beyond chance, but most of those come out differently
 each time. So a group is distinct if it is nearly a clique, or if several of the ensemble's
-partitions find it almost exactly. With D the share of all ties that lie in distinct groups, and G
+partitions find it almost exactly. With D the share of all bonds that lie in distinct groups, and G
 the share in any group,
 
     distinctness = D x D / G
@@ -12,7 +12,7 @@ import numpy as np
 
 from ....compiling.jit import kernel
 from ....compiling.rows import Rows, rows_of
-from ....graph.matrices import pattern
+from ....graph.arrays.matrices import pattern
 from ..levels import Level
 from ..parts import weights_within
 from ..proposing.ensemble import Ensemble
@@ -25,10 +25,10 @@ _OUTSIDER = 0.5  # how much a vertex in no fine group spoils a copy, since parti
 def distinctness(level: Level, ensemble: Ensemble) -> float:
     if level.fine_model is None or not level.n_groups:
         return 0.0
-    groups, ties = pattern(level.strengths), level.fine_model.ties.matrix
+    groups, bonds = pattern(level.strengths), level.fine_model.bonds.matrix
     sizes, members = groups.sum(axis=0), rows_of(level.members)
-    pairs = sizes**2 / 4 if level.fine_model.ties.by_squares else sizes * (sizes - 1) / 2
-    densities = weights_within(pattern(ties), groups) / pairs
+    pairs = sizes**2 / 4 if level.fine_model.bonds.by_squares else sizes * (sizes - 1) / 2
+    densities = weights_within(pattern(bonds), groups) / pairs
     partitions = ensemble.finer + ensemble.fine + ensemble.broad
     counts = np.where(np.diff(groups.indptr), 1, _OUTSIDER)
     matches = np.zeros((len(partitions), len(sizes)))
@@ -39,7 +39,7 @@ def distinctness(level: Level, ensemble: Ensemble) -> float:
         np.interp(densities, _NEAR_CLIQUE, (0, 1)), np.interp(copies, _NEAR_COPY, (0, 1))
     )
     order = np.argsort(-shares, kind="stable")
-    held = 2 * weights_within(ties, groups[:, order], once=True) / ties.sum()
+    held = 2 * weights_within(bonds, groups[:, order], once=True) / bonds.sum()
     return float((held @ shares[order]) ** 2 / held.sum())
 
 

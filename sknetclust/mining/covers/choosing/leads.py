@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ....graph.matrices import entry_rows
+from ....graph.arrays.matrices import entry_rows
 from ..judging.null import FALSE_SHARE
 from ..judging.relations import Kind, Relation, naming_of, saving_of
 

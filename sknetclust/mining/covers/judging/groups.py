@@ -22,8 +22,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammaln, logsumexp
 
-from ....graph.columns import entries_at
-from ....graph.matrices import strongest
+from ....graph.arrays.columns import entries_at
+from ....graph.arrays.matrices import strongest
 from ..parts import as_memberships, weights_within
 from .null import FALSE_SHARE, Null
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ....graph.matrices import pattern
+from ....graph.arrays.matrices import pattern
 
 FALSE_SHARE = 0.05  # of findings, that chance may account for
 _LEAST_DISPERSION = 0.01

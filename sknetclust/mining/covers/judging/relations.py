@@ -21,7 +21,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import xlogy
 
-from ....graph.matrices import entry_rows
+from ....graph.arrays.matrices import entry_rows
 from .null import FALSE_SHARE, Null
 
 _LEAST = 1e-9

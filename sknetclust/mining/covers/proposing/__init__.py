@@ -16,7 +16,7 @@ For arcs and signs:
 Fine groups, which may overlap:
 
 - `fine`: the way in, and the starts. `cliques` makes one that overlaps already.
-- `ties`: weights and triangles as one strength for each edge
+- `bonds`: weights and triangles as one strength for each edge
 - `profiles`: each group's relevant features
 - `cover`, `descent`: the objective, and the moves and merges that raise it
 

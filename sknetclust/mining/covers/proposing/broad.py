@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ....graph.matrices import canonical, entry_rows, with_values
+from ....graph.arrays.matrices import canonical, entry_rows, with_values
 from ...control import LATE
 from ..judging.divisions import DivisionJudge
 from ..parts import at_least_so_many, at_most, between_parts

@@ -21,21 +21,21 @@ class _Cliques(Record):
     groups: Ints
 
 
-def covering_cliques(ties: sparse.csr_array, control: Control) -> sparse.csr_array:
+def covering_cliques(bonds: sparse.csr_array, control: Control) -> sparse.csr_array:
     """Vertices x groups."""
     found = _Cliques()
     # A vertex with few neighbours is in few groups, so its neighbourhood shows them best.
-    _grow(rows_of(ties), np.argsort(np.diff(ties.indptr), kind="stable"), found, control)
-    shape = ties.shape[0], found.groups.max(initial=-1) + 1
+    _grow(rows_of(bonds), np.argsort(np.diff(bonds.indptr), kind="stable"), found, control)
+    shape = bonds.shape[0], found.groups.max(initial=-1) + 1
     entries = np.ones(len(found.groups)), (found.vertices, found.groups)
     return at_least(sparse.csr_array(entries, shape), 4)
 
 
 @kernel
-def _grow(ties: Rows, order: np.ndarray, found: _Cliques, control: Control) -> None:
-    """From each vertex's strongest tie that no group covers yet, while it has room."""
+def _grow(bonds: Rows, order: np.ndarray, found: _Cliques, control: Control) -> None:
+    """From each vertex's strongest bond that no group covers yet, while it has room."""
     n_joined, n_adjacent, pull, last_group = np.zeros((4, len(order)))
-    open_ties, group = ties.values.copy(), 0
+    open_bonds, group = bonds.values.copy(), 0
     for root in order:
         while n_joined[root] < _MOST_GROUPS:
             first, newcomer, size = len(found.vertices), root, 0
@@ -46,22 +46,22 @@ def _grow(ties: Rows, order: np.ndarray, found: _Cliques, control: Control) -> N
                 append(found, "groups", group)
                 n_joined[newcomer] += 1
                 last_group[newcomer], size = group + 1, size + 1
-                for entry in range(ties.starts[newcomer], ties.starts[newcomer + 1]):
-                    n_adjacent[ties.columns[entry]] += 1
-                    pull[ties.columns[entry]] += open_ties[entry]
+                for entry in range(bonds.starts[newcomer], bonds.starts[newcomer + 1]):
+                    n_adjacent[bonds.columns[entry]] += 1
+                    pull[bonds.columns[entry]] += open_bonds[entry]
                 newcomer, best = -1, 0.0
-                for entry in range(ties.starts[root], ties.starts[root + 1]):
-                    other = ties.columns[entry]
+                for entry in range(bonds.starts[root], bonds.starts[root + 1]):
+                    other = bonds.columns[entry]
                     is_free = last_group[other] <= group and n_joined[other] < _MOST_GROUPS
                     if is_free and n_adjacent[other] >= _LEAST_SHARE * size and pull[other] > best:
                         newcomer, best = other, pull[other]
             for place in range(first, first + size):
                 member = found.vertices[place]
-                for entry in range(ties.starts[member], ties.starts[member + 1]):
-                    other = ties.columns[entry]
+                for entry in range(bonds.starts[member], bonds.starts[member + 1]):
+                    other = bonds.columns[entry]
                     n_adjacent[other] = pull[other] = 0
                     if last_group[other] > group:
-                        open_ties[entry] = 0
+                        open_bonds[entry] = 0
             group += 1
             if size == 1:
                 n_joined[root] -= 1

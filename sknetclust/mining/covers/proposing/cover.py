@@ -1,7 +1,7 @@
-"""Overlapping groups as a code for a graph's ties and its vertices' features.
+"""Overlapping groups as a code for a graph's bonds and its vertices' features.
 
-The code names each vertex's groups. It then gives each group's ties as random ones among its
-members, and the remaining ties as random ones in the whole graph. "Random" is Poisson, with a rate
+The code names each vertex's groups. It then gives each group's bonds as random ones among its
+members, and the remaining bonds as random ones in the whole graph. "Random" is Poisson, with a rate
 proportional to the product of the two ends' propensities. Last come the features, by `profiles`.
 All lengths are in nats.
 """
@@ -16,7 +16,7 @@ from ....compiling.hardware import prefetch
 from ....compiling.jit import inline, kernel
 from ....compiling.records import Floats, Ints, Longs, Record
 from ....compiling.rows import Rows, rows_of
-from ....graph.ragged import ranges
+from ....graph.arrays.ragged import ranges
 from ...control import UNLIMITED, Control
 from .profiles import FeatureCode, shares_of
 
@@ -25,18 +25,18 @@ _ROOM = 8  # the memberships that a vertex can grow to
 
 
 class Cover(Record):
-    """A graph, its groups, and for each tie the group that accounts for it."""
+    """A graph, its groups, and for each bond the group that accounts for it."""
 
     starts: Longs
     neighbors: Ints
-    ties: Floats
+    bonds: Floats
     mirrors: Longs  # each entry's place in the other end's row
     owners: Ints
     propensities: Floats
     control: Control
     work_left: int  # in looks at a neighbour's group. The descent ends when it is used up.
 
-    tie_weight: float  # how much the ties' nats count
+    bond_weight: float  # how much the bonds' nats count
     feature_weight: float  # and the features'
     is_frozen: bool  # whether a vertex that joins a group leaves its totals as they are
 
@@ -49,7 +49,7 @@ class Cover(Record):
     sizes: Floats
     masses: Floats  # the sum of its propensities
     squares: Floats
-    inner: Floats  # the ties that it accounts for
+    inner: Floats  # the bonds that it accounts for
     tallies: Floats  # scratch, zero between uses
 
     terms: Rows  # vertices x terms
@@ -64,26 +64,26 @@ class Cover(Record):
 
 
 def make_cover(
-    ties: sparse.csr_array, mirrors: np.ndarray, propensities: np.ndarray, control: Control
+    bonds: sparse.csr_array, mirrors: np.ndarray, propensities: np.ndarray, control: Control
 ) -> Cover:
     """A cover, as yet without groups, of a symmetric matrix with sorted rows."""
     return Cover(
-        starts=ties.indptr,
-        neighbors=ties.indices,
-        ties=ties.data,
+        starts=bonds.indptr,
+        neighbors=bonds.indices,
+        bonds=bonds.data,
         mirrors=mirrors,
-        owners=np.zeros(ties.nnz),
+        owners=np.zeros(bonds.nnz),
         propensities=propensities / (propensities.mean() or 1),
         control=control,
         work_left=UNLIMITED,
-        tie_weight=1,
+        bond_weight=1,
     )
 
 
 def assign(cover: Cover, memberships: sparse.csr_array, code: FeatureCode | None = None) -> float:
     """Replace the groups by those of a vertices x groups matrix, and return the nats they save.
 
-    The saving is against uniformly random ties, and features that no group describes.
+    The saving is against uniformly random bonds, and features that no group describes.
     """
     n_joined, n_groups = np.diff(memberships.indptr), memberships.shape[1]
     cover.n_joined = n_joined
@@ -95,7 +95,7 @@ def assign(cover: Cover, memberships: sparse.csr_array, code: FeatureCode | None
     cover.sizes, cover.masses, cover.squares = (
         np.bincount(memberships.indices, own**power, n_groups) for power in range(3)
     )
-    _assign_ties(cover, cover.ties.sum() / 2 / _all_pairs(cover))
+    _assign_bonds(cover, cover.bonds.sum() / 2 / _all_pairs(cover))
     cover.saving = _saving(cover)
     cover.feature_weight = code.weight if code else 0
     if code:
@@ -116,13 +116,17 @@ def memberships_of(cover: Cover) -> sparse.csr_array:
 
 
 def with_newcomers(
-    cover: Cover, ties: sparse.csr_array, propensities: np.ndarray, terms: sparse.csr_array | None
+    cover: Cover, bonds: sparse.csr_array, propensities: np.ndarray, terms: sparse.csr_array | None
 ) -> None:
-    """Freeze the groups, and append vertices that have these ties to the present ones."""
-    n_new, padding = ties.shape[0], np.zeros(len(cover.n_joined), np.int64)
+    """Freeze the groups, and append vertices that have these bonds to the present ones."""
+    n_new, padding = bonds.shape[0], np.zeros(len(cover.n_joined), np.int64)
     cover.is_frozen = True
-    cover.starts, cover.neighbors, cover.ties = np.r_[padding, ties.indptr], ties.indices, ties.data
-    cover.owners = np.full(ties.nnz, BACKGROUND)
+    cover.starts, cover.neighbors, cover.bonds = (
+        np.r_[padding, bonds.indptr],
+        bonds.indices,
+        bonds.data,
+    )
+    cover.owners = np.full(bonds.nnz, BACKGROUND)
     cover.propensities = np.r_[cover.propensities, propensities]
     cover.n_joined = np.r_[cover.n_joined, np.zeros(n_new, np.int32)]
     cover.slot_starts = np.r_[cover.slot_starts, len(cover.slots) + _ROOM * np.arange(1, n_new + 1)]
@@ -134,7 +138,7 @@ def with_newcomers(
 
 
 def _saving(cover: Cover) -> float:
-    n_vertices, total = len(cover.n_joined), cover.ties.sum() / 2
+    n_vertices, total = len(cover.n_joined), cover.bonds.sum() / 2
     left = max(total - cover.inner.sum(), 0)
     histogram = np.bincount(cover.n_joined, minlength=_ROOM + 1)
     # A vertex's groups can be named in any order, but one more is never free.
@@ -151,7 +155,7 @@ def _saving(cover: Cover) -> float:
     uniform = xlogy(total, total / max(math.comb(n_vertices, 2), 1))
     naming = -xlogy(cover.sizes, cover.sizes / cover.n_memberships).sum() + histogram @ costs
     rates = np.log1p(cover.sizes * (cover.sizes - 1) / 2).sum()
-    return float(cover.tie_weight * (fit - uniform) - naming - rates)
+    return float(cover.bond_weight * (fit - uniform) - naming - rates)
 
 
 def _exposures(cover: Cover) -> np.ndarray:
@@ -183,7 +187,7 @@ def groups_of(cover: Cover, vertex: int) -> np.ndarray:
 
 @inline
 def _group_saving(cover: Cover, size: float, mass: float, squares: float, inner: float) -> float:
-    """One group's part in the saving on ties, with the parts that depend on all groups fixed."""
+    """One group's part in the saving on bonds, with the parts that depend on all groups fixed."""
     if size < 1:
         return 0.0
     cost = size * math.log(cover.n_memberships / size)
@@ -191,14 +195,14 @@ def _group_saving(cover: Cover, size: float, mass: float, squares: float, inner:
     expected = cover.background_rate * (mass * mass - squares) / 2
     if size < 2 or inner <= expected or expected <= 0:
         return -cost
-    return cover.tie_weight * (inner * math.log(inner / expected) - inner + expected) - cost
+    return cover.bond_weight * (inner * math.log(inner / expected) - inner + expected) - cost
 
 
 @inline
 def saving_with(
     cover: Cover, group: int, size: float, mass: float, squares: float, inner: float
 ) -> float:
-    """A group's saving on ties if it had so much more."""
+    """A group's saving on bonds if it had so much more."""
     return _group_saving(
         cover,
         cover.sizes[group] + size,
@@ -217,8 +221,8 @@ def group_savings(cover: Cover) -> np.ndarray:
 
 
 @kernel
-def _assign_ties(cover: Cover, mean_rate: float) -> None:
-    """Give each tie to the densest group that holds it, if that is denser than the graph."""
+def _assign_bonds(cover: Cover, mean_rate: float) -> None:
+    """Give each bond to the densest group that holds it, if that is denser than the graph."""
     is_mine, rates = cover.tallies, np.zeros(len(cover.sizes))
     for is_counting in (True, False):
         for vertex in range(len(cover.n_joined)):
@@ -237,11 +241,11 @@ def _assign_ties(cover: Cover, mean_rate: float) -> None:
                         continue
                     if is_counting:
                         exposure = (cover.masses[group] ** 2 - cover.squares[group]) / 2
-                        rates[group] += cover.ties[entry] / exposure
+                        rates[group] += cover.bonds[entry] / exposure
                     elif rates[group] > best:
                         owner, best = group, rates[group]
                 cover.owners[entry] = cover.owners[cover.mirrors[entry]] = owner
                 if owner != BACKGROUND:
-                    cover.inner[owner] += cover.ties[entry]
+                    cover.inner[owner] += cover.bonds[entry]
             for group in groups_of(cover, vertex):
                 is_mine[group] = 0

@@ -55,7 +55,7 @@ def descend(
         progress = saving - best_saving
         if progress > 0:
             best, best_saving = memberships, saving
-        if n_rounds > _ROUNDS_BEFORE_MERGING and progress <= min_progress * len(cover.ties) / 2:
+        if n_rounds > _ROUNDS_BEFORE_MERGING and progress <= min_progress * len(cover.bonds) / 2:
             break
     return best
 
@@ -108,9 +108,9 @@ def _is_among_first(firsts: np.ndarray, seconds: np.ndarray, limit: int) -> np.n
 
 @kernel
 def _find_merges(cover: Cover, members: Rows, merges: _Merges) -> None:
-    """The pairs of groups that touch, and whose ties would be described better as one group's."""
+    """The pairs of groups that touch, and whose bonds would be described better as one group's."""
     n_groups = len(cover.sizes)
-    # For each other group: the free ties to it; and the number, mass, squares and saved count
+    # For each other group: the free bonds to it; and the number, mass, squares and saved count
     # costs of the members that it shares.
     amounts, touched = np.zeros((n_groups, 5)), np.empty(n_groups, np.int64)
     for first in range(n_groups):
@@ -138,7 +138,7 @@ def _find_merges(cover: Cover, members: Rows, merges: _Merges) -> None:
                     if second > first:
                         touched[n_touched] = second
                         n_touched += not amounts[second, 1] and not amounts[second, 0]
-                        amounts[second, 0] += cover.ties[entry]
+                        amounts[second, 0] += cover.bonds[entry]
         for other in touched[:n_touched]:
             together = saving_with(
                 cover,
@@ -237,13 +237,13 @@ def _leave_all(cover: Cover, vertex: int) -> None:
     for entry in range(cover.starts[vertex], cover.starts[vertex + 1]):
         look_ahead(cover, entry)
         if cover.owners[entry] != BACKGROUND:
-            cover.inner[cover.owners[entry]] -= cover.ties[entry]
+            cover.inner[cover.owners[entry]] -= cover.bonds[entry]
             cover.owners[entry] = cover.owners[cover.mirrors[entry]] = BACKGROUND
 
 
 @inner
 def _best_group(cover: Cover, vertex: int, fit: float) -> int:
-    """The group that gains most from the vertex and its free ties, if that pays for naming it."""
+    """The group that gains most from the vertex and its free bonds, if that pays for naming it."""
     tallies, own, n_joined = cover.tallies, cover.propensities[vertex], cover.n_joined[vertex]
     best, best_gain = BACKGROUND, cover.count_costs[n_joined + 1] - cover.count_costs[n_joined]
     work = 2 * (cover.starts[vertex + 1] - cover.starts[vertex])
@@ -254,7 +254,7 @@ def _best_group(cover: Cover, vertex: int, fit: float) -> int:
             for number in groups_of(cover, np.int64(cover.neighbors[entry])):
                 group, work = np.int64(number), work + 1
                 if is_counting:
-                    tallies[group] += cover.ties[entry]
+                    tallies[group] += cover.bonds[entry]
                     _load_group(cover, group)
                 elif tallies[group]:
                     gain = saving_with(cover, group, 1.0, own, own**2, tallies[group])
@@ -281,4 +281,4 @@ def _join(cover: Cover, vertex: int, group: int) -> None:
                     cover.owners[entry] = group
                     if not cover.is_frozen:
                         cover.owners[cover.mirrors[entry]] = group
-                        cover.inner[group] += cover.ties[entry]
+                        cover.inner[group] += cover.bonds[entry]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ....graph.matrices import csr
+from ....graph.arrays.matrices import csr
 from ...control import HURRY, LATE, Control
 from ..parts import at_most, between_parts, largest, renumbered
 from ..task import Task

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ....graph.columns import Columns, ranked, score_edges
-from ....graph.matrices import entry_rows
+from ....graph.arrays.columns import Columns, ranked, score_edges
+from ....graph.arrays.matrices import entry_rows
 from ...control import HURRY
 from ..task import Task
 from .likeness import Likeness, follows, likeness_of

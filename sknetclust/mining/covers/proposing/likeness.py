@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ....compiling.jit import kernel
-from ....graph.matrices import canonical, entry_rows
+from ....graph.arrays.matrices import canonical, entry_rows
 from ...control import HURRY
 from ..task import Task
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ....graph.matrices import entry_rows
+from ....graph.arrays.matrices import entry_rows
 
 _RANK, _SPARE_DIRECTIONS, _N_STEPS = 32, 8, 3
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....graph.columns import Columns, normal_scores
-from ....graph.matrices import canonical
+from ....graph.arrays.columns import Columns, normal_scores
+from ....graph.arrays.matrices import canonical
 
 _N_PROBES = 32
 _MIN_HOLDERS = 30  # a rarer flag's correlations are mostly noise

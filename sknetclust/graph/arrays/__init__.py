@@ -1,0 +1,1 @@
+"""The sparse matrices and arrays that the searches compute with."""

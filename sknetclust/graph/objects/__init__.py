@@ -1,0 +1,1 @@
+"""Other libraries' graphs and tables, recognised and read without importing those libraries."""
