@@ -14,14 +14,17 @@ from .measure import describe, print_tables, timed
 
 
 def _cases():
-    large = datasets.make_attributed_graph(30, cluster_size=75, random_state=0).graph
-    yield GAMer, dict(width=0.1, min_size=10, min_dims=1), "clusters of 75", large
+    """Four long searches on planted graphs, and the longest exact ones on real graphs."""
+    planted = datasets.make_attributed_graph(30, cluster_size=80, random_state=0).graph
+    yield GAMer, dict(width=0.1, min_size=10, min_dims=1), "30 clusters of 80", planted
+    planted = datasets.make_multilayer_graph(30, cluster_size=40, random_state=0).graph
+    yield MiMAG, dict(width=0.1), "30 clusters of 40", planted
+    planted = datasets.make_attributed_graph(1000, random_state=0).graph
+    yield DBCSC, dict(eps=0.1), "1,000 clusters", planted
+    planted = datasets.make_heterogeneous_graph(1600, random_state=0).graph
+    yield HSC, dict(eps=0.1), "1,600 clusters", planted
     yield GAMer, dict(width=24, min_size=5), "rwth_dfb", graph_of("rwth_dfb")
-    yield MiMAG, dict(min_size=6), "arxiv_multiplex", graph_of("arxiv_multiplex")
     yield DBCSC, dict(missing_values=0), "facebook_pages", graph_of("facebook_pages")
-    yield DBCSC, dict(eps="7.5%"), "yeast_collins", graph_of("yeast_collins")
-    typed = datasets.make_heterogeneous_graph(40, random_state=0).graph
-    yield HSC, dict(eps=0.1), "planted", typed
 
 
 def _fit_on(client, model, graph):
@@ -42,7 +45,7 @@ def workers():
             model = kind(**parameters, max_nodes=None)
             alone = timed(partial(clone(model).fit, graph))
             # In turns, so that a slow spell of the machine hits both.
-            runs = [[timed(partial(_fit_on, own, model, graph)) for own in clients] for _ in "123"]
+            runs = [[timed(partial(_fit_on, own, model, graph)) for own in clients] for _ in "12"]
             one, two = (min(run.seconds for run in column) for column in zip(*runs, strict=True))
             is_same = all(run.result.clusters_ == alone.result.clusters_ for run in runs[0])
             figures = runs[0][1].result.is_exact_, alone.seconds, one, two, one / two, is_same
