@@ -1,0 +1,1 @@
+"""Builds the labelled networks from git clones: ``python -m benchmarks.sources CLONES``."""

@@ -1,0 +1,1 @@
+"""Readers for the formats of the source files. None of them runs code from a file."""
