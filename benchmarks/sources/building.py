@@ -19,11 +19,9 @@ def build(source: Source, clones: Path, folder: Path) -> None:
             "  pip install -e '.[excel,parquet]'"
         ) from error
     except Exception as error:  # Each format's reader fails in its own way on a damaged file.
-        commands = "".join(f"\n  {file.restore_command(clones)}" for file in source.files)
-        raise SourceError(
-            f"A file is damaged or has changed ({type(error).__name__}: {error}). "
-            f"Restore this network's files with:{commands}"
-        ) from error
+        raise _changed(source, clones, f"{type(error).__name__}: {str(error).strip()}") from error
+    if network.size != source.size:
+        raise _changed(source, clones, f"the network has {network.size}, not {source.size}")
     try:
         write(network, folder)
     except OSError as error:
@@ -31,3 +29,10 @@ def build(source: Source, clones: Path, folder: Path) -> None:
             f"{folder} cannot be written ({error}). "
             "Set SKNETCLUST_DATA to a folder that you can write to and that has room."
         ) from error
+
+
+def _changed(source: Source, clones: Path, sign: str) -> SourceError:
+    commands = "".join(f"\n  {file.restore_command(clones)}" for file in source.files)
+    return SourceError(
+        f"A file is damaged or has changed ({sign}). Restore this network's files with:{commands}"
+    )

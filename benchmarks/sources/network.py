@@ -1,14 +1,26 @@
 """A network in memory, and the steps that many recipes share."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 Groups = dict[str, list[int]]
 """Each known group's name and its rows."""
+
+
+class Size(NamedTuple):
+    """Enough of a network to notice that a source file was cut short or has changed."""
+
+    rows: int
+    entries: int
+    """The stored entries of the graph's matrices, so an undirected edge counts twice."""
+    groups: int
+
+    def __str__(self) -> str:
+        return f"{self.rows} rows, {self.entries} entries and {self.groups} known groups"
 
 
 @dataclass(frozen=True)
@@ -23,6 +35,12 @@ class Network:
     node_names: Sequence[str] | None = None
     feature_names: Sequence[str] | None = None
     other_truths: dict[str, Groups] = field(default_factory=dict)
+
+    @property
+    def size(self) -> Size:
+        graphs = [self.adjacency, self.biadjacency, *self.layers.values()]
+        graphs = [graph for graph in graphs if graph is not None]
+        return Size(graphs[0].shape[0], sum(graph.nnz for graph in graphs), len(self.truth))
 
 
 def rows_of(names: Iterable[Hashable]) -> dict[Any, int]:
@@ -69,12 +87,24 @@ def groups_by_label(labels: Iterable[Any], names: Sequence[str] | None = None) -
     return {str(key if names is None else names[key]): members[key] for key in sorted(members)}
 
 
-def groups_among(names: Sequence[str], listed: dict[str, Iterable[str]]) -> Groups:
-    """The listed groups that have three or more members among ``names``, without repeats."""
+def three_or_more(groups: Groups) -> Groups:
+    """The groups that are large enough to count in a score."""
+    return {name: rows for name, rows in groups.items() if len(rows) >= 3}
+
+
+def groups_among(names: Sequence[str], listed: Mapping[str, Iterable[str]]) -> Groups:
+    """The listed groups that have three or more members among ``names``."""
     row = rows_of(names)
-    first_name: dict[tuple[int, ...], str] = {}
-    for name, members in listed.items():
-        rows = tuple(sorted({row[member] for member in members if member in row}))
-        if len(rows) >= 3:
-            first_name.setdefault(rows, name)
-    return {name: list(rows) for rows, name in first_name.items()}
+    return three_or_more(
+        {name: sorted({row[one] for one in own if one in row}) for name, own in listed.items()}
+    )
+
+
+def distinct(groups: Groups, *, last_first: bool = False) -> Groups:
+    """Groups with the same rows count once, under the first one's name.
+
+    ``last_first`` reverses the order, which two of the measured networks have.
+    """
+    first_name = {tuple(rows): name for name, rows in reversed(groups.items())}
+    in_order = reversed(groups.values()) if last_first else groups.values()
+    return {first_name[tuple(rows)]: rows for rows in in_order}

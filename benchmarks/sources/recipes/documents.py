@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.io import loadmat
 
+from ..formats.hdf5 import MatFile
 from ..formats.text import read_fields
 from ..network import Network, arcs_between, groups_by_label, simple
 
@@ -53,6 +54,21 @@ def cstr(mat: Path) -> Network:
     )
 
 
+def news_bbc(mat: Path) -> Network:
+    file = MatFile(mat)
+    topics = file.array(file.variables["labels"]).astype(int)
+    layers = {}
+    for place, cell in enumerate(file.array(file.variables["W_cell"]).tolist()):
+        members = file.members(cell)
+        values, rows, starts = (file.array(members[part]) for part in ("data", "ir", "jc"))
+        view = sparse.csc_array((values, rows, starts), shape=(len(topics), len(topics)))
+        view.check_format()
+        layers[f"view{place}"] = simple(view)
+    return Network(truth=groups_by_label(topics), layers=layers)
+
+
 def _stored_matrix(arrays: Any, prefix: str) -> sparse.csr_array:
     parts = tuple(arrays[f"{prefix}_{part}"] for part in ("data", "indices", "indptr"))
-    return sparse.csr_array(parts, shape=tuple(arrays[f"{prefix}_shape"]))
+    matrix = sparse.csr_array(parts, shape=tuple(arrays[f"{prefix}_shape"]))
+    matrix.check_format()
+    return matrix
