@@ -59,7 +59,9 @@ def java(jar, X, adjacency, parameters):
         '<graph edgedefault="undirected">',
     ]
     for vertex, row in enumerate(X.tolist()):
-        values = " ".join(f'att{dim}="{str(x).replace("nan", "NaN")}"' for dim, x in enumerate(row))
+        # The program sorts the attributes by name.
+        cells = (f'att{dim:05}="{x}"' for dim, x in enumerate(row))
+        values = " ".join(cells).replace("nan", "NaN")
         lines.append(f'<node id="{vertex}" {values}/>')
     edges = zip(*sparse.triu(adjacency).nonzero(), strict=True)
     lines += [f'<edge source="{u}" target="{v}"/>' for u, v in edges] + ["</graph>", "</graphml>"]

@@ -30,7 +30,7 @@ def _first(value, *_):
 STAGES = {
     "weighing the layers": ("preparing._ROUNDS_OF_WEIGHING", 0),
     "damping the hubs": ("proposing.broad._HUB_DAMPING", 0),
-    "features as a layer": ("search.with_likeness", lambda graph, *_: (graph, 0.0)),
+    "features as a layer": ("finding.with_likeness", lambda graph, *_: (graph, 0.0)),
     "weighing the numbers": ("proposing.features._relevance", lambda own, _: np.ones(len(own))),
     "smoothed features": ("proposing.likeness._smoothed", _first),
     "blurring the nearest": ("proposing.likeness._BLUR", 0),

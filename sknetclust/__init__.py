@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .graph import Graph, ReadingWarning
     from .results.cluster import Cluster
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Loaded on first use, so that the command line answers before scikit-learn and Numba are imported.
 _HOMES = {

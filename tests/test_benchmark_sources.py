@@ -1,10 +1,7 @@
 """``python -m benchmarks.sources`` on tiny clones that each test writes."""
 
 import gzip
-import json
-import struct
 import sys
-import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,10 +15,7 @@ from benchmarks.data import load, truth_of
 from benchmarks.sources import writing
 from benchmarks.sources.__main__ import main
 from benchmarks.sources.catalogue import SOURCES
-from benchmarks.sources.formats.hdf5 import MatFile
 from benchmarks.sources.formats.pickled_arrays import read_arrays
-from benchmarks.sources.formats.rdata import read_rdata
-from benchmarks.sources.formats.zarr import read_array
 from benchmarks.sources.network import Size
 
 MAILS = "0 1\n1 0\n1 2\n2 2\n", "0 10\n1 2\n2 10\n"
@@ -142,66 +136,6 @@ def test_the_code_in_a_pickle_does_not_run(tmp_path):
     arrays = read_arrays(tmp_path / "a.npz", "entry", {"values": "<f8"})
     assert arrays["values"].tolist() == [0, 1, 2]
     assert not (tmp_path / "ran").exists()
-
-
-def test_a_named_list_of_r(tmp_path):
-    def integers(*values):
-        return struct.pack(f">{len(values)}i", *values)
-
-    def string(text):
-        return integers(9, len(text)) + text
-
-    header = b"RDX3\nX\n" + integers(3, 0, 0, 5) + b"UTF-8"
-    named = integers(0x402, 1)  # an item of a pair list, and the symbol that names it
-    values = integers(0x213, 1, 14, 2) + struct.pack(">2d", 0.5, 2)
-    names = named + string(b"names") + integers(16, 1) + string(b"x") + integers(254)
-    content = header + named + string(b"table") + values + names + integers(254)
-    (tmp_path / "a.RData").write_bytes(gzip.compress(content))
-    assert read_rdata(tmp_path / "a.RData")["table"]["x"].values.tolist() == [0.5, 2]
-
-
-def test_a_zarr_shard_of_two_chunks(tmp_path):
-    pyarrow = pytest.importorskip("pyarrow")
-    first, second = (
-        pyarrow.compress(struct.pack("<2i", *pair), "zstd", asbytes=True)
-        for pair in ((1, 2), (3, 4))
-    )
-    index = struct.pack("<4QI", len(second), len(first), 0, len(second), 0)
-    about = {
-        "shape": [4],
-        "data_type": "int32",
-        "chunk_grid": {"configuration": {"chunk_shape": [4]}},
-        "codecs": [{"configuration": {"chunk_shape": [2]}}],
-    }
-    with zipfile.ZipFile(tmp_path / "a.zip", "w") as store:
-        store.writestr("x/zarr.json", json.dumps(about))
-        store.writestr("x/c/0", second + first + index)
-    assert read_array(tmp_path / "a.zip", "x").tolist() == [1, 2, 3, 4]
-
-
-def test_a_vector_of_matlab_7_3(tmp_path):
-    def header(*messages):
-        body = b"".join(struct.pack("<HH4x", kind, len(own)) + own for kind, own in messages)
-        return struct.pack("<BxHII4x", 1, len(messages), 1, len(body)) + body
-
-    root, tree, heap, names, node, vector, values = range(128, 1024, 128)
-    blocks = [
-        struct.pack("<64sQ", b"\x89HDF\r\n\x1a\n", root),
-        header((17, struct.pack("<QQ", tree, heap))),
-        struct.pack("<4sBBH24xQ", b"TREE", 0, 0, 1, node),
-        struct.pack("<24sQ", b"HEAP", names),
-        b"labels",
-        struct.pack("<6sHQQ", b"SNOD", 1, 0, vector),
-        header(
-            (1, struct.pack("<BB6xQQ", 1, 2, 1, 2)),
-            (3, struct.pack("<B3xI", 0x11, 8)),
-            (8, struct.pack("<BBQ6x", 3, 1, values)),
-        ),
-        struct.pack("<2d", 4, 5),
-    ]
-    (tmp_path / "a.mat").write_bytes(bytes(512) + b"".join(b.ljust(128, b"\0") for b in blocks))
-    file = MatFile(tmp_path / "a.mat")
-    assert file.array(file.variables["labels"]).tolist() == [4, 5]
 
 
 def test_a_missing_clone_does_not_stop_the_others(mail_files, run, home, capsys):

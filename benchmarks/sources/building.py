@@ -16,7 +16,7 @@ def build(source: Source, clones: Path, folder: Path) -> None:
     except ImportError as error:
         raise SourceError(
             f"A library is missing ({error}). In the project's folder, run:\n"
-            "  pip install -e '.[excel,parquet]'"
+            "  pip install -e '.[benchmarks]'"
         ) from error
     except Exception as error:  # Each format's reader fails in its own way on a damaged file.
         raise _changed(source, clones, f"{type(error).__name__}: {str(error).strip()}") from error

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import ConvexHull
 
 from ..aliases import Estimator
@@ -96,8 +98,8 @@ def plot_graph(
         "edges": _edges(ax, points, u[~is_inner], v[~is_inner], color=GREY, linewidth=0.5),
         "inner_edges": _edges(ax, points, u[is_inner], v[is_inner], color="#6b7482", linewidth=0.7),
         "hulls": [
-            _hull(ax, points[held[:, column]], radius * (1.7 + 0.3 * (column % 3)), colours[column])
-            for column in range(len(shown))
+            _hull(ax, points[_body(own, u, v)], radius * (1.7 + 0.3 * (at % 3)), colours[at])
+            for at, own in enumerate(held.T)
         ],
         "vertices": _pies(ax, points, held, radius, colours),
         "labels": [],
@@ -289,6 +291,18 @@ def _edges(ax: Any, points: np.ndarray, u: np.ndarray, v: np.ndarray, **style: A
     return ax.add_collection(
         LineCollection(segments, alpha=alpha, zorder=2, **style), autolim=False
     )
+
+
+def _body(is_member: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """The connected piece that holds most of a cluster, or all of it if none does.
+
+    A few members that lie apart would stretch the outline over the whole picture.
+    """
+    is_inner, shape = is_member[u] & is_member[v], (len(is_member),) * 2
+    inner = sparse.coo_array((np.ones(is_inner.sum()), (u[is_inner], v[is_inner])), shape)
+    pieces = connected_components(inner, directed=False)[1]
+    sizes = np.bincount(pieces[is_member])
+    return pieces == sizes.argmax() if 2 * sizes.max() > sizes.sum() else is_member
 
 
 def _hull(ax: Any, points: np.ndarray, padding: float, tint: str) -> Any:

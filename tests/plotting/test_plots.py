@@ -67,3 +67,13 @@ def test_no_clusters():
         plot_cluster(empty)
     with pytest.raises(TypeError, match="Only HSC"):
         plot_links(empty)
+
+
+@pytest.mark.parametrize(
+    ("members", "outlined"), [((0, 1, 2, 9), (0, 1, 2)), ((0, 1, 5, 9), range(10))]
+)
+def test_a_few_distant_members_do_not_stretch_an_outline(members, outlined):
+    model = Given().fit(Graph.from_edges([(i, i + 1) for i in range(9)]), [(members, ())])
+    display = plot_graph(model, positions={i: (i, 0) for i in range(10)})
+    outline = display.artists_["hulls"][0].get_path()
+    assert [i for i in range(10) if outline.contains_point((i, 0))] == list(outlined)

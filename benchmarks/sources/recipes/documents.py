@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 from scipy.io import loadmat
 
-from ..formats.hdf5 import MatFile
 from ..formats.text import read_fields
 from ..network import Network, arcs_between, groups_by_label, simple
 
@@ -55,15 +54,15 @@ def cstr(mat: Path) -> Network:
 
 
 def news_bbc(mat: Path) -> Network:
-    file = MatFile(mat)
-    topics = file.array(file.variables["labels"]).astype(int)
-    layers = {}
-    for place, cell in enumerate(file.array(file.variables["W_cell"]).tolist()):
-        members = file.members(cell)
-        values, rows, starts = (file.array(members[part]) for part in ("data", "ir", "jc"))
-        view = sparse.csc_array((values, rows, starts), shape=(len(topics), len(topics)))
-        view.check_format()
-        layers[f"view{place}"] = simple(view)
+    import h5py  # SciPy cannot open MATLAB 7.3.
+
+    with h5py.File(mat) as file:
+        topics, layers = file["labels"][:].ravel().astype(int), {}
+        for place, cell in enumerate(file["W_cell"][:].ravel()):
+            parts = tuple(file[cell][part][:] for part in ("data", "ir", "jc"))
+            view = sparse.csc_array(parts, shape=(len(topics), len(topics)))
+            view.check_format()
+            layers[f"view{place}"] = simple(view)
     return Network(truth=groups_by_label(topics), layers=layers)
 
 
