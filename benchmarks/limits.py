@@ -39,7 +39,7 @@ def _measure(model, name):
     ctrl_c = _seconds_after_ctrl_c(partial(clone(model).fit, **arguments), delay)
     fits = limited.result, whole.result
     return (
-        *(limited.seconds - reading, fits[0].n_clusters_, whole.seconds - reading),
+        *(max(limited.seconds - reading, 0.0), fits[0].n_clusters_, whole.seconds - reading),
         *(fits[1].n_clusters_, fits[1].is_exact_, ctrl_c, peak_mb()),
         all(holds_clique(fit, shape) for fit in fits) if shape.clique else None,
     )
