@@ -37,7 +37,7 @@ def _table(cases):
 def gamer():
     cases = {
         name: (GAMer(**parameters), Graph(adjacency, features=X))
-        for name, X, adjacency, parameters, _ in runs()
+        for name, X, adjacency, parameters in runs()
         if name in ("rwth_dfb_wide", "disney", "yeast_loose", "planted_15")
     }
     # The paper's own experiment on its rules.
