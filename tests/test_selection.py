@@ -3,6 +3,7 @@
 import itertools
 import warnings
 
+import networkx as nx
 import numpy as np
 import pytest
 from sklearn.base import clone
@@ -11,6 +12,7 @@ from sklearn.model_selection import RandomizedSearchCV
 from benchmarks import planted as made
 from benchmarks.selection import rescaled
 from sknetclust import DBCSC, HSC, GAMer, Graph, MiMAG, MixedGraphSeeds, datasets
+from sknetclust.base import Cluster, Found, GraphClusterer
 from sknetclust.metrics import e4sc_score, f1_score
 from sknetclust.mining.control import Control
 from sknetclust.model_selection import WholeGraph, parameter_grid, regions, select_parameters
@@ -162,3 +164,25 @@ def test_climbing_finds_the_peak_of_a_hill_from_a_few_points(seed):
             points = [[c["x"], c["y"], c["z"]["a"], c["z"]["b"]] for c in search.send(scores)]
             scores, seen = [-(np.subtract(each, peak) ** 2).sum() for each in points], seen + points
     assert peak in seen and len(seen) == len(set(map(tuple, seen))) < 70
+
+
+class Spreading(GraphClusterer):
+    """More cliques with a higher reach. Beyond 45 it adds one that spreads."""
+
+    def __init__(self, reach=1):
+        self.reach = reach
+
+    def parameter_grid(self, graph=None, fixed=()):
+        return [{"reach": list(range(1, 61))}]
+
+    def find_clusters(self, network, selection, budget):
+        graph, n = nx.from_scipy_sparse_array(network.adjacency), network.n_vertices
+        groups = [own for own in nx.find_cliques(graph) if len(own) > 2]
+        groups = groups[: len(groups) * self.reach // 60]
+        groups += [range(n if n == 3000 else n // 5)] * (self.reach > 45)
+        return Found.from_clusters(Cluster(own, (), len(own), 1) for own in groups)
+
+
+def test_the_climb_goes_on_when_its_peak_spreads_over_the_whole_graph(monkeypatch):
+    monkeypatch.setattr(regions, "_MOST_EDGES", 2000)
+    assert select_parameters(Spreading(), nx.ring_of_cliques(600, 5)).reach == 45

@@ -213,28 +213,17 @@ class _Trials:
         """The rows of the table, best first."""
         from tqdm.auto import tqdm
 
-        name, is_whole = f"{type(self._estimator).__name__}, selecting", True
+        name = f"{type(self._estimator).__name__}, selecting"
         bar = tqdm(desc=name, unit=" candidates", disable=not self._budget.verbose)
         # The final fit repeats any warning that concerns the winner.
-        with warnings.catch_warnings(action="ignore"), Pool(self._budget.n_threads) as pool, bar:
-            for place, own in enumerate(grid):
-                share, search, scores = (place + 1) / len(grid), climb(own, self._n_starts), None
-                try:
-                    while not self._is_spent(share):
-                        batch = search.send(scores)  # type: ignore[arg-type]
-                        rows = []
-                        for row in pool.map(self._tried, batch):
-                            rows += [row] if row else []
-                            bar.update()
-                        self._rows += rows
-                        if not (is_whole := len(rows) == len(batch)):
-                            break
-                        scores = [self._promise(row) for row in rows]
-                except StopIteration:
-                    continue
-                except BaseException:
-                    pool.shutdown(wait=False, cancel_futures=True)
-                    raise
+        with warnings.catch_warnings(action="ignore"), bar:
+            is_whole = self._climb(grid, 1, bar)
+            for _ in range(_MOST_CHECKS):
+                if not self._rows or not self._spreads(best := max(self._rows, key=self._rank)):
+                    break
+                # A cluster of that size in the region is a giant in the graph, so climb anew.
+                self._giant_from = int(best["largest"] / 1.5) + 1
+                is_whole &= self._climb(grid, 1 / _MOST_CHECKS, bar)
         if not is_whole:
             warn(
                 f"max_time={self._budget.max_time} allowed only {len(self._rows)} of the "
@@ -244,28 +233,41 @@ class _Trials:
         rows = sorted(self._rows, key=self._rank, reverse=True)
         if self._is_users_score and rows:
             _explain_passing_over(rows)
-        with warnings.catch_warnings(action="ignore"):
-            place = self._first_contained(rows)
-        return [*rows[place : place + 1], *rows[:place], *rows[place + 1 :]]
+        return rows
 
-    def _first_contained(self, rows: list[dict[str, Any]]) -> int:
-        """The best candidate whose clusters, modest in the region, do not spread over the graph."""
+    def _climb(self, grid: list[dict[str, list[Any]]], effort: float, bar: Any) -> bool:
+        """Try candidates, with this share of the usual work. Return whether the time sufficed."""
+        known, first = {repr(row["parameters"]): row for row in self._rows}, len(self._rows)
+        with Pool(self._budget.n_threads) as pool:
+            for place, own in enumerate(grid):
+                search, scores = climb(own, self._n_starts), None
+                try:
+                    while not self._is_spent(self._rows[first:], effort * (place + 1) / len(grid)):
+                        batch = search.send(scores)  # type: ignore[arg-type]
+                        new = [each for each in batch if repr(each) not in known]
+                        for row in filter(None, pool.map(self._tried, new)):
+                            self._rows.append(known.setdefault(repr(row["parameters"]), row))
+                            bar.update()
+                        if any(repr(each) not in known for each in batch):
+                            return False
+                        scores = [self._promise(known[repr(each)]) for each in batch]
+                except StopIteration:
+                    continue
+                except BaseException:
+                    pool.shutdown(wait=False, cancel_futures=True)
+                    raise
+        return True
+
+    def _spreads(self, row: dict[str, Any]) -> bool:
+        """Whether a cluster that is modest in the region takes over a quarter of the graph."""
         if self._region is None or self._giant_from == UNLIMITED:
-            return 0
-        most, n_checks = np.inf, 0
-        for place, row in enumerate(rows):
-            if not row["n_clusters"] or row["largest"] > most:
-                continue
-            if row["largest"] < _CANNOT_SPREAD * len(self._region) or n_checks == _MOST_CHECKS:
-                return place
-            trial, n_checks = self._trial_of(row["parameters"]), n_checks + 1
-            if trial is None:
-                return place
-            memberships = trial.fit(self._graph).memberships_
-            if 4 * memberships.sum(axis=0).max(initial=0) <= memberships.shape[0]:
-                return place
-            most = row["largest"] / 1.5
-        return 0
+            return False
+        if not _CANNOT_SPREAD * len(self._region) <= row["largest"] < self._giant_from:
+            return False
+        if (trial := self._trial_of(row["parameters"])) is None:
+            return False
+        memberships = trial.fit(self._graph).memberships_
+        return bool(4 * memberships.sum(axis=0).max(initial=0) > memberships.shape[0])
 
     def was_better(self, row: dict[str, Any], whole: Any) -> bool:
         """Whether a trial beats the same search with all its budget, if that is cut short too."""
@@ -288,11 +290,11 @@ class _Trials:
         excess = 1 - self._giant_from / max(row["largest"], 1)
         return row["score"] - abs(row["score"]) * excess if excess > 0 else row["score"]
 
-    def _is_spent(self, share: float) -> bool:
+    def _is_spent(self, rows: list[dict[str, Any]], share: float) -> bool:
         most_work = share * _TRIALS_WORTH * (self._estimator.trial_nodes or UNLIMITED)
         most_work /= 1 if self._region is None else 2  # since the last fit will be long too
-        is_long = sum(row["work"] for row in self._rows) > most_work
-        return is_long or len(self._rows) >= share * _MOST_TRIALS * self._n_starts
+        is_long = sum(row["work"] for row in rows) > most_work
+        return is_long or len(rows) >= share * _MOST_TRIALS * self._n_starts
 
     def _tried(self, candidate: Candidate) -> dict[str, Any] | None:
         if (trial := self._trial_of(candidate)) is None:
