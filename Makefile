@@ -1,9 +1,15 @@
 PYTHON ?= python3
 
-.PHONY: demo test checked lint docs wheel
+.PHONY: demo quick test checked lint docs wheel
 
 demo: .venv-demo/ready
 	.venv-demo/bin/sknetclust demo
+
+quick: .venv/ready
+	.venv/bin/ruff check .
+	.venv/bin/python -m sknetclust compile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+		.venv/bin/python -m pytest -q -n 2 --dist worksteal -m "not oracle and not slow"
 
 test: .venv/ready
 	.venv/bin/python -m sknetclust compile

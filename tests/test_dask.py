@@ -15,6 +15,9 @@ from sknetclust.mining.quasi_cliques import search
 from sknetclust.model_selection import WholeGraph
 from sknetclust.plugins import PruningRule, QualityFunction, hookimpl
 
+pytestmark = pytest.mark.slow
+
+
 distributed = pytest.importorskip("distributed")
 
 

@@ -26,7 +26,7 @@ from sknetclust.model_selection import consolidate, select_parameters
 from sknetclust.plugins import PruningRule, hookimpl
 from tests.estimators.definitions import assert_valid
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
 
 SEARCHES = [GAMer(), MiMAG(), DBCSC(), HSC()]
 ALL = [*SEARCHES, MixedGraphSeeds(), Communities(), Communities(3)]

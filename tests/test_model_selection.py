@@ -25,7 +25,10 @@ from sknetclust.model_selection import (
     select_parameters,
 )
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no cluster|mostly zero|cut short)")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore:.*(no cluster|mostly zero|cut short)"),
+]
 
 LABELS = np.repeat(range(4), 8)
 A = (LABELS[:, None] == LABELS) & ~np.eye(32, dtype=bool)

@@ -14,7 +14,7 @@ from sknetclust import DBCSC, HSC, GAMer, MiMAG, MixedGraphSeeds
 from sknetclust.plugins import PruningRule, QualityFunction, hookimpl
 from tests.estimators.definitions import assert_valid
 
-pytestmark = [pytest.mark.oracle, pytest.mark.filterwarnings("ignore")]
+pytestmark = [pytest.mark.slow, pytest.mark.oracle, pytest.mark.filterwarnings("ignore")]
 
 MODELS = [
     GAMer(width=1, min_dims=1),

@@ -22,6 +22,9 @@ from sknetclust.plugins import (
     unregister,
 )
 
+pytestmark = pytest.mark.slow
+
+
 ROOT = Path(__file__).parents[1]
 X, A = np.ones((8, 2)), 1 - np.eye(8)
 

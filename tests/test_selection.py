@@ -19,7 +19,10 @@ from sknetclust.model_selection import WholeGraph, parameter_grid, regions, sele
 from sknetclust.model_selection.climbing import climb
 from sknetclust.model_selection.objective import predictable_edges
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no cluster|cut short|near-copies)")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore:.*(no cluster|cut short|near-copies)"),
+]
 
 
 @pytest.mark.parametrize(

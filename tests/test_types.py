@@ -9,6 +9,9 @@ from mypy import api
 
 from sknetclust import DBCSC, GAMer, MiMAG, MixedGraphSeeds, plugins
 
+pytestmark = pytest.mark.slow
+
+
 SCRIPT = """\
 import networkx as nx
 import numpy as np

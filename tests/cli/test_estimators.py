@@ -15,6 +15,9 @@ from sknetclust.cli import main
 from sknetclust.cli.parameters import COMMANDS
 from sknetclust.io import read_result
 
+pytestmark = pytest.mark.slow
+
+
 GROUPS = {tuple("abcde"), tuple("vwxyz")}
 
 

@@ -22,6 +22,9 @@ from sknetclust.compiling import ahead, disk_cache
 from sknetclust.mining.stopwatch import Stopwatch
 from sknetclust.plugins.gamer import twofold_quality
 
+pytestmark = pytest.mark.slow
+
+
 ROOT = Path(sknetclust.__file__).parents[1]
 KERNEL = """
 from sknetclust.compiling.jit import kernel

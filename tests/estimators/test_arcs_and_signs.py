@@ -12,7 +12,10 @@ from benchmarks import planted
 from sknetclust import Communities, Graph
 from sknetclust.io import read_graph, read_result, write_result
 
-pytestmark = pytest.mark.filterwarnings("ignore:These groups may be chance", "ignore:.*no clusters")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore:These groups may be chance", "ignore:.*no clusters"),
+]
 both_searches = pytest.mark.parametrize("is_told", [False, True])
 
 

@@ -14,7 +14,7 @@ from sknetclust import Communities
 from sknetclust.metrics import f1_score
 from sknetclust.mining import budget
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(may be chance|no clusters)")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*(may be chance|no clusters)")]
 
 
 def fitted(graph, X=None, **parameters):

@@ -1,6 +1,7 @@
 """What every estimator does with the inputs that users pass, and inside scikit-learn."""
 
 import _thread
+import gc
 import multiprocessing
 import os
 import pickle
@@ -21,9 +22,12 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from sknetclust import DBCSC, HSC, Communities, GAMer, Graph, MiMAG, MixedGraphSeeds
 from sknetclust.plugins import PruningRule, hookimpl
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(found no clusters|giant|can form no|mostly zero|may be chance)"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings(
+        "ignore:.*(found no clusters|giant|can form no|mostly zero|may be chance)"
+    ),
+]
 
 ESTIMATORS = [
     GAMer(width=0.1),
@@ -195,7 +199,9 @@ def test_a_blob_and_a_star_end(model, graph):
     assert len(model.labels_) == len(graph)
 
 
-def test_ctrl_c_stops_an_endless_search(model):
+def test_ctrl_c_stops_an_endless_search(model, request):
+    gc.disable()  # Hypothesis has a callback in the collector, which would swallow the interrupt.
+    request.addfinalizer(gc.enable)
     model.fit(X, adjacency=A)
     blob = nx.to_scipy_sparse_array(nx.gnm_random_graph(300, 15_000, seed=0))
     features = np.random.default_rng(0).random((300, 60)) / 3

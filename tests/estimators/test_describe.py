@@ -172,7 +172,7 @@ def test_findings_are_computed_once_and_take_keeps_them(model, monkeypatch):
     model.fit(X, adjacency=nx.to_scipy_sparse_array(nx.ring_of_cliques(12, 8)))
     whole = model.explain(3).drop(columns="cluster")
     taken = pickle.loads(pickle.dumps(model.take([5, 3, 1]).take([1])))
-    assert len(whole) and taken.explain().drop(columns="cluster").equals(whole)
+    assert len(whole) and taken.explain(0).drop(columns="cluster").equals(whole)
     monkeypatch.setattr(view, "feature_contrasts", None)
     assert model.take([3]).explain().drop(columns="cluster").equals(whole) and len(model.summary())
 

@@ -11,7 +11,7 @@ from sknetclust import DBCSC, HSC, Communities, GAMer, MiMAG, MixedGraphSeeds
 from tests.estimators.definitions import assert_valid
 from tests.seeds import seeds
 
-pytestmark = [pytest.mark.oracle, pytest.mark.filterwarnings("ignore")]
+pytestmark = [pytest.mark.slow, pytest.mark.oracle, pytest.mark.filterwarnings("ignore")]
 
 SIZES = st.sampled_from([63, 64, 65, 100, 127, 128, 129, 150])
 cases = given(st.integers(0, 10**6), SIZES, SIZES)

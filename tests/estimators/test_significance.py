@@ -7,7 +7,7 @@ from sklearn.base import clone
 from sknetclust import DBCSC, HSC, Communities, GAMer, Graph, MiMAG, MixedGraphSeeds, datasets
 from sknetclust.io import read_result, write_result
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
 
 LABELS = np.repeat(range(6), 10)
 BLOCKS = (LABELS[:, None] == LABELS) ^ (np.random.default_rng(0).random((60, 60)) < 0.04)

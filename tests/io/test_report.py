@@ -18,6 +18,9 @@ from sknetclust.io.results.report.overview import overview
 from sknetclust.plotting import plot_graph
 from tests.given_clusters import Given, many_groups, two_groups
 
+pytestmark = pytest.mark.slow
+
+
 FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1400,900"

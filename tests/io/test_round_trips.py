@@ -14,7 +14,7 @@ from scipy import sparse
 from sknetclust.io import FileFormatError, read_graph
 from tests.io.files import edge_set
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
 SPELLINGS = [str, "n{}".format, "YAL{:03}W".format, "Zoé {}".format]
 
 

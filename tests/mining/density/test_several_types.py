@@ -44,7 +44,7 @@ def links_of(found):
     return {pair for a, b in found.links.tolist() for pair in [(a, b), (b, a)]}
 
 
-@pytest.mark.parametrize(("n_types", "per_type", "n_seeds"), [(2, 10, 70), (3, 8, 50), (2, 45, 8)])
+@pytest.mark.parametrize(("n_types", "per_type", "n_seeds"), [(2, 10, 70), (3, 8, 50), (2, 45, 10)])
 @pytest.mark.oracle
 def test_equals_the_papers_stages(n_types, per_type, n_seeds):
     n_links = 0
