@@ -213,14 +213,6 @@ def saving_with(
 
 
 @kernel
-def group_savings(cover: Cover) -> np.ndarray:
-    savings = np.empty(len(cover.sizes))
-    for group in range(len(savings)):
-        savings[group] = saving_with(cover, group, 0.0, 0.0, 0.0, 0.0)
-    return savings
-
-
-@kernel
 def _assign_bonds(cover: Cover, mean_rate: float) -> None:
     """Give each bond to the densest group that holds it, if that is denser than the graph."""
     is_mine, rates = cover.tallies, np.zeros(len(cover.sizes))
