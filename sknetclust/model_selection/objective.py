@@ -95,16 +95,16 @@ class Description:
         if not self.groups:
             return float(shares @ shared)
         n_idle = shares[features.clusters] @ (features.nats < 1) if view.kind == "feature" else 0
-        return float(self.of_edges(estimator) + shares @ shared.clip(0) - _IDLE_DIM * n_idle)
+        return float(self._credit(view, shares) + shares @ shared.clip(0) - _IDLE_DIM * n_idle)
 
     def of_edges(self, estimator: Any) -> float:
         """The credit for matching the yardstick."""
-        copies = evidence.own_shares(estimator.memberships_).mean() ** _COPY_EXPONENT
-        return (
-            float(self._saving * self._match(ResultView(estimator)) * copies)
-            if self.groups
-            else 0.0
-        )
+        if not self.groups:
+            return 0.0
+        return self._credit(ResultView(estimator), evidence.own_shares(estimator.memberships_))
+
+    def _credit(self, view: ResultView, shares: np.ndarray) -> float:
+        return float(self._saving * self._match(view) * shares.mean() ** _COPY_EXPONENT)
 
     def _match(self, view: ResultView) -> float:
         groups, types = self.groups, view.network.vertex_types
