@@ -22,7 +22,7 @@ from ..graph.arrays.columns import Columns, columns_of
 from ..graph.arrays.layers import on_demand, packed, stored
 from ..graph.arrays.matrices import pattern, strongest
 from ..graph.core.messages import some_of, warn
-from ..graph.objects.kinds import is_graph_object, is_layer_collection
+from ..graph.objects.kinds import holds_edges
 from ..mining.budget import Budget
 from ..mining.control import ABORT, GO, UNLIMITED, Control
 from ..mining.covers.finding import find_levels
@@ -226,7 +226,7 @@ class Communities(GraphClusterer):
                 f"{network.n_vertices}). Lower it, or leave it out."
             )
         self.estimator_, self._known = None, self._read_known(further["known"], network)
-        if adjacency is None and not (is_graph_object(X) or is_layer_collection(X)):
+        if adjacency is None and not holds_edges(X):
             adjacency = network.adjacency
         if self.estimator is not None:
             self.estimator_ = self._fitted_estimator(X, adjacency, vertex_types)

@@ -15,11 +15,10 @@ from ..graph.core.container import held_features
 from ..graph.core.messages import some_of
 from ..graph.objects.graphs import vertex_attributes
 from ..graph.objects.kinds import (
+    holds_edges,
     is_anndata,
     is_frame,
-    is_graph_object,
     is_igraph,
-    is_layer_collection,
     is_networkx,
 )
 from ..graph.tables.feature_table import as_table
@@ -89,7 +88,7 @@ class Described(GraphClusterer):
         self
         """
         self._groups = self.groups
-        if adjacency is None and (is_graph_object(X) or is_layer_collection(X)):
+        if adjacency is None and holds_edges(X):
             X, adjacency = None, X
         if isinstance(self.groups, str):
             X, adjacency, self._groups = _without_column(X, adjacency, self.groups)

@@ -15,7 +15,7 @@ from ..graph.arrays.matrices import canonical, from_columns
 from ..graph.arrays.one_hot import one_hot
 from ..graph.core.container import held_features
 from ..graph.core.messages import warn
-from ..graph.objects.kinds import is_graph_object, is_layer_collection
+from ..graph.objects.kinds import holds_edges
 from ..graph.tables.feature_table import as_features, as_table
 from ..mining.agreement import TOLERANCE
 from ..mining.budget import Budget
@@ -190,7 +190,7 @@ class MixedGraphSeeds(GraphClusterer):
         adjacency: GraphLike | None,
         vertex_types: VertexTypes | None,
     ) -> Network:
-        if adjacency is None and (is_graph_object(X) or is_layer_collection(X)):
+        if adjacency is None and holds_edges(X):
             X, adjacency = None, X
         elif adjacency is None:
             refuse_edge_table(X)
@@ -210,7 +210,7 @@ class MixedGraphSeeds(GraphClusterer):
 
     def _read_new(self, X: Any, adjacency: Any, vertex_types: Any) -> NewVertices:
         graph = X if adjacency is None else adjacency
-        if X is None or is_graph_object(X) or is_layer_collection(X):
+        if X is None or holds_edges(X):
             if (X := held_features(graph)) is None:  # then the columns are the fitted vertices
                 new: Any = self.read_input(None, graph, vertex_types)
                 check_same_vertices(new, self.network_)

@@ -17,7 +17,7 @@ from ...aliases import FeaturesLike, GraphLike, VertexTypes
 from ...graph import Features, Network, build_network
 from ...graph.arrays.matrices import strongest
 from ...graph.core.messages import warn
-from ...graph.objects.kinds import is_graph_object, is_layer_collection
+from ...graph.objects.kinds import holds_edges, is_graph_object
 from ...graph.tables.feature_table import as_features, warn_if_mostly_zero
 from ...mining.budget import Budget
 from ...mining.found import Found
@@ -335,7 +335,7 @@ class Fitting(BaseEstimator):
         check_connectivity(connectivity)
         if adjacency is None:
             refuse_edge_table(X)
-        if adjacency is None and (is_graph_object(X) or is_layer_collection(X)):
+        if adjacency is None and holds_edges(X):
             X, adjacency = None, X
         elif adjacency is None and connectivity is not None:
             adjacency = connect(connectivity, as_features(X, self.missing_values))

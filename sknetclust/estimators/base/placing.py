@@ -13,7 +13,7 @@ from ...graph.arrays.matrices import canonical, edge_array, pattern, strongest, 
 from ...graph.arrays.ragged import unstacked
 from ...graph.core.container import held_features
 from ...graph.core.vertex_types import split_type_column
-from ...graph.objects.kinds import is_frame, is_graph_object, is_layer_collection
+from ...graph.objects.kinds import holds_edges, is_frame
 from ...graph.values.names import in_order_of, row_names
 from .fitting import GRAPH_METADATA, Fitting
 from .new_vertices import (
@@ -131,7 +131,7 @@ class Placing(Fitting):
         sparse array of shape (n_vertices, n_clusters)
         """
         self.fit(X, y, adjacency, vertex_types)
-        if adjacency is None and not (is_graph_object(X) or is_layer_collection(X)):
+        if adjacency is None and not holds_edges(X):
             return self.transform(X, vertex_types=vertex_types)
         return self._wrapped(self._admitted(as_new(self.network_)), self.network_.names)
 

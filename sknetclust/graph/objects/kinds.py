@@ -58,6 +58,11 @@ def is_layer_collection(value: Any) -> bool:
     return isinstance(value, Mapping) and not sparse.issparse(value)
 
 
+def holds_edges(X: Any) -> bool:
+    """Whether an ``X`` is a graph or its layers, and not only features."""
+    return is_graph_object(X) or is_layer_collection(X)
+
+
 def _is_one_graph(value: Any) -> bool:
     if isinstance(value, (list, tuple)):
         return len(value) > 0 and isinstance(value[0], (list, tuple, np.ndarray))
