@@ -26,14 +26,23 @@ MOVED_MODULES = {
     "graph.readings": "graph.core.readings",
     "graph.structure": "graph.core.structure",
     "io.result": "io.results.named",
+    "mining.covers.weights": "mining.communities.inputs.weights",
 }
-# The classes of a `Communities` without levels. `mining.covers.migration` reads what they held.
+# What earlier searches of `Communities` saved. `mining.communities.migration` reads what they held.
 GONE_CLASSES = {
-    "mining.covers.blocks": "Division",
-    "mining.covers.growth": "Growth",
-    "mining.covers.profiles": "FeatureCode",
-    "mining.covers.search": "Grouping",
-    "mining.covers.ties": "Ties",
+    "mining.covers": (),
+    "mining.covers.blocks": ("Division",),
+    "mining.covers.growth": ("Growth",),
+    "mining.covers.judging": (),
+    "mining.covers.judging.relations": ("Kind",),
+    "mining.covers.levels": ("Hierarchy", "Level"),
+    "mining.covers.profiles": ("FeatureCode",),
+    "mining.covers.proposing": (),
+    "mining.covers.proposing.bonds": ("Bonds",),
+    "mining.covers.proposing.fine": ("FineModel",),
+    "mining.covers.proposing.profiles": ("FeatureCode",),
+    "mining.covers.search": ("Grouping",),
+    "mining.covers.ties": ("Ties",),
 }
 # A subclass of `GraphClusterer` for the first release declares these under the names on the left.
 RENAMED_MEMBERS = {
@@ -50,6 +59,9 @@ RENAMED_MEMBERS = {
 class Saved:
     """Stands in for a class that is gone, and only takes the attributes that were saved."""
 
+    def __init__(self, value: Any = None) -> None:
+        self.value = value  # A member of an enumeration is saved as a call with its value.
+
 
 def keep_former_members(cls: type) -> None:
     for former, name in RENAMED_MEMBERS.items():
@@ -63,12 +75,13 @@ class _FormerModules(MetaPathFinder, Loader):
     def find_spec(self, fullname: str, path: Any, target: Any = None) -> ModuleSpec | None:
         package, _, name = fullname.partition(".")
         is_former = package == __package__ and (name in MOVED_MODULES or name in GONE_CLASSES)
-        return ModuleSpec(fullname, self) if is_former else None
+        is_package = GONE_CLASSES.get(name) == ()
+        return ModuleSpec(fullname, self, is_package=is_package) if is_former else None
 
     def exec_module(self, module: ModuleType) -> None:
         name = module.__name__.partition(".")[2]
         if name in GONE_CLASSES:
-            setattr(module, GONE_CLASSES[name], Saved)
+            vars(module).update(dict.fromkeys(GONE_CLASSES[name], Saved))
         else:
             home = vars(import_module(f"{__package__}.{MOVED_MODULES[name]}"))
             vars(module).update({key: own for key, own in home.items() if key[:2] != "__"})

@@ -19,7 +19,7 @@ from ..io import write_report, write_result
 from ..io.results.atomic import check_writable, write_atomically
 from ..io.results.writing import result_ending
 from .parameters import COMMANDS, flag_of
-from .printing import print_levels, print_result
+from .printing import print_doubts, print_levels, print_result
 from .reading import read_input, read_named_groups
 
 _MOST_LAYERS_LISTED = 20
@@ -71,6 +71,7 @@ def finish(estimator: Any, options: Namespace) -> None:
     if not options.quiet:
         print_result(ResultView(estimator), options.top)
         _print_weights(estimator)
+        print_doubts(ResultView(estimator))
         print_levels(ResultView(estimator))
         if _has_near_copies(estimator):
             print("Some clusters are near-copies. For fewer, add --ties first or --auto.")

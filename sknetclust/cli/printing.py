@@ -1,16 +1,20 @@
 """Results as text for a terminal."""
 
+import math
 import shutil
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from ..explaining.view import ResultView
+import numpy as np
+
+from ..explaining.view import DOUBTFUL, ResultView
 from ..explaining.wording import number
 from ..graph.core.messages import as_text
 
 _MOST_LINES = 4
+_MOST_DOUBTFUL = 3
 _MOST_FINDINGS = {"feature": 3, "layer": 2, "sends": 1, "receives": 1, "opposes": 1}
 
 
@@ -41,20 +45,54 @@ def print_levels(view: ResultView) -> None:
     """Print the levels, if there is more than one, and which of them was shown."""
     if len(view.level_rows) < 2:
         return
-    rows = [["level", "groups", "covered", "evidence"]]
+    rows = [["level", "groups", "covered", "evidence", "stability"]]
     notes = [""]
     for place, row in enumerate(view.level_rows):
         coverage = "<1%" if 0 < row["coverage"] < 0.01 else f"{row['coverage']:.0%}"
-        rows.append([str(place), f"{row['groups']:,}", coverage, f"{round(row['evidence']):,}"])
-        is_doubtful = row["groups"] > 0 and not row["beyond_chance"]
-        notes.append(", ".join(["shown"] * (place == view.level) + ["may be chance"] * is_doubtful))
-    lines = (f"{line}  {note}".rstrip() for line, note in zip(_aligned(rows), notes, strict=True))
-    print(
-        "",
-        *lines,
-        "--level shows another level. The evidence is against chance, in nats.",
-        sep="\n",
-    )
+        evidence = "?" if math.isnan(row["evidence"]) else f"{math.ceil(row['evidence']):,}"
+        rows.append(
+            [str(place), f"{row['groups']:,}", coverage, evidence, _share(row["stability"])]
+        )
+        remarks = ["shown"] if place == view.level else []
+        if row["groups"] and not row["beyond_chance"]:
+            remarks.append("may be chance")
+        notes.append(", ".join(remarks))
+    print()
+    for line, note in zip(_aligned(rows), notes, strict=True):
+        print(f"{line}  {note}".rstrip())
+    print("--level shows another level. The evidence is against chance, in nats.")
+    runner_up = view.estimator.runner_up_
+    if runner_up is not None and view.estimator.level == "auto":
+        groups = counted(view.level_rows[runner_up]["groups"], "group")
+        print(f"Level {runner_up}, with {groups}, was a close second: see --level {runner_up} too.")
+
+
+def print_doubts(view: ResultView) -> None:
+    """Print how many members are in doubt, and the least sure with their second choices."""
+    if not view.has_levels or not view.clusters:
+        return
+    estimator = view.estimator
+    probabilities = estimator.probabilities_
+    if np.isnan(probabilities).any():
+        return
+    doubtful = np.flatnonzero((estimator.labels_ >= 0) & (probabilities < DOUBTFUL))
+    if not len(doubtful):
+        print(f"Every member is at least {DOUBTFUL:.0%} likely to belong where it is.")
+        return
+    print(f"In doubt, at under {DOUBTFUL:.0%}: {counted(len(doubtful), 'member')}. The least sure:")
+    order = np.lexsort((view.network.name_ranks[doubtful], probabilities[doubtful].round(2)))
+    second_choices = estimator.second_choices_
+    second_probabilities = estimator.second_probabilities_
+    for vertex in doubtful[order[:_MOST_DOUBTFUL]]:
+        name = _printable(view.network.display_names[vertex])
+        line = f"  {name}: {probabilities[vertex]:.0%} for #{estimator.labels_[vertex]}"
+        if second_choices[vertex] >= 0:
+            line += f", {second_probabilities[vertex]:.0%} for #{second_choices[vertex]}"
+        print(line)
+
+
+def _share(value: float) -> str:
+    return "?" if math.isnan(value) else f"{value:.2f}"
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:
@@ -63,12 +101,18 @@ def _aligned(rows: list[list[str]]) -> list[str]:
 
 
 def _table(view: ResultView, shown: range) -> list[str]:
-    figures = [["#", "size", "quality", "density", *["p"] * (view.p_values is not None)]]
+    figures = [["#", "size", "quality", "density"]]
+    if view.has_levels:
+        figures[0].append("stability")
+    if view.p_values is not None:
+        figures[0].append("p")
     for index in shown:
         cluster = view.clusters[index]
         sizes = [str(index), str(len(cluster.vertices))]
         density = format(cluster.density, ".1g" if 0 < cluster.density < 0.005 else ".2f")
         figures.append([*sizes, number(cluster.quality), density])
+        if view.has_levels:
+            figures[-1].append(_share(view.estimator.stabilities_[index]))
         if view.p_values is not None:
             figures[-1].append(
                 "<1e-9" if view.p_values[index] < 1e-9 else f"{view.p_values[index]:.2g}"

@@ -10,6 +10,7 @@ from ..explaining.contrasts import feature_contrasts, layer_contrasts
 from ..explaining.members import inner_shares
 from ..graph import Graph, Network
 from ..graph.arrays.columns import columns_of
+from ..graph.arrays.matrices import positive_part
 from ..graph.arrays.ragged import unstacked
 from ..graph.core.container import held_features
 from ..graph.core.messages import some_of
@@ -23,7 +24,7 @@ from ..graph.objects.kinds import (
 )
 from ..graph.tables.feature_table import as_table
 from ..mining.budget import Budget
-from ..mining.covers.weights import Weighting
+from ..mining.communities.inputs.weights import Weighting
 from ..mining.found import Found
 from ..plugins import Selection
 from ..results import ranking
@@ -107,7 +108,7 @@ class Described(GraphClusterer):
             self.layer_subspaces_[dense["cluster"], dense["dim"]] = True
         self._fresh_contrasts = contrasts = feature_contrasts(columns_of(network), members)
         order = np.arange(members.shape[0])
-        return ranking.ranked(members, network.adjacency, contrasts, selection.quality, order)[0]
+        return ranking.ranked(members, network, contrasts, selection.quality, order)[0]
 
     def _refitted(self, network: Network) -> Self:
         return type(self)(self.memberships_, missing_values=self.missing_values).fit(network)
@@ -116,7 +117,7 @@ class Described(GraphClusterer):
     def strengths_(self) -> sparse.csr_array:
         """Vertices x clusters: the share of each member's weight that leads to other members."""
         layers = self.network_.layers
-        return inner_shares(Weighting.of(layers)(layers), self.memberships_)
+        return inner_shares(positive_part(Weighting.of(layers)(layers)), self.memberships_)
 
 
 def _without_column(X: Any, graph: Any, title: str) -> tuple[Any, Any, Any]:

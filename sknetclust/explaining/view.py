@@ -33,6 +33,7 @@ from .wording import date, members_value, number, phrase, sentence, span
 
 _TITLE_FINDINGS = 3
 _WEEK = 7 * 86_400
+DOUBTFUL = 0.8  # A member with a lower probability is shown as being in doubt.
 MOST_FINDINGS = 100  # of one cluster, where people read them
 
 
@@ -281,7 +282,9 @@ class ResultView:
     def _by_centrality(self) -> tuple[np.ndarray, np.ndarray]:
         adjacency = self.network.adjacency
         inner = inner_weights(adjacency, self.member_rows.T.tocsr()).tocoo()
-        keys = inner.row, -np.diff(adjacency.indptr)[inner.row], -inner.data, inner.col
+        # The five published methods have always broken ties by the vertices' order.
+        ranks = self.network.name_ranks[inner.row] if self.has_levels else inner.row
+        keys = ranks, -np.diff(adjacency.indptr)[inner.row], -inner.data, inner.col
         return self.member_rows.indptr, inner.row[np.lexsort(keys)]
 
     def listed_members(self, index: int) -> np.ndarray:

@@ -15,11 +15,11 @@ from ..graph.arrays.matrices import edge_array, pattern
 from ..graph.arrays.ragged import unstacked
 from ..metrics import edge_prediction_accuracy, f1_score, sample_non_edges
 from ..mining.budget import Budget
+from ..mining.communities.features.redundancy import redundancy_of
+from ..mining.communities.levels import Level
+from ..mining.communities.search import find_levels
+from ..mining.communities.task import Task
 from ..mining.control import GO, UNLIMITED, Control
-from ..mining.covers.finding import find_levels
-from ..mining.covers.levels import Level
-from ..mining.covers.proposing.profiles import FeatureCode
-from ..mining.covers.task import Task
 from .scoring import find_clusterer
 
 _IDLE_DIM = 1.0  # nats, for a dimension in which the members' agreement is no surprise
@@ -50,7 +50,8 @@ def finest_level(
 
     def search(control: Control) -> tuple[Level, bool]:
         bare = network.without_labels()  # the five methods do not read edge values as weights
-        hierarchy = find_levels(bare, columns, Task(min_size, 0, 1, control), cores=cores)
+        task = Task(min_size, 0, 1, control, effort=0)  # The finest level needs few runs.
+        hierarchy = find_levels(bare, columns, task, cores=cores)
         return hierarchy.levels[-1], control.signal == GO
 
     return budget.run("Communities", search, UNLIMITED)
@@ -70,7 +71,7 @@ class Description:
     def __init__(self, network: Network, budget: Budget) -> None:
         self._columns, self._feature_weight = columns_of(network), 1.0
         if self._columns is not None:
-            self._feature_weight = 1 / FeatureCode.of(self._columns).redundancy
+            self._feature_weight = 1 / redundancy_of(self._columns, Task(3, 0, 1, Control()))
         self.groups: list[set[int]] = []
         self._saving = 0.0
         if network.adjacency.nnz:

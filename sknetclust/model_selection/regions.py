@@ -5,9 +5,9 @@ from scipy import sparse
 
 from ..graph import Network
 from ..graph.arrays.ragged import positions_by_code
+from ..mining.communities.louvain import by_modularity
+from ..mining.communities.partitions import as_memberships
 from ..mining.control import Control
-from ..mining.covers.parts import as_memberships
-from ..mining.covers.proposing.louvain import by_modularity
 
 _MOST_EDGES = 10_000  # in a region. A graph of up to twice as many is tried whole.
 _PARTS_IN_A_REGION = 8

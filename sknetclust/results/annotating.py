@@ -36,30 +36,48 @@ def annotate(estimator: Any, target: Any, name: str) -> None:
     groups = [place if own is None else own for place, own in enumerate(given)]
     is_text = any(not isinstance(own, int) for own in groups)
     groups = list(map(as_text, groups)) if is_text else groups
-    labels, memberships = estimator.labels_[rows], estimator.memberships_[rows].sorted_indices()
+    labels = estimator.labels_[rows]
+    memberships = estimator.memberships_[rows].sorted_indices()
+    choices = {name: labels}
+    figures = {}
+    if getattr(estimator, "has_levels", False):
+        choices[f"{name}_second_choice"] = estimator.second_choices_[rows]
+        figures[f"{name}_probability"] = estimator.probabilities_[rows]
+        figures[f"{name}_stability"] = np.r_[estimator.stabilities_, 0][labels]
     if is_anndata(target):
         import pandas as pd
 
-        target.obs[name] = pd.Categorical.from_codes(labels, _distinct(groups))
-        target.uns[f"{name}_colors"] = list(map(colour, range(len(groups))))
+        for title, codes in choices.items():
+            target.obs[title] = pd.Categorical.from_codes(codes, _distinct(groups))
+            target.uns[f"{title}_colors"] = list(map(colour, range(len(groups))))
+        for title, values in figures.items():
+            target.obs[title] = values
         return
-    best = np.array([*groups, "" if is_text else -1], object)[labels].tolist()
+    spelled = np.array([*groups, "" if is_text else -1], object)
     lists = [
         [groups[at] for at in own] for own in unstacked(memberships.indptr, memberships.indices)
     ]
+    columns: dict[str, Any] = {name: None, f"{name}s": lists}
+    columns |= {title: spelled[codes].tolist() for title, codes in choices.items()}
+    columns |= {title: values.tolist() for title, values in figures.items()}
     if is_frame(target):
-        target[name], target[f"{name}s"] = best, np.fromiter(lists, object)
+        columns[f"{name}s"] = np.fromiter(lists, object)
+        for title, cells in columns.items():
+            target[title] = cells
         return
-    note_annotations(target, [name, f"{name}s"])
+    note_annotations(target, list(columns))
     if is_igraph(target):
-        target.vs[name], target.vs[f"{name}s"] = best, lists
+        for title, cells in columns.items():
+            target.vs[title] = cells
         return
-    for vertex, label, items in zip(list(target), best, lists, strict=True):
-        values, text = target.nodes[vertex], ("|" if is_text else " ").join(map(str, items))
-        values.update({name: label, f"{name}s": text})
+    for row, vertex in enumerate(list(target)):
+        values = target.nodes[vertex]
+        text = ("|" if is_text else " ").join(map(str, lists[row]))
+        values.update({title: cells[row] for title, cells in columns.items()})
+        values[f"{name}s"] = text
         if isinstance(target._node, dict):  # and not a view of another graph's
             target._node[vertex] = new = Attributes(values)
-            new.lists = getattr(values, "lists", {}) | {f"{name}s": (text, items)}
+            new.lists = getattr(values, "lists", {}) | {f"{name}s": (text, lists[row])}
 
 
 def _distinct(groups: list[Any]) -> list[str]:

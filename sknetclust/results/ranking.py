@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import sparse
 
+from ..graph import Network
 from ..graph.arrays.matrices import canonical
 from ..graph.arrays.ragged import unstacked
-from ..mining.covers.parts import weights_within
+from ..mining.communities.partitions import weights_within
 from ..mining.found import Found
 from ..plugins import QualityFunction
 from ..plugins.general import inner_edges
@@ -17,17 +18,17 @@ def reads_dims(quality: QualityFunction) -> bool:
 
 def ranked(
     members: sparse.csr_array,
-    adjacency: sparse.csr_array,
+    network: Network,
     contrasts: np.ndarray | None,
     quality: QualityFunction,
     order: np.ndarray | None = None,
 ) -> tuple[Found, np.ndarray]:
     """The groups by falling quality, unless the ``order`` is settled, and where each came from.
 
-    Among equals, the lower first members come first. ``members`` is groups x vertices.
+    Among equals, the members' names decide. ``members`` is groups x vertices.
     """
     sizes, dims = np.diff(members.indptr), sparse.csr_array((members.shape[0], 1))
-    densities = weights_within(adjacency, members.T) / np.maximum(sizes * (sizes - 1.0) / 2, 1)
+    densities = weights_within(network.adjacency, members.T) / (sizes * (sizes - 1.0) / 2).clip(1)
     if contrasts is not None and len(contrasts):
         cells, shape = (
             (contrasts["cluster"], contrasts["dim"]),
@@ -40,8 +41,8 @@ def ranked(
     else:
         qualities = (densities * sizes * (sizes - 1) / 2).round()
     if order is None:
-        firsts = (members.indices[members.indptr[:-1] + np.minimum(at, sizes - 1)] for at in (1, 0))
-        order = np.lexsort((*firsts, -qualities))
+        first_names = np.minimum.reduceat(network.name_ranks[members.indices], members.indptr[:-1])
+        order = np.lexsort((first_names, -qualities))
     members, dims = members[order], dims[order]
     parts = members.indptr, members.indices, dims.indptr, dims.indices
     return Found(*parts, qualities[order], densities[order]), order

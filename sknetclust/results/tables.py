@@ -39,6 +39,8 @@ def cluster_table(estimator: Any) -> Any:
         rows.append((view.type_of(index), *counts, vertices, dims, ranges, *words))
     names = ["type", "size", "n_dims", "quality", "density", "vertices", "dims", "ranges"]
     table = _table(rows, [*names, "description", "title"]).rename_axis("cluster")
+    if view.has_levels:
+        table["stability"] = estimator.stabilities_
     if view.p_values is not None:
         table.insert(5, "p_value", view.p_values)
     if getattr(estimator, "group_names_", None) is not None:

@@ -120,7 +120,7 @@ def check_communities(model):
             inner.nnz / max(1, len(vertices) ** 2 - len(vertices))
         )
         assert model.n_clusters or len(vertices) >= model.min_size
-        assert model._hierarchy.levels[model.level_].fine_model is None or is_connected(inner)
+        assert model._hierarchy.levels[model.level_].similarity is None or is_connected(inner)
 
 
 CHECKS = {

@@ -30,7 +30,7 @@ from sknetclust.datasets import make_attributed_graph, make_multilayer_graph
 from sknetclust.estimators import communities
 from sknetclust.metrics import e4sc_score, f1_score
 from sknetclust.mining import budget
-from sknetclust.mining.covers import preparing
+from sknetclust.mining.communities.inputs import preparation
 from sknetclust.model_selection import WholeGraph, make_cluster_scorer, select_parameters
 from sknetclust.plugins import QualityFunction, hookimpl
 
@@ -221,7 +221,7 @@ def test_only_the_estimators_clusters_grow():
 @both_searches
 @pytest.mark.parametrize("is_renumbered", [False, True])
 def test_new_vertices_join_their_groups(n_clusters, is_renumbered, monkeypatch):
-    monkeypatch.setattr(preparing, "_FITS_THE_CACHE", 0 if is_renumbered else 1000)
+    monkeypatch.setattr(preparation, "_FITS_THE_CACHE", 0 if is_renumbered else 1000)
     labels = np.random.default_rng(0).permutation(np.repeat(range(4), 35))
     A, X = blocks(labels=labels), telling(labels)
     model = Communities(n_clusters).fit(X[:120], adjacency=A[:120, :120])

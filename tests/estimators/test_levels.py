@@ -40,7 +40,8 @@ def every_level(model):
 
 def test_one_fit_has_the_broad_and_the_fine_blocks(model):
     table, levels = model.levels_, every_level(model)
-    assert list(table) == ["groups", "coverage", "evidence", "beyond_chance"] and len(table) <= 6
+    assert list(table) == ["groups", "coverage", "evidence", "beyond_chance", "stability"]
+    assert len(table) <= 6
     assert (np.diff(table["groups"]) > 0).all() and table["beyond_chance"].all()
     assert table["groups"].tolist() == [own.n_clusters_ for own in levels]
     assert table["coverage"].tolist() == [np.mean(own.labels_ >= 0) for own in levels]

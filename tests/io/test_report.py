@@ -165,7 +165,7 @@ def test_a_notebook_shows_the_top_clusters():
     graph = nx.relabel_nodes(nx.barbell_graph(8, 0), {0: "<b>ann"})
     assert "<table><tr><th" not in Communities()._repr_html_()
     shown = Communities().fit(graph)._repr_mimebundle_()["text/html"]
-    assert "found 2 clusters" in shown and "7, &lt;b&gt;ann, 1, 2" in shown
+    assert "found 2 clusters" in shown and "7, 1, 2, 3, 4, 5, 6, &lt;b&gt;ann" in shown
 
 
 def test_the_report_steps_down_into_a_groups_parts_and_up_again(show, browser):

@@ -81,11 +81,37 @@ def strongest(matrix: sparse.csr_array) -> np.ndarray:
     return columns
 
 
+def row_maxima(matrix: sparse.csr_array) -> np.ndarray:
+    """Each row's largest stored entry, or 0 for an empty row."""
+    maxima = np.zeros(matrix.shape[0])
+    has_any = np.diff(matrix.indptr) > 0
+    maxima[has_any] = np.maximum.reduceat(matrix.data, matrix.indptr[:-1][has_any])
+    return maxima
+
+
 def pattern(matrix: sparse.csr_array) -> sparse.csr_array:
     """A 1 for each stored entry."""
     if (matrix.data == 1).all():
         return matrix
     return with_values(matrix, np.ones(matrix.nnz))
+
+
+def positive_part(matrix: sparse.csr_array) -> sparse.csr_array:
+    """Without the entries that are 0 or below. It is the matrix itself if there are none."""
+    is_positive = matrix.data > 0
+    if is_positive.all():
+        return matrix
+    kept = np.flatnonzero(is_positive)
+    return csr(
+        matrix.data[kept], matrix.indices[kept], kept.searchsorted(matrix.indptr), matrix.shape
+    )
+
+
+def among(matrix: sparse.csr_array, vertices: np.ndarray) -> sparse.csr_array:
+    """The part of a symmetric matrix among some vertices, in their order, with sorted rows."""
+    if np.array_equal(vertices, np.arange(matrix.shape[0])):
+        return matrix
+    return canonical(matrix[vertices].T.tocsr()[vertices])  # Transposing sorts the rows.
 
 
 def union(layers: Sequence[Stored]) -> sparse.csr_array:

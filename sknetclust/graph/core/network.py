@@ -16,7 +16,7 @@ from ..tables.column_kinds import Choice
 from ..tables.feature_table import as_features, as_table
 from ..tables.meaning import as_asked, as_meant, choices_of
 from ..tables.recoding import Recoding
-from ..values.names import display_names, informative, row_names
+from ..values.names import display_names, informative, name_order, row_names
 from .adjacency import read_structure
 from .container import Graph, held_features
 from .features import Features
@@ -90,6 +90,14 @@ class Network:
     def names(self) -> np.ndarray:
         """The vertex names, or the row numbers if there are none."""
         return np.arange(self.n_vertices) if self.given_names is None else self.given_names
+
+    @cached_property
+    def name_ranks(self) -> np.ndarray:
+        """Each vertex's place among the sorted names, which no order of the input changes.
+
+        :meta private:
+        """
+        return np.argsort(name_order(self.names))
 
     @cached_property
     def display_names(self) -> list[str]:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ..arrays.matrices import entry_rows
 from ..core.features import Features
 from ..core.messages import as_text, some_of
 from ..core.modes import are_modes
@@ -35,6 +36,8 @@ _N_SAMPLED = 2000  # distinct values
 _FEWEST_ROWS = 5  # that can show a column to hold ids
 _MOST, _NEARLY_ALL = 0.8, 0.9
 _LONG, _WORDS_AN_ITEM = 6, 4  # words
+_MOST_TYPES = 10
+_SELDOM = 0.1  # of the edges within a value that chance would give
 _EDGES_THAT_PROVE = 30  # that a column of any name holds the two modes
 
 
@@ -93,6 +96,9 @@ def choices_for(
     if adjacency is not None and adjacency.nnz:
         if mode := next(filter(None, (own.as_mode(adjacency) for own in is_open)), None):
             choices[mode.dim] = mode
+        for own in is_open:
+            if own.dim not in choices and (choice := own.as_types(adjacency)):
+                choices[own.dim] = choice
     for own in is_open:
         if own.dim not in choices and (choice := own.choice()):
             choices[own.dim] = choice
@@ -164,6 +170,31 @@ class _Column:
             return None
         what = "holds the graph's two modes, which become vertex types"
         return self._chosen("mode", what, "category", False)
+
+    def as_types(self, adjacency: sparse.csr_array) -> Choice | None:
+        """A few kinds of vertex, such as firms and colleges, that link only to other kinds.
+
+        As a feature, it would make each kind a group without an edge.
+        """
+        is_named = simplified(as_text(self.title)) in _MODE_TITLES
+        n_values = np.count_nonzero(self.counts)
+        if self.categories is None and not is_named:
+            return None
+        if not (2 if is_named else 3) <= n_values <= _MOST_TYPES:
+            return None
+        sources = self.values[entry_rows(adjacency)]
+        volumes = np.unique(sources[~np.isnan(sources)], return_counts=True)[1].astype(float)
+        by_chance = volumes @ volumes / adjacency.nnz
+        n_within = np.count_nonzero(sources == self.values[adjacency.indices])
+        if by_chance < _EDGES_THAT_PROVE or n_within > _SELDOM * by_chance:
+            return None
+        flag = as_text(self.title)
+        flag = flag if re.fullmatch(r"[\w.-]+", flag) else repr(flag)
+        what = (
+            "seems to hold vertex types, since its values seldom meet on an edge, and is left out. "
+            f"To use them as types, pass vertex_types={self.name} (--vertex-types {flag})"
+        )
+        return self._chosen("unused", what, "category", True)
 
     def as_names(self) -> Choice:
         return self._chosen("name", "labels the vertices, and is no feature", "category", False)
@@ -251,7 +282,9 @@ class _Column:
             return not is_code and 2 * sum(map(str.isalpha, cell)) > len(cell)
 
         is_full = 2 * len(self.known) > len(self.values)
-        return self.categories is not None and is_full and self._share(is_name) > _MOST
+        if self.categories is None or not is_full or not self._is_unique(_MOST):
+            return False
+        return self._share(is_name) > _MOST
 
     def _as_respelled(self) -> Choice | None:
         assert self.categories is not None

@@ -1,6 +1,7 @@
 """Vertex names, and matching two lists of them."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,15 @@ def are_row_numbers(names: np.ndarray) -> bool:
 def informative(names: np.ndarray | None) -> np.ndarray | None:
     """The names, or None if they only count the rows."""
     return None if names is None or are_row_numbers(names) else names
+
+
+def name_order(names: Sequence[Any] | np.ndarray) -> np.ndarray:
+    """The positions that sort some names, of any types. The number 7 sorts as the text "7" does."""
+    if isinstance(names, np.ndarray) and names.dtype.kind == "i" and names.min(initial=0) >= 0:
+        return np.argsort(names)
+    # Shorter texts come first, so that whole numbers are in their usual order.
+    keys = [(len(text := as_text(name)), text, type(name).__name__) for name in names]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), int)
 
 
 def display_names(names: np.ndarray, captions: np.ndarray | None) -> list[str]:

@@ -16,7 +16,10 @@ from ..text.values import is_number
 from .named import NamedCluster, Result, load_json, result_from
 
 _HEADER = ["vertex", "cluster", "quality", "density", "dims"]
-_OWN_HEADER = re.compile(",".join(_HEADER).encode() + rb"(,parent(,level_\d+)+|,group)?\r\n")
+_DOUBTS = ["probability", "second_choice", "second_probability", "stability"]
+_OWN_HEADER = re.compile(
+    rf"{','.join(_HEADER)}(,parent(,level_\d+)+|,group)?(,{','.join(_DOUBTS)})?\r\n".encode()
+)
 _GROUP_WORDS = ("cluster", "community", "group", "class", "label", "complex", "module")
 _NO_CLUSTER = ("", "-1", "NA", "NaN", "nan")
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
@@ -41,23 +44,36 @@ def _clusters_by_vertex(clusters: Iterable[NamedCluster]) -> dict[Any, int | str
 
 def memberships_csv(result: Result) -> bytes:
     text = io.StringIO()
-    # Quoting all text keeps a semicolon in a name from starting a new cell in European Excel.
-    tree = [_clusters_by_vertex(level.clusters) for level in result.levels] * (
-        len(result.levels) > 1
-    )
-    titles = ["parent", *(f"level_{place}" for place in range(len(tree)))] * bool(tree)
+    tree = []
+    header = list(_HEADER)
+    if len(result.levels) > 1:
+        tree = [_clusters_by_vertex(level.clusters) for level in result.levels]
+        header += ["parent", *(f"level_{place}" for place in range(len(tree)))]
     is_named = any(cluster.name is not None for cluster in result.clusters)
-    csv.writer(text).writerow(_HEADER + titles + ["group"] * is_named)
+    if is_named:
+        header.append("group")
+    has_doubts = any(cluster.probabilities for cluster in result.clusters)
+    if has_doubts:
+        header += _DOUBTS
+    csv.writer(text).writerow(header)
+
+    # Quoting all text keeps a semicolon in a name from starting a new cell in European Excel.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     for index, cluster in enumerate(result.clusters):
         dims = "|".join(re.sub(r"([\\|])", r"\\\1", str(dim)) for dim in cluster.dims)
-        rest = [index, cluster.quality, cluster.density, _as_text(dims)]
-        rest += [-1 if cluster.parent is None else cluster.parent] * bool(tree)
-        rest += [_as_text("" if cluster.name is None else cluster.name)] * is_named
-        writer.writerows(
-            [_as_text(vertex), *rest, *(level.get(vertex, -1) for level in tree)]
-            for vertex in cluster.vertices
-        )
+        shared = [index, cluster.quality, cluster.density, _as_text(dims)]
+        if tree:
+            shared.append(-1 if cluster.parent is None else cluster.parent)
+        if is_named:
+            shared.append(_as_text("" if cluster.name is None else cluster.name))
+        for place, vertex in enumerate(cluster.vertices):
+            row = [_as_text(vertex), *shared, *(level.get(vertex, -1) for level in tree)]
+            if has_doubts:
+                second_choice = cluster.second_choices[place]
+                row.append(cluster.probabilities[place])
+                row.append(-1 if second_choice is None else second_choice)
+                row += [cluster.second_probabilities[place], cluster.stability]
+            writer.writerow(row)
     content = text.getvalue()
     # Without a byte-order mark, Excel takes UTF-8 for its own code page.
     return content.encode("utf-8" if content.isascii() else "utf-8-sig", "backslashreplace")
@@ -122,23 +138,50 @@ def _dims(cell: str) -> tuple[str, ...]:
 
 def _from_own_csv(source: Source) -> list[NamedCluster]:
     """Read without trimming or comments, since a name may be any text."""
-    members: dict[str, list[str]] = {}
-    rest: dict[str, Any] = {}
     reader = csv.reader(io.StringIO(source.utf8.decode(), newline=""))
-    header, names = next(reader), dict[str, str | None]()
-    width = len(header)
+    header = next(reader)
+    members: dict[str, list[str]] = {}
+    doubts: dict[str, list[list[Any]]] = {}
+    clusters: dict[str, NamedCluster] = {}
     try:
         for row in filter(any, reader):
-            vertex, cluster, quality, density, dims = row[: len(row) - width + len(_HEADER)]
-            members.setdefault(cluster, []).append(vertex.removeprefix("'"))
-            if cluster not in rest:
-                names[cluster] = (header[-1] == "group" and row[-1].removeprefix("'")) or None
-                rest[cluster] = _dims(dims), *(float(n) if n else None for n in (quality, density))
+            cells = dict(zip(header, row, strict=True))
+            key = cells["cluster"]
+            members.setdefault(key, []).append(cells["vertex"].removeprefix("'"))
+            if "probability" in cells:
+                doubts.setdefault(key, []).append([_figure(cells[name]) for name in _DOUBTS])
+            if key not in clusters:
+                figures = _figure(cells["quality"]), _figure(cells["density"])
+                name = cells.get("group", "").removeprefix("'") or None
+                clusters[key] = NamedCluster((), _dims(cells["dims"]), *figures, name=name)
     except (ValueError, csv.Error):
-        raise source.error(f"expected {','.join(_HEADER)!r}.", reader.line_num) from None
+        raise source.error(f"expected {','.join(header)!r}.", reader.line_num) from None
     return [
-        replace(NamedCluster(tuple(members[own]), *rest[own]), name=names[own]) for own in members
+        _with_doubts(replace(cluster, vertices=tuple(members[key])), doubts.get(key, []))
+        for key, cluster in clusters.items()
     ]
+
+
+def _figure(cell: str) -> float | None:
+    return float(cell) if cell else None
+
+
+def _position(number: float | None) -> int | None:
+    return int(number) if number is not None and number >= 0 and number.is_integer() else None
+
+
+def _with_doubts(cluster: NamedCluster, rows: list[list[Any]]) -> NamedCluster:
+    """``rows`` has each member's cells in the columns `_DOUBTS`."""
+    if not rows:
+        return cluster
+    probabilities, choices, second_probabilities, stabilities = zip(*rows, strict=True)
+    return replace(
+        cluster,
+        stability=stabilities[0],
+        probabilities=probabilities,
+        second_choices=tuple(map(_position, choices)),
+        second_probabilities=second_probabilities,
+    )
 
 
 def _is_header(row: list[str]) -> bool:

@@ -21,6 +21,7 @@ from ..options import ReadOptions
 from ..text.source import Source
 
 FORMAT = 1
+_BY_MEMBER = "probabilities", "second_choices", "second_probabilities"
 _TOO_LONG = 10**4300  # for Python's JSON reader and writer
 
 
@@ -46,6 +47,11 @@ class NamedCluster:
         A few words that name it.
     name : object
         The name that the caller gave it, or None.
+    stability : float or None
+        For `Communities`, as in ``stabilities_``. It is None if it is unknown.
+    probabilities, second_choices, second_probabilities : tuple
+        For `Communities`, one entry for each of the ``vertices``, as in the attributes of those
+        names. An entry is None if it is unknown, or if there is no second choice.
     """
 
     vertices: tuple[Any, ...]
@@ -59,6 +65,10 @@ class NamedCluster:
     parent: int | None = None
     title: str = dataclass_field(default="", compare=False)
     name: Any = dataclass_field(default=None, compare=False)
+    stability: float | None = dataclass_field(default=None, compare=False)
+    probabilities: tuple[float | None, ...] = dataclass_field(default=(), compare=False)
+    second_choices: tuple[int | None, ...] = dataclass_field(default=(), compare=False)
+    second_probabilities: tuple[float | None, ...] = dataclass_field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -68,14 +78,15 @@ class NamedLevel:
     Attributes
     ----------
     clusters : tuple of NamedCluster
-    coverage, evidence, beyond_chance
-        As in ``levels_``. The evidence is None if it is unknown.
+    coverage, evidence, beyond_chance, stability
+        As in ``levels_``. The evidence and the stability are None if they are unknown.
     """
 
     clusters: tuple[NamedCluster, ...]
     coverage: float
     evidence: float | None
     beyond_chance: bool
+    stability: float | None = dataclass_field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -95,6 +106,8 @@ class Result:
         All levels of a `Communities` result, the broadest first. Empty for the other estimators.
     level : int or None
         The one that ``clusters`` come from.
+    runner_up : int or None
+        The level that came a close second to the default one.
     """
 
     estimator: str
@@ -104,6 +117,7 @@ class Result:
     links: tuple[tuple[int, int], ...] = ()
     levels: tuple[NamedLevel, ...] = ()
     level: int | None = None
+    runner_up: int | None = dataclass_field(default=None, compare=False)
 
     @classmethod
     def from_estimator(cls, estimator: Estimator) -> "Result":
@@ -126,11 +140,13 @@ class Result:
                 row["coverage"],
                 _finite(row["evidence"]),
                 row["beyond_chance"],
+                _figure(row["stability"]),
             )
             for own, row in zip(view.levels, view.level_rows, strict=True)
         )
         parameters, links = parameters_of(view.estimator), tuple(view.links)
-        return cls(view.title, parameters, is_exact, clusters, links, levels, view.level)
+        runner_up = view.estimator.runner_up_ if view.has_levels else None
+        return cls(view.title, parameters, is_exact, clusters, links, levels, view.level, runner_up)
 
     def to_json(self) -> str:
         """Strict JSON, with one cluster a line.
@@ -151,11 +167,13 @@ class Result:
         lines.append(f'"clusters": {_listed(map(_cluster_json, self.clusters), 1)}')
         if self.levels:
             lines.append(f'"level": {_dumps(self.level)}')
+            lines.append(f'"runner_up": {_dumps(self.runner_up)}')
             lines.append(f'"levels": {_listed(map(_level_json, self.levels), 1)}')
         return "{\n  " + ",\n  ".join(lines) + "\n}\n"
 
 
 def _clusters_of(view: ResultView) -> tuple[NamedCluster, ...]:
+    doubts = _doubts_of(view.estimator) if view.has_levels else [{}] * len(view.clusters)
     return tuple(
         NamedCluster(
             tuple(_name(view.names[vertex]) for vertex in cluster.vertices),
@@ -169,9 +187,31 @@ def _clusters_of(view: ResultView) -> tuple[NamedCluster, ...]:
             view.parent_of(index),
             view.title_of(index),
             _name(view.name_of(index)),
+            **doubts[index],
         )
         for index, cluster in enumerate(view.clusters)
     )
+
+
+def _doubts_of(estimator: Any) -> list[dict[str, Any]]:
+    """For each cluster, the fields that say how sure it and its members are."""
+    by_vertex = {
+        "probabilities": list(map(_figure, estimator.probabilities_.tolist())),
+        "second_choices": [None if own < 0 else own for own in estimator.second_choices_.tolist()],
+        "second_probabilities": list(map(_figure, estimator.second_probabilities_.tolist())),
+    }
+    doubts = []
+    for cluster, stability in zip(estimator.clusters_, estimator.stabilities_, strict=True):
+        fields: dict[str, Any] = {"stability": _figure(stability)}
+        for name, values in by_vertex.items():
+            fields[name] = tuple(values[vertex] for vertex in cluster.vertices)
+        doubts.append(fields)
+    return doubts
+
+
+def _figure(share: float) -> float | None:
+    """A probability or a stability, whose further digits would mean nothing."""
+    return round(float(share), 3) if math.isfinite(share) else None
 
 
 def _listed(items: Iterable[str], depth: int) -> str:
@@ -195,6 +235,9 @@ def _cluster_json(cluster: NamedCluster) -> str:
     fields = vars(cluster) | {"findings": [finding._asdict() for finding in cluster.findings]}
     for key in "parent", "name":
         if getattr(cluster, key) is None:
+            fields.pop(key, None)
+    if not cluster.probabilities:
+        for key in "stability", *_BY_MEMBER:
             fields.pop(key, None)
     return _dumps(fields)
 
@@ -270,8 +313,17 @@ def result_from(source: Source, document: Any) -> Result:
 
     def cluster(index: int, entry: Any) -> NamedCluster:
         where = f"cluster {index}"
+        vertices = field(entry, where, "vertices", list)
+
+        def by_member(key: str) -> tuple[Any, ...]:
+            values = field(entry, where, key, list, [])
+            are_figures = all(isinstance(value, int | float | None) for value in values)
+            if values and not (are_figures and len(values) == len(vertices)):
+                raise source.error(f"expected {key!r} (a number for each vertex) in {where}.")
+            return tuple(values)
+
         return NamedCluster(
-            _name(field(entry, where, "vertices", list)),
+            _name(vertices),
             _name(field(entry, where, "dims", list, [])),
             field(entry, where, "quality", int | float | None, None),
             field(entry, where, "density", int | float | None, None),
@@ -282,6 +334,8 @@ def result_from(source: Source, document: Any) -> Result:
             field(entry, where, "parent", int | None, None),
             field(entry, where, "title", str, ""),
             _name(entry.get("name")),
+            field(entry, where, "stability", int | float | None, None),
+            *map(by_member, _BY_MEMBER),
         )
 
     def level(index: int, entry: Any) -> NamedLevel:
@@ -291,6 +345,7 @@ def result_from(source: Source, document: Any) -> Result:
             field(entry, where, "coverage", int | float),
             field(entry, where, "evidence", int | float | None, None),
             field(entry, where, "beyond_chance", bool),
+            field(entry, where, "stability", int | float | None, None),
         )
 
     def finding(entry: Any, where: str) -> Finding:
@@ -311,4 +366,5 @@ def result_from(source: Source, document: Any) -> Result:
         _name(field(document, where, "links", list, [])),
         tuple(level(*item) for item in enumerate(field(document, where, "levels", list, []))),
         field(document, where, "level", int | None, None),
+        field(document, where, "runner_up", int | None, None),
     )

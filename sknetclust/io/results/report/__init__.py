@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ....explaining.colours import colour
-from ....explaining.view import MOST_FINDINGS, ResultView, Trait
+from ....explaining.view import DOUBTFUL, MOST_FINDINGS, ResultView, Trait
 from ....explaining.wording import date, number
 from ....graph.core.messages import as_text
-from ....mining.covers.levels import parents_of
+from ....mining.communities.levels import parents_of
 from ..named import parameters_of
 from .heat import heat_map
 from .overview import overview
@@ -75,13 +75,16 @@ def _content(view: ResultView) -> dict[str, Any]:
             }
             for index, cluster in enumerate(own.clusters)
         ]
-        is_doubtful = own.is_doubtful
+        if own.has_levels:
+            for cluster, stability in zip(clusters, own.estimator.stabilities_, strict=True):
+                cluster["stability"] = _rounded(round(stability, 2))
         return {
             "clusters": clusters,
             "links": own.links,
             "map": overview(own),
             "heat": heat_map(own),
-            "isDoubtful": is_doubtful,
+            "isDoubtful": own.is_doubtful,
+            "doubts": _doubts(own),
         }
 
     # The level that is shown first has the caller's choice and order of clusters.
@@ -99,6 +102,21 @@ def _content(view: ResultView) -> dict[str, Any]:
         "dims": described,
         "levels": levels,
         "level": view.level or 0,
+        "hasStabilities": view.has_levels,
+        "doubtful": DOUBTFUL,
+        "runnerUp": view.estimator.runner_up_ if view.has_levels else None,
+    }
+
+
+def _doubts(view: ResultView) -> dict[int, list[Any]]:
+    """For each member that is in doubt: its probability, its second choice and that one's."""
+    if not view.has_levels:
+        return {}
+    table = view.estimator.assignments().reset_index(drop=True)
+    table = table[(table["cluster"] >= 0) & (table["probability"] < DOUBTFUL)]
+    return {
+        row.Index: [round(row.probability, 2), row.second_choice, round(row.second_probability, 2)]
+        for row in table.itertuples()
     }
 
 

@@ -2,7 +2,7 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const { names, dims, levels } = data;
-let clusters, clustersOf, markOnMap, markOnHeat; // of the level that is shown
+let clusters, clustersOf, doubts, markOnMap, markOnHeat; // of the level that is shown
 const PAGE_SIZE = 100;
 const MOST_CHIPS = 200;
 const SVG_TAGS = new Set(["svg", "line", "path", "circle", "rect", "text", "title"]);
@@ -22,6 +22,7 @@ function make(tag, attributes = {}, ...children) {
 const count = (n, one, many = one + "s") => `${n.toLocaleString("en")} ${n === 1 ? one : many}`;
 const figure = (value) => (value === null ? "" : String(value >= 1000 ? Math.round(value) : +value.toPrecision(3)));
 const folded = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
+const percent = (share) => `${Math.round(100 * share)}%`;
 const traitText = ([dim, value]) => dims[dim].name + (value ? `: ${value}` : "");
 
 const foldedNames = names.map(folded);
@@ -29,6 +30,7 @@ levels.forEach((level, at) => {
   level.clusters.forEach((cluster, id) => {
     Object.assign(cluster, { id, level: at, links: [], parts: [], parent: levels[at - 1]?.clusters[cluster.parent] });
     cluster.parent?.parts.push(cluster);
+    cluster.inDoubt = cluster.members.filter((v) => level.doubts[v]).sort((u, v) => level.doubts[u][0] - level.doubts[v][0]);
     const described = data.membersAgree ? cluster.traits.map(traitText) : cluster.findings.map(([text]) => text);
     cluster.described = [cluster.type && `type ${cluster.type}`, ...described].filter(Boolean);
     cluster.foldedShared = folded([cluster.title.startsWith("around ") ? "" : cluster.title, ...cluster.described].join("; "));
@@ -45,6 +47,7 @@ const COLUMNS = [
   { title: "#", style: "number narrow", key: (c) => c.id, cell: (c) => [swatch(c), String(c.id)] },
   { title: "What it is", style: "", key: (c) => folded(c.title), cell: (c) => [make("strong", {}, c.title), gist(c)] },
   { title: "Size", style: "number narrow", key: (c) => c.members.length, cell: (c) => c.members.length.toLocaleString("en") },
+  ...(data.hasStabilities ? [{ title: "Stability", style: "number wide", startsLow: true, key: (c) => c.stability, cell: (c) => c.stability?.toFixed(2) }] : []),
   ...(isTested ? [{ title: "p", style: "number narrow", startsLow: true, key: (c) => c.p, cell: (c) => (c.p === null ? "" : chance(c.p)) }] : []),
 ];
 const swatch = (cluster) => make("span", { class: "swatch", style: `background: ${cluster.colour}` });
@@ -142,16 +145,19 @@ function reveal(cluster) {
 function showLevel(at, within = null) {
   if (clusters !== levels[at].clusters) {
     clusters = levels[at].clusters;
+    doubts = levels[at].doubts;
     clustersOf = names.map(() => []);
     for (const cluster of clusters) for (const vertex of cluster.members) clustersOf[vertex].push(cluster.id);
     markOnMap = drawMap(levels[at].map, clusters, names, reveal);
     markOnHeat = drawHeat(levels[at].heat, clusters, reveal);
   }
   const nCovered = clustersOf.filter((own) => own.length).length;
+  const nInDoubt = Object.keys(doubts).length;
   const nShared = clustersOf.filter((own) => own.length > 1).length;
   byId("overview").textContent = `${data.opening} ${count(clusters.length, "cluster")} among ` +
     `${count(names.length, "vertex", "vertices")}${data.nEdges ? ` and ${count(data.nEdges, "edge")}` : ""}. ` +
     `They hold ${count(nCovered, "vertex", "vertices")}, ${nShared.toLocaleString("en")} of them more than once.` +
+    (nInDoubt ? ` ${count(nInDoubt, "member is", "members are")} in doubt, with a probability under ${percent(data.doubtful)}.` : "") +
     (data.isExact && data.isExhaustive ? " The result is exact." : "");
   byId("levels").querySelectorAll("button").forEach((button, own) => button.setAttribute("aria-pressed", own === at));
   byId("doubtful").hidden = !levels[at].isDoubtful;
@@ -194,9 +200,23 @@ function chips(title, id, items, draw) {
 
 function memberChip(vertex) {
   const n = clustersOf[vertex].length;
-  const style = (n > 1 ? "shared " : "") + (state.matches.has(vertex) ? "match" : "");
+  const style = (n > 1 ? "shared " : "") + (doubts[vertex] ? "doubtful " : "") + (state.matches.has(vertex) ? "match" : "");
   const click = () => { byId("search").value = names[vertex]; search(); };
   return make("button", { class: style, title: `In ${count(n, "cluster")}`, click }, names[vertex]);
+}
+
+function doubtRow(vertex) {
+  const [probability, second, secondProbability] = doubts[vertex];
+  const other = second >= 0 && clusters[second] && clusterChip(second, percent(secondProbability));
+  return make("tr", {}, make("td", {}, names[vertex]), make("td", { class: "number wide" }, percent(probability)), make("td", {}, other));
+}
+
+function doubtTable({ inDoubt }) {
+  if (!inDoubt.length) return [];
+  const body = make("tbody");
+  const head = make("thead", {}, make("tr", {}, make("th", {}, "Member"), make("th", { class: "number wide" }, "Probability"), make("th", { class: "half" }, "Second choice")));
+  const more = firstOf(inDoubt, doubtRow, body, 6);
+  return [make("h3", {}, "Members in doubt"), make("table", { id: "doubts" }, head, body), more];
 }
 
 function clusterChip(id, note) {
@@ -279,6 +299,7 @@ function pictures(cluster) {
   const [across, down] = layOut(drawn.length, layers.flat());
   const x = (i) => 55 + across[i] * (width - 110), y = (i) => 26 + down[i] * (height - 40);
   const kind = (v) => (!members.has(v) ? "outside" : clustersOf[v].length > 1 ? "shared" : "");
+  const look = (v) => kind(v) + (members.has(v) && doubts[v] ? " doubtful" : "");
   const labels = () => {
     const taken = [], first = (i) => +state.matches.has(drawn[i]) * 2 + members.has(drawn[i]);
     return [...drawn.keys()].sort((i, j) => first(j) - first(i)).map((i) => {
@@ -292,13 +313,14 @@ function pictures(cluster) {
   const figures = layers.map((edges, layer) => make("figure", {},
     make("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "The members and their edges" },
       edges.map(([u, v]) => make("line", { x1: x(u), y1: y(u), x2: x(v), y2: y(v), opacity: edges.length > 300 ? 0.35 : 1 })),
-      drawn.map((v, i) => make("circle", { cx: x(i), cy: y(i), r: state.matches.has(v) ? 9 : 6, class: kind(v) }, make("title", {}, names[v]))),
+      drawn.map((v, i) => make("circle", { cx: x(i), cy: y(i), r: state.matches.has(v) ? 9 : 6, class: look(v) }, make("title", {}, names[v]))),
       labels()),
     cluster.byLayer && make("figcaption", {}, traitText(cluster.traits[layer]))));
   const nShown = drawn.filter((v) => members.has(v)).length;
   const notes = [
     nShown < members.size && `Drawn: ${nShown} of ${members.size.toLocaleString("en")} members, the best connected first.`,
     drawn.some((v) => kind(v) === "shared") && "Members with a dark ring are also in other clusters.",
+    drawn.some((v) => members.has(v) && doubts[v]) && "Pale members are in doubt.",
     nShown < drawn.length && "Grey vertices are not members, but join them.",
   ];
   return [make("div", { class: "pictures" }, figures), make("p", {}, notes.filter(Boolean).join(" "))];
@@ -311,13 +333,15 @@ function showDetail() {
   for (const vertex of cluster.members) for (const id of clustersOf[vertex]) overlaps.set(id, (overlaps.get(id) ?? 0) + 1);
   overlaps.delete(cluster.id);
   const facts = [count(cluster.members.length, "member"), cluster.type && `type ${cluster.type}`,
-    `quality ${figure(cluster.quality)}`, cluster.density !== null && `density ${figure(cluster.density)}`];
+    `quality ${figure(cluster.quality)}`, cluster.density !== null && `density ${figure(cluster.density)}`,
+    cluster.stability != null && `stability ${cluster.stability.toFixed(2)}`];
   const members = [...cluster.members].sort((u, v) => state.matches.has(v) - state.matches.has(u));
   byId("detail").replaceChildren(make("div", { style: `--own: ${cluster.colour}` },
     make("h2", {}, swatch(cluster), cluster.title),
     make("p", {}, make("span", { id: "which" }, `Cluster ${cluster.id}${levels.length > 1 ? ` of level ${cluster.level}` : ""}`), `: ${facts.filter(Boolean).join(", ")}`),
     steps(cluster),
     findingTable(cluster),
+    doubtTable(cluster),
     pictures(cluster),
     traitTable(cluster),
     chips("Parts", "parts", cluster.parts, (part) =>
@@ -332,6 +356,10 @@ byId("levels").hidden = levels.length < 2;
 byId("levels").append("From broad to fine:", ...levels.map((level, at) =>
   make("button", { click: () => showLevel(at) }, `Level ${at}: ${count(level.clusters.length, "cluster")}`)));
 byId("significant").addEventListener("change", search);
+if (data.runnerUp !== null && data.parameters.level === "auto") {
+  byId("close").hidden = false;
+  byId("close").textContent = `Level ${data.runnerUp} was a close second to level ${data.level}, so look at both.`;
+}
 byId("inexact").hidden = data.isExact;
 byId("parameters").textContent = Object.entries(data.parameters).map(([key, value]) => `${key}=${JSON.stringify(value)}`).join(", ");
 byId("clusters").tHead.rows[0].append(...COLUMNS.map((column) =>

@@ -1,0 +1,156 @@
+"""The levels that are partitions: cuts of the consensus tree, and the rivals that may beat them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from . import constants
+from .block_model.inference import BlockModel
+from .candidates import Candidate
+from .consensus.cuts import Consensus, Cuts, are_apart
+from .partitions import as_memberships, modularity
+from .problem import Problem
+from .spectral import Spectrum, spectrum_of
+
+_N_TRIES = 4  # of k-means
+_MOST_GIVEN_GROUPS = 100  # for which a spectrum is computed
+
+
+def broad_candidates(problem: Problem, consensus: Consensus) -> list[Candidate]:
+    """One for each broad level, the default first. There is none if the graph cannot be divided."""
+    graph = problem.graph
+    task = problem.task
+    cuts = consensus.all_cuts if graph.is_nearly_a_forest else consensus.significant_cuts
+    numbers = cuts.levels()
+    if not numbers and cuts.most_groups > 1 and not graph.has_few_cycles:
+        numbers = [cuts.most_groups]  # A few groups stand beside one of nearly everyone.
+    levels = task.each(partial(_refined_cut, problem, cuts), numbers)
+    if not graph.is_nearly_a_forest:
+        levels = [level for level in levels if not level.evidence <= 0]
+
+    # Pruning is blunt on a sparse graph, and the Louvain method may be blind there.
+    unpruned = []
+    number = consensus.all_cuts.most_prominent()
+    if number and not (levels and (task.is_hurried or _is_same_cut(cuts, number, consensus))):
+        unpruned = [_refined_cut(problem, consensus.all_cuts, number)]
+    rivals = _role_candidates(problem, None)
+    is_unstable = not levels or _is_unstable(problem, cuts, levels[0])
+    if is_unstable and consensus.significant_cuts.most_groups <= constants.MOST_SPECTRAL_GROUPS:
+        rivals += _spectral_candidates(problem, None)
+
+    winner = _best(rivals + unpruned)
+    if winner and _beats(winner, levels):
+        others = [level for level in levels if are_apart(level.n_groups, winner.n_groups)]
+        levels = [winner, *(replace(level, prominence=0.0) for level in others)]
+    levels = levels or [cut for cut in unpruned if _divides(problem, cut.labels)]
+    return levels[: constants.MOST_BROAD_LEVELS]
+
+
+def given_number(problem: Problem, consensus: Consensus, n_groups: int) -> Candidate:
+    """The best partition into exactly so many groups."""
+    labels = consensus.into(n_groups)
+    if consensus.tree is None:
+        ensemble = consensus.ensemble
+        finest = [ensemble.partitions[run[0]] for run in ensemble.runs]
+        return Candidate.refined(labels, problem.model, lambda: finest, problem.task)
+    other_runs = partial(consensus.all_cuts.closest_partitions, n_groups)
+    cut = Candidate.refined(labels, problem.model, other_runs, problem.task)
+    if not 1 < n_groups <= min(_MOST_GIVEN_GROUPS, consensus.tree.n_leaves - 1):
+        return cut
+    rivals = _role_candidates(problem, n_groups)
+    is_proven = n_groups <= consensus.significant_cuts.most_groups
+    if not (is_proven or problem.task.is_hurried):
+        if _is_unstable(problem, consensus.all_cuts, cut):
+            rivals += _spectral_candidates(problem, n_groups)
+    rivals = [rival for rival in rivals if _beats(rival, [cut] if is_proven else [])]
+    return _best([*rivals, cut]) or cut
+
+
+def _is_unstable(problem: Problem, cuts: Cuts, cut: Candidate) -> bool:
+    """Whether the runs disagree so much that they may have missed what the edges hold."""
+    if problem.mixture.do_features_lead:
+        return not cut.evidence > 0
+    return bool(cuts.reproducibility[cut.n_groups - 1] < constants.UNSTABLE)
+
+
+def _beats(rival: Candidate, proven: list[Candidate]) -> bool:
+    """Cuts whose every split is beyond chance give way only to clearly more evidence."""
+    most = max([0, *(cut.evidence for cut in proven)])
+    return rival.evidence > constants.LEAD_OF_A_RIVAL * most
+
+
+def _best(candidates: list[Candidate]) -> Candidate | None:
+    """The first whose evidence is not clearly below the highest."""
+    rated = [candidate for candidate in candidates if not np.isnan(candidate.evidence)]
+    bar = max((candidate.evidence for candidate in rated), default=0) + np.log(constants.RISK)
+    return next((candidate for candidate in rated if candidate.evidence >= bar), None)
+
+
+def _refined_cut(problem: Problem, cuts: Cuts, n_groups: int) -> Candidate:
+    other_runs = partial(cuts.closest_partitions, n_groups)
+    prominence = float(cuts.prominence[n_groups - 1])
+    labels = cuts.labels(n_groups)
+    return Candidate.refined(labels, problem.model, other_runs, problem.task, prominence)
+
+
+def _is_same_cut(cuts: Cuts, n_groups: int, consensus: Consensus) -> bool:
+    """Whether the unpruned tree's cut is one of ``cuts`` too."""
+    if n_groups > cuts.most_groups:
+        return False
+    return np.array_equal(cuts.tree.cut(n_groups), consensus.all_cuts.tree.cut(n_groups))
+
+
+def _divides(problem: Problem, labels: np.ndarray) -> bool:
+    """Whether a partition is better than none, which it is not in a clique or a star."""
+    if problem.model.edges.totals[1] or problem.embedding is not None:
+        return True
+    return modularity(problem.graph.positive, as_memberships(labels)) > 0
+
+
+def _spectral_candidates(problem: Problem, n_groups: int | None) -> list[Candidate]:
+    spectrum = spectrum_of(problem.model.edges, n_groups, problem.task)
+    starts = _starts(problem, spectrum, n_groups)
+    return problem.task.each(partial(_refined_start, problem, problem.model, spectrum), starts)
+
+
+def _role_candidates(problem: Problem, n_groups: int | None) -> list[Candidate]:
+    if problem.task.is_hurried or (arcs := problem.arcs) is None:
+        return []
+    spectrum = spectrum_of(arcs.edges, n_groups, problem.task)
+    starts = list(filter(arcs.are_roles, _starts(problem, spectrum, n_groups)))
+    if not starts:
+        return []
+    model = BlockModel(arcs.trusted_edges, problem.points)
+    candidates = problem.task.each(partial(_refined_start, problem, model, spectrum), starts)
+    return [candidate for candidate in candidates if arcs.are_roles(candidate.labels)]
+
+
+def _starts(problem: Problem, spectrum: Spectrum | None, n_groups: int | None) -> list[np.ndarray]:
+    """Partitions by k-means. A group may lack an eigenvector, so one more is tried as well."""
+    task = problem.task
+    if spectrum is None or task.is_hurried:
+        return []
+    if n_groups:
+        return [spectrum.partition(n_groups, _N_TRIES, task.random("k-means"))]
+    starts = []
+    for number in spectrum.n_significant, spectrum.n_significant + 1:
+        if 2 <= number <= problem.graph.n_vertices // task.min_size:
+            labels = spectrum.partition(number, _N_TRIES, task.random("k-means"))
+            sizes = np.bincount(labels)
+            if task.min_size <= sizes.min() and sizes.max() <= constants.NEARLY_ALL * len(labels):
+                starts.append(labels)
+    return starts
+
+
+def _refined_start(
+    problem: Problem, model: BlockModel, spectrum: Spectrum, start: np.ndarray
+) -> Candidate:
+    def other_runs() -> Iterator[np.ndarray]:
+        for run in count(1):
+            random = problem.task.random("k-means", run)
+            yield spectrum.partition(int(start.max()) + 1, _N_TRIES, random)
+
+    return Candidate.refined(start, model, other_runs, problem.task, prominence=1.0)
