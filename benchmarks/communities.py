@@ -26,6 +26,7 @@ SET_ASIDE = (BROAD + FINE)[2::4]  # these had no part in the design
 FURTHER = (
     "facebook_pages acm countries lazega fb_0 facebook_ego348 fb_414 aucs high_school_layers"
 ).split()
+SEEDS = range(5)
 N_SEEDS, N_SHUFFLES = 5, 3
 
 

@@ -41,6 +41,12 @@ def in_subprocess(function: Callable[..., Any], *args: Any) -> Footprint:
         return pool.submit(_with_peak, function, args).result()
 
 
+def in_parallel(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    """A module-level function of each item, on all cores. It is for figures other than times."""
+    with ProcessPoolExecutor(initializer=warnings.simplefilter, initargs=("ignore",)) as pool:
+        return list(pool.map(function, items))
+
+
 def _with_peak(function: Callable[..., Any], args: tuple) -> Footprint:
     warnings.simplefilter("ignore")
     return Footprint(function(*args), peak_mb())

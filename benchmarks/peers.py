@@ -16,8 +16,8 @@ def as_igraph(matrix):
     return graph
 
 
-def leiden(matrix, resolution=1):
-    random.seed(0)
+def leiden(matrix, resolution=1, seed=0):
+    random.seed(seed)
     return list(as_igraph(matrix).community_leiden("modularity", "weight", resolution))
 
 

@@ -125,3 +125,43 @@ def reviews(random, n_tastes, n_users, n_places, n_reviews, mixing):
     values[is_user[:, None] != (np.arange(8) < 4)] = np.nan
     types = np.where(is_user, "user", "place")
     return from_ends(users, places.astype(int), len(tastes)), values, types
+
+
+def signed_noise(random, n_vertices, degree, share_negative):
+    """A random graph with random signs."""
+    upper = sparse.triu(noise(random, n_vertices, degree), format="csr")
+    upper.data = np.where(random.random(upper.nnz) < share_negative, -1.0, 1.0)
+    return upper + upper.T
+
+
+def directed_noise(random, n_vertices, degree, skew=0.0):
+    """Random arcs. The expected degrees out and in fall with this power of two unrelated ranks."""
+    weights = np.arange(1, n_vertices + 1) ** -float(skew)
+    weights /= weights.sum()
+    sources = random.choice(n_vertices, n_vertices * degree, p=weights)
+    targets = random.choice(n_vertices, n_vertices * degree, p=random.permutation(weights))
+    ends = np.unique([sources[sources != targets], targets[sources != targets]], axis=1)
+    return sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (n_vertices, n_vertices))
+
+
+def tournament(random, n_players, share_played=1.0):
+    """An arc from the winner to the loser of each game, where every game is a toss of a coin."""
+    is_played = np.triu(random.random((n_players, n_players)) < share_played, 1)
+    first_wins = random.random(is_played.shape) < 1 / 2
+    return sparse.csr_array(1.0 * ((is_played & first_wins) | (is_played & ~first_wins).T))
+
+
+def unrelated_correlations(random, n_series, n_samples):
+    return np.corrcoef(random.normal(size=(n_series, n_samples)))
+
+
+def suppliers(random, n_suppliers, n_customers, share_of_two=0.1):
+    """Nearly a forest: so many customers a supplier, of whom a share also buy from a random one.
+
+    The suppliers come first. Each vertex's label is its supplier.
+    """
+    labels = np.r_[range(n_suppliers), np.repeat(range(n_suppliers), n_customers)]
+    customers = np.arange(n_suppliers, len(labels))
+    of_two = customers[random.random(len(customers)) < share_of_two]
+    sellers = np.r_[labels[customers], random.integers(n_suppliers, size=len(of_two))]
+    return from_ends(np.r_[customers, of_two], sellers, len(labels)), labels

@@ -1,6 +1,6 @@
 """The levels that are partitions: cuts of the consensus tree, and the rivals that may beat them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -112,37 +112,58 @@ def _divides(problem: Problem, labels: np.ndarray) -> bool:
 
 def _spectral_candidates(problem: Problem, n_groups: int | None) -> list[Candidate]:
     spectrum = spectrum_of(problem.model.edges, n_groups, problem.task)
-    starts = _starts(problem, spectrum, n_groups)
-    return problem.task.each(partial(_refined_start, problem, problem.model, spectrum), starts)
+    return _from_spectrum(problem, problem.model, spectrum, n_groups, lambda _: True)
 
 
 def _role_candidates(problem: Problem, n_groups: int | None) -> list[Candidate]:
     if problem.task.is_hurried or (arcs := problem.arcs) is None:
         return []
     spectrum = spectrum_of(arcs.edges, n_groups, problem.task)
-    starts = list(filter(arcs.are_roles, _starts(problem, spectrum, n_groups)))
-    if not starts:
-        return []
     model = BlockModel(arcs.trusted_edges, problem.points)
-    candidates = problem.task.each(partial(_refined_start, problem, model, spectrum), starts)
-    return [candidate for candidate in candidates if arcs.are_roles(candidate.labels)]
+    return _from_spectrum(problem, model, spectrum, n_groups, arcs.are_roles)
 
 
-def _starts(problem: Problem, spectrum: Spectrum | None, n_groups: int | None) -> list[np.ndarray]:
-    """Partitions by k-means. A group may lack an eigenvector, so one more is tried as well."""
+def _from_spectrum(
+    problem: Problem,
+    model: BlockModel,
+    spectrum: Spectrum | None,
+    n_groups: int | None,
+    is_wanted: Callable[[np.ndarray], bool],
+) -> list[Candidate]:
+    """Partitions by k-means, refined, the fewest groups first.
+
+    Near the limit of detection the spectrum miscounts the groups. So from its count, the number
+    goes up, or else down, for as long as the evidence rises.
+    """
     task = problem.task
-    if spectrum is None or task.is_hurried:
+    if spectrum is None:
         return []
+
+    def tried(number: int) -> list[Candidate]:
+        if task.is_hurried or not 2 <= number <= spectrum.most_groups:
+            return []
+        start = spectrum.partition(number, _N_TRIES, task.random("k-means"))
+        sizes = np.bincount(start)
+        is_answer = task.min_size <= sizes.min() and sizes.max() <= constants.NEARLY_ALL * len(start)
+        if not (n_groups or is_answer) or not is_wanted(start):
+            return []
+        candidate = _refined_start(problem, model, spectrum, start)
+        return [candidate] if is_wanted(candidate.labels) else []
+
     if n_groups:
-        return [spectrum.partition(n_groups, _N_TRIES, task.random("k-means"))]
-    starts = []
-    for number in spectrum.n_significant, spectrum.n_significant + 1:
-        if 2 <= number <= problem.graph.n_vertices // task.min_size:
-            labels = spectrum.partition(number, _N_TRIES, task.random("k-means"))
-            sizes = np.bincount(labels)
-            if task.min_size <= sizes.min() and sizes.max() <= constants.NEARLY_ALL * len(labels):
-                starts.append(labels)
-    return starts
+        return tried(n_groups)
+    candidates = tried(spectrum.n_significant)
+    n_steps = task.affordable(constants.WORK_OF_PILOTS, model.edges.graph.nnz, constants.PILOT_RUNS)
+    for direction in 1, -1:
+        for step in range(1, n_steps + 1):
+            most = max([0, *(candidate.evidence for candidate in candidates)])
+            further = tried(spectrum.n_significant + direction * step)
+            if not (further and further[0].evidence > most):
+                break
+            candidates += further
+        if len(candidates) > 1:
+            break
+    return sorted(candidates, key=lambda candidate: candidate.n_groups)
 
 
 def _refined_start(

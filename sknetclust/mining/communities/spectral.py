@@ -46,6 +46,12 @@ class Spectrum:
     sides: list[np.ndarray]
     n_significant: int
 
+    @property
+    def most_groups(self) -> int:
+        """That its directions can tell apart."""
+        n_vertices, rank = self.sides[0].shape
+        return min(rank + 1, n_vertices)
+
     def partition(self, n_groups: int, n_tries: int, random: np.random.Generator) -> np.ndarray:
         """The tightest of so many runs of k-means."""
         rank = min(n_groups, max(self.n_significant, n_groups - 1))

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.special import entr
 
 from ....graph.arrays.matrices import csr
 from ....graph.arrays.ragged import starts_of
@@ -96,7 +97,7 @@ class BlockModel:
         rates = self._begin(state, start)
         effects = design_effects(edges, overdispersion(edges, start))
 
-        evidence = np.nan
+        log_ratio = np.nan
         labels = start
         state.prior = prior or self._prior(labels, _shares(state), effects)
         n_sweeps = task.affordable(constants.WORK_OF_SWEEPS, n_entries, constants.SWEEPS)
@@ -106,10 +107,12 @@ class BlockModel:
             if task.control.signal >= LATE:
                 break
             rates = self._rates_of(state)
-            before = evidence
-            evidence = self._evidence(state, rates)
+            before = log_ratio
+            log_ratio = state.tallies.log_likelihood - rates.surplus(state.rates)
+            # The approximation holds at a fixed point, so rates that still move count against it.
+            log_ratio -= rates.drift_from(state.rates)
             is_settled = state.tallies.change < constants.SETTLED * edges.n_vertices
-            is_settled |= abs(evidence - before) < constants.SETTLED * evidence
+            is_settled |= abs(log_ratio - before) < constants.SETTLED * log_ratio
             if is_settled or task.is_hurried:
                 break
             if prior is None and self.points is None:
@@ -118,6 +121,7 @@ class BlockModel:
                 labels = state.beliefs.groups[:, 0].copy()
                 state.prior = self._prior(labels, _shares(state), effects)
         labels = state.beliefs.groups[:, 0].copy()
+        evidence = self._evidence(log_ratio, rates, state.beliefs, n_groups)
         return Posterior(labels, _tempered(state.beliefs, effects, n_groups), evidence, state.prior)
 
     def place(
@@ -178,11 +182,12 @@ class BlockModel:
         effects = effects if self.do_features_lead else np.ones(len(labels))
         return Centres.of(self.points, labels, shares).prior(self.points, shares, effects, labels)
 
-    def _evidence(self, state: State, rates: Rates) -> float:
-        """After a sweep under ``state.rates``, whose tallies gave ``rates``."""
-        log_ratio = state.tallies.log_likelihood - rates.surplus(state.rates)
-        log_ratio -= (1 - 1 / self.dispersion) * max(rates.fit, 0)
-        n_groups = len(state.tallies.sizes)
+    def _evidence(self, log_ratio: float, rates: Rates, beliefs: Beliefs, n_groups: int) -> float:
+        """``log_ratio`` is that of the likelihoods, as if the events were Poisson counts."""
+        fit = max(rates.fit, 0)
+        if self.dispersion < 1:  # A bonus is only for the part of the fit that the beliefs bear out.
+            fit = min(fit, log_ratio + _information(beliefs))
+        log_ratio -= (1 - 1 / self.dispersion) * fit
         n_rates = n_groups * np.count_nonzero(self.edges.totals)
         if self.edges.is_directed:
             n_rates = (n_groups - 1) ** 2
@@ -257,6 +262,14 @@ def _use(state: State, rates: Rates) -> None:
     if not state.is_directed:
         state.other_pressures = (rates.pressures * state.volumes) @ shares / (shares.sum() or 1)
     _clear_tallies(state)
+
+
+def _information(beliefs: Beliefs) -> float:
+    """The nats by which the vertices' beliefs differ from the groups' shares."""
+    is_active = np.arange(beliefs.groups.shape[1]) < beliefs.n_active[:, None]
+    chances = beliefs.chances[is_active]
+    sizes = np.bincount(beliefs.groups[is_active], chances)
+    return float(entr(sizes / len(is_active)).sum() * len(is_active) - entr(chances).sum())
 
 
 def _tempered(beliefs: Beliefs, effects: np.ndarray, n_groups: int) -> sparse.csr_array:

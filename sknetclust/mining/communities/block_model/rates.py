@@ -7,10 +7,12 @@ direction, there is a rate for the arcs from each group to each group.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import xlogy
+from scipy.special import kl_div, xlogy
 
 from .edges import Edges
 from .propagation import Tallies
+
+_N_SCALINGS = 8
 
 
 @dataclass(frozen=True)
@@ -55,18 +57,35 @@ class Rates:
         sent, received = np.split(tallies.class_volumes, 2, axis=1)
         products = edges.scales[0] * sent.T @ edges.saturation @ received
         expected = (products - edges.scales[0] * tallies.loops).clip(0)
-        values = _ratio(tallies.counts, expected)
+        observed = _with_margins(tallies.counts, sent.sum(axis=0), received.sum(axis=0))
+        values = _ratio(observed, expected)
         volumes = np.outer(sent.sum(axis=0), received.sum(axis=0)).clip(1e-24)
-        return cls(values, tallies.counts, expected, values * products / volumes)
+        return cls(values, observed, expected, values * products / volumes)
 
     @property
     def fit(self) -> float:
         """The log likelihood ratio against chance, if the groups were known."""
         return float(xlogy(self.observed, self.values).sum() - self.surplus(self.values))
 
+    def drift_from(self, values: np.ndarray) -> float:
+        """The nats between the events that these rates and those lead one to expect."""
+        return float(kl_div(self.expected * self.values, self.expected * values).sum())
+
     def surplus(self, values: np.ndarray) -> float:
         """How many more events these rates lead one to expect than chance does."""
         return float((self.expected * (values - 1)).sum())
+
+
+def _with_margins(counts: np.ndarray, sent: np.ndarray, received: np.ndarray) -> np.ndarray:
+    """Scaled to the arcs that each group sends and receives, by iterative proportional fitting.
+
+    A hub may change its group after its arcs were counted. The rates would then run away.
+    """
+    counts = counts + 1e-9
+    for _ in range(_N_SCALINGS):
+        counts *= (sent / counts.sum(axis=1).clip(1e-300))[:, None]
+        counts *= received / counts.sum(axis=0).clip(1e-300)
+    return counts
 
 
 def _ratio(observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
