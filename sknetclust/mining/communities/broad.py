@@ -11,6 +11,7 @@ from . import constants
 from .block_model.inference import BlockModel
 from .candidates import Candidate
 from .consensus.cuts import Consensus, Cuts, are_apart
+from .inputs.preparation import WeightedGraph
 from .partitions import as_memberships, modularity
 from .problem import Problem
 from .spectral import Spectrum, spectrum_of
@@ -41,8 +42,8 @@ def broad_candidates(problem: Problem, consensus: Consensus) -> list[Candidate]:
     if is_unstable and consensus.significant_cuts.most_groups <= constants.MOST_SPECTRAL_GROUPS:
         rivals += _spectral_candidates(problem, None)
 
-    winner = _best(rivals + unpruned)
-    if winner and _beats(winner, levels):
+    winner = _best(unpruned + rivals)
+    if winner and _beats(winner, levels, graph):
         others = [level for level in levels if are_apart(level.n_groups, winner.n_groups)]
         levels = [winner, *(replace(level, prominence=0.0) for level in others)]
     levels = levels or [cut for cut in unpruned if _divides(problem, cut.labels)]
@@ -65,7 +66,8 @@ def given_number(problem: Problem, consensus: Consensus, n_groups: int) -> Candi
     if not (is_proven or problem.task.is_hurried):
         if _is_unstable(problem, consensus.all_cuts, cut):
             rivals += _spectral_candidates(problem, n_groups)
-    rivals = [rival for rival in rivals if _beats(rival, [cut] if is_proven else [])]
+    proven = [cut] if is_proven else []
+    rivals = [rival for rival in rivals if _beats(rival, proven, problem.graph)]
     return _best([*rivals, cut]) or cut
 
 
@@ -76,10 +78,11 @@ def _is_unstable(problem: Problem, cuts: Cuts, cut: Candidate) -> bool:
     return bool(cuts.reproducibility[cut.n_groups - 1] < constants.UNSTABLE)
 
 
-def _beats(rival: Candidate, proven: list[Candidate]) -> bool:
+def _beats(rival: Candidate, proven: list[Candidate], graph: WeightedGraph) -> bool:
     """Cuts whose every split is beyond chance give way only to clearly more evidence."""
     most = max([0, *(cut.evidence for cut in proven)])
-    return rival.evidence > constants.LEAD_OF_A_RIVAL * most
+    lead = 1 if graph.has_few_cycles else constants.LEAD_OF_A_RIVAL
+    return rival.evidence > lead * most
 
 
 def _best(candidates: list[Candidate]) -> Candidate | None:

@@ -73,8 +73,8 @@ def claim_of(level: Level, rival: Level, problem: Problem, has_triangles: bool) 
 
     accounts_for_all = min(share / constants.MODULARITY_OF_FEW, level.coverage / constants.MOST)
     accounts_for_enough = share / constants.MODULARITY_OF_DISTINCT
-    if graph.is_nearly_a_forest:  # Its few cycles are no overview of it.
-        accounts_for_enough = accounts_for_all
+    if graph.is_nearly_a_forest or (graph.has_few_cycles and rival.is_beyond_chance):
+        accounts_for_enough = accounts_for_all  # A few cycles are no overview of the graph.
     elif problem.embedding is None and rival.evidence > 0:  # The rival may only add noise to them.
         by_evidence = constants.LEAD_OF_A_RIVAL * level.evidence / rival.evidence
         accounts_for_enough = max(accounts_for_enough, by_evidence)
@@ -89,7 +89,8 @@ def claim_of(level: Level, rival: Level, problem: Problem, has_triangles: bool) 
 def _doubt(level: Level, weights: sparse.csr_array, has_triangles: bool) -> float:
     """1 less the groups' mean stability, by the similarities that they hold.
 
-    No partition can match near-cliques that overlap, so those count as stable.
+    No partition can match near-cliques that overlap, so those count as stable. But patches of
+    a lattice share edges too, so the doubt is at least the share that is held twice.
     """
     assert level.similarity is not None
     groups = pattern(level.strengths)
@@ -99,4 +100,5 @@ def _doubt(level: Level, weights: sparse.csr_array, has_triangles: bool) -> floa
     densities = weights_within(pattern(weights), groups) / n_pairs
     stabilities = np.fmax(level.stabilities, densities / constants.NEAR_CLIQUE).clip(max=1)
     held = weights_within(level.similarity, groups, once=True)
-    return max(1 - stabilities @ held / held.sum(), 1e-9)
+    share_held_twice = weights_within(level.similarity, groups).sum() / held.sum() - 1
+    return max(1 - stabilities @ held / held.sum(), share_held_twice, 1e-9)

@@ -99,7 +99,7 @@ def _all_levels(problem: Problem) -> tuple[list[Level], int]:
     regions = np.zeros(graph.n_vertices, int)
     if broad and broad[0].is_beyond_chance:
         regions = broad[0].strengths.indices
-    groups = significant_groups(graph.positive, groups, regions)
+    groups = significant_groups(graph.positive, groups, regions, problem.embedding is not None)
     if not groups.shape[1] and np.bincount(regions).max() > constants.NEARLY_ALL * len(regions):
         # Groups beside one of nearly everyone are small groups too.
         groups = cohesive_parts(graph.positive, as_memberships(regions), task.min_size)

@@ -81,8 +81,9 @@ class Consensus:
         sizes = np.bincount(components[leaves])
         # Smaller components would use up the groups.
         least = max(min_size, constants.SMALLEST_COMPONENT * len(leaves) / wanted)
-        components[sizes[components] < least] = sizes.argmax()
-        tree = ward_tree(space.products(leaves), np.bincount(leaves), components, min_size)
+        is_loose = sizes[components] < least
+        links = between.toarray()
+        tree = ward_tree(space.products(leaves), np.bincount(leaves), links, is_loose, min_size)
         is_significant = significant_splits(model, mixture.neighbors, leaves, tree, min_size)
         return cls(graph, ensemble, space, leaves, tree, is_significant, task)
 

@@ -12,7 +12,7 @@ Statistical Association 58, 236.
 import numpy as np
 
 from ....compiling.jit import inline, kernel
-from ....compiling.records import FloatRows, Floats, Longs, Record
+from ....compiling.records import Flags, FloatRows, Floats, Record
 from .. import constants
 from .dendrogram import Dendrogram
 
@@ -22,19 +22,24 @@ _TIER = 1e15  # more than one merge can cost over another
 class _Branches(Record):
     products: FloatRows  # of their centres
     sizes: Floats  # 0 for one that has been taken in
-    components: Longs
+    links: FloatRows  # above 0 for two that have an edge between them
+    is_loose: Flags
     min_size: int
     power: float
 
 
 def ward_tree(
-    products: np.ndarray, sizes: np.ndarray, components: np.ndarray, min_size: int
+    products: np.ndarray, sizes: np.ndarray, links: np.ndarray, is_loose: np.ndarray, min_size: int
 ) -> Dendrogram:
-    """Branches below ``min_size`` merge first, and leaves of different ``components`` last."""
+    """Branches below ``min_size`` merge first, and those without ``links`` last.
+
+    Leaves that are loose need no link.
+    """
     branches = _Branches(
         products=products.copy(),
         sizes=sizes.astype(float),
-        components=components,
+        links=links.astype(float),
+        is_loose=is_loose.copy(),
         min_size=min_size,
         power=constants.SIZE_POWER,
     )
@@ -52,7 +57,7 @@ def _cost(branches: _Branches, one: int, other: int) -> float:
     cost = (distance + 1e-6) * mass**branches.power
     if min(sizes[one], sizes[other]) >= branches.min_size:
         cost *= _TIER
-    if branches.components[one] != branches.components[other]:
+    if not (branches.links[one, other] or branches.is_loose[one] or branches.is_loose[other]):
         cost *= _TIER * _TIER
     return cost
 
@@ -62,6 +67,7 @@ def _merge_all(branches: _Branches, merges: np.ndarray) -> None:
     """Merge the cheapest pair, again and again."""
     products = branches.products
     sizes = branches.sizes
+    links = branches.links
     n_leaves = len(sizes)
     # A branch whose partner has merged keeps its old cost as a guess, until that is the lowest.
     partners = np.full(n_leaves, -1)
@@ -90,10 +96,13 @@ def _merge_all(branches: _Branches, merges: np.ndarray) -> None:
         for other in range(n_leaves):
             products[kept, other] += (1 - share) * (products[gone, other] - products[kept, other])
             products[other, kept] = products[kept, other]
+            links[kept, other] += links[gone, other]
+            links[other, kept] = links[kept, other]
             if partners[other] == kept or partners[other] == gone:
                 partners[other] = -1
         products[kept, kept] = share * with_kept + (1 - share) * products[kept, gone]
         sizes[kept] += sizes[gone]
         sizes[gone] = 0
+        branches.is_loose[kept] &= branches.is_loose[gone]
         costs[kept] = 0
         costs[gone] = np.inf

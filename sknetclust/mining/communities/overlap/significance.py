@@ -12,8 +12,8 @@ small share of their number, which is the rule of Benjamini and Hochberg.
 
 A group is compared with its surroundings: p is scaled to the rate of those edges in the broad group
 around it that lie in no kept group. So a dense region's noise is no group, and neither do clear
-groups make the others look ordinary. A group that is most of its broad group is kept, since that
-one is beyond chance.
+groups make the others look ordinary. A group that is most of its broad group is compared with the
+whole graph. If features took part in proving the broad group, it is kept on that proof.
 
 References
 ----------
@@ -35,7 +35,10 @@ _TINY = 1e-12
 
 
 def significant_groups(
-    weights: sparse.csr_array, groups: sparse.csr_array, broad: np.ndarray
+    weights: sparse.csr_array,
+    groups: sparse.csr_array,
+    broad: np.ndarray,
+    rests_on_features: bool = False,
 ) -> sparse.csr_array:
     """The groups that are kept. ``broad`` labels the vertices by a significant partition."""
     groups = _without_the_rest(weights, groups)
@@ -47,10 +50,12 @@ def significant_groups(
     shared = sparse.csr_array(groups.T @ regions)
     homes = strongest(shared)
     n_at_home = entries_at(shared, np.arange(len(homes)), homes)
-    n_around = np.bincount(broad)[homes] + sizes - n_at_home
+    is_its_home = 2 * n_at_home > np.bincount(broad)[homes]
+    n_around = np.where(is_its_home, len(broad), np.bincount(broad)[homes] + sizes - n_at_home)
     n_ways = gammaln(n_around + 1) - gammaln(sizes + 1) - gammaln(n_around - sizes + 1)
     cost = n_ways + np.log(len(broad) / n_around)
-    is_its_home = (2 * n_at_home > np.bincount(broad)[homes]) & (regions.shape[1] > 1)
+    if rests_on_features and regions.shape[1] > 1:
+        cost[is_its_home] = -np.inf
     pairs_at_home = as_memberships(homes, regions.shape[1]).T * (n_at_home / sizes) ** 2
 
     graphs = [pattern(weights)]
@@ -66,14 +71,15 @@ def significant_groups(
         for graph, of_groups, of_regions in zip(graphs, in_groups, in_regions, strict=True):
             left_over = (of_regions - (pairs_at_home @ (of_groups * is_kept).T).T).clip(0) + 1
             observed = of_groups[0]
-            expected = of_groups[1] * (left_over[0] / left_over[1])[homes]
-            expected = expected.clip(_TINY, observed)
+            rates = (left_over[0] / left_over[1])[homes]
+            rates[is_its_home & (regions.shape[1] > 1)] = 1
+            expected = (rates * of_groups[1]).clip(_TINY, observed)
             if graph is graphs[0]:
                 absent = rel_entr(n_pairs - observed, n_pairs - expected)
                 fits.append(rel_entr(observed, expected) + absent)
             else:
                 fits.append(kl_div(observed, expected) / dispersion)
-        passes = _are_discoveries(np.where(is_its_home, np.inf, np.max(fits, axis=0) - cost))
+        passes = _are_discoveries(np.max(fits, axis=0) - cost)
         if passes[is_kept].all():
             break
         is_kept &= passes
