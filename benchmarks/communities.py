@@ -241,12 +241,15 @@ def features():
         )
 
 
-def _speed_input(name):
-    random, name, is_bare = (
-        np.random.default_rng(0),
-        name.removesuffix(", edges alone"),
-        "alone" in name,
-    )
+def speed_input(name):
+    """The features and the graph."""
+    random = np.random.default_rng(0)
+    is_bare = name.endswith(", edges alone")
+    name = name.removesuffix(", edges alone")
+    if name == "a cycle of arcs":
+        return None, planted.flows(random, [20_000] * 5, np.roll(range(5), 1), 8, 0.25)[0]
+    if name == "factions":
+        return None, planted.factions(random, [20_000] * 5, 30, 0.1)[0]
     if name.startswith("cells"):
         X = random.normal(random.normal(0, 0.2, (10, 2000))[random.integers(10, size=10_000)])
         return X, planted.neighbors(TruncatedSVD(30, random_state=0).fit_transform(X), 15)
@@ -258,7 +261,7 @@ def _speed_input(name):
 
 def _warm_times(name):
     fitted(load("fb_414"))
-    X, graph = _speed_input(name)
+    X, graph = speed_input(name)
     peer, repeats = peers.as_igraph(graph), 3 if graph.nnz < 10**6 else 1
     theirs = timed(lambda: peer.community_leiden("modularity"), repeats).seconds
     if is_wide := X is not None and X.shape[1] >= 100:
@@ -272,7 +275,7 @@ def _warm_times(name):
 
 
 def _fit_once(name):
-    X, graph = _speed_input(name)
+    X, graph = speed_input(name)
     Communities(n_jobs=2).fit(X, adjacency=graph)
 
 

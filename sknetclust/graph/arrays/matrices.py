@@ -75,9 +75,11 @@ def mirrors_of(matrix: sparse.csr_array) -> np.ndarray:
 
 def strongest(matrix: sparse.csr_array) -> np.ndarray:
     """The column of each row's largest entry, the first among equals, or -1 for an empty row."""
-    order = np.lexsort((matrix.indices, -matrix.data, entry_rows(matrix)))
-    columns, has_any = np.full(matrix.shape[0], -1, np.int64), np.diff(matrix.indptr) > 0
-    columns[has_any] = matrix.indices[order[matrix.indptr[:-1][has_any]]]
+    columns = np.full(matrix.shape[0], -1, np.int64)
+    lengths = np.diff(matrix.indptr)
+    is_lower = matrix.data < np.repeat(row_maxima(matrix), lengths)
+    best = np.where(is_lower, matrix.shape[1], matrix.indices)
+    columns[lengths > 0] = np.minimum.reduceat(best, matrix.indptr[:-1][lengths > 0])
     return columns
 
 

@@ -58,7 +58,9 @@ def _only_leaves_out(finest: Level, rival: Level) -> bool:
     n_joined = np.diff(finest.strengths.indptr)
     is_smaller = np.count_nonzero(n_joined == 0) >= max(np.count_nonzero(n_joined > 1), 1)
     has_as_many = finest.n_groups >= rival.n_groups
-    return is_smaller and has_as_many and finest.evidence < rival.evidence and _repeats(finest, rival)
+    return (
+        is_smaller and has_as_many and finest.evidence < rival.evidence and _repeats(finest, rival)
+    )
 
 
 def _repeats(finest: Level, level: Level) -> bool:

@@ -147,7 +147,9 @@ def _from_spectrum(
             return []
         start = spectrum.partition(number, _N_TRIES, task.random("k-means"))
         sizes = np.bincount(start)
-        is_answer = task.min_size <= sizes.min() and sizes.max() <= constants.NEARLY_ALL * len(start)
+        is_answer = task.min_size <= sizes.min() and sizes.max() <= constants.NEARLY_ALL * len(
+            start
+        )
         if not (n_groups or is_answer) or not is_wanted(start):
             return []
         candidate = _refined_start(problem, model, spectrum, start)
@@ -156,7 +158,7 @@ def _from_spectrum(
     if n_groups:
         return tried(n_groups)
     candidates = tried(spectrum.n_significant)
-    n_steps = task.affordable(constants.WORK_OF_PILOTS, model.edges.graph.nnz, constants.PILOT_RUNS)
+    n_steps = task.affordable(constants.FURTHER_NUMBERS, model.edges.graph.nnz)
     for direction in 1, -1:
         for step in range(1, n_steps + 1):
             most = max([0, *(candidate.evidence for candidate in candidates)])

@@ -74,8 +74,7 @@ class Candidate:
         groups = as_memberships(self.labels, self.n_groups)
         if np.isnan(self.evidence):
             return Level.unrated(groups)
-        cost = self.model.edges.graph.nnz + constants.COST_OF_A_FIT
-        n_replicates = task.affordable(constants.WORK_OF_REPLICATES, cost, constants.REPLICATES)
+        n_replicates = task.affordable(constants.REPLICATES, self.model.edges.graph.nnz)
         starts = [] if task.is_hurried else list(islice(self.other_runs(), n_replicates))
         replicates = task.each(lambda start: self._replicate(start, task), starts)
 
@@ -99,7 +98,7 @@ class Candidate:
         if self.is_fixed is not None:
             start[self.is_fixed] = self.labels[self.is_fixed]
         posterior = self.model.fit(
-            start, self.n_groups, task, prior=self.posterior.prior, is_fixed=self.is_fixed
+            start, self.n_groups, task, like=self.posterior, is_fixed=self.is_fixed
         )
         return posterior.labels if self.evidence > 0 else start, posterior.probabilities
 

@@ -71,7 +71,9 @@ def claim_of(level: Level, rival: Level, problem: Problem, has_triangles: bool) 
     share = modularity(graph.positive, pattern(level.strengths))
     share /= max(modularity(graph.positive, rival.strengths), least)
 
-    accounts_for_all = min(share / constants.MODULARITY_OF_FEW, level.coverage / constants.MOST)
+    accounts_for_all = min(
+        share / constants.MODULARITY_OF_FEW, level.coverage / constants.COVERAGE_OF_FEW
+    )
     accounts_for_enough = share / constants.MODULARITY_OF_DISTINCT
     if graph.is_nearly_a_forest or (graph.has_few_cycles and rival.is_beyond_chance):
         accounts_for_enough = accounts_for_all  # A few cycles are no overview of the graph.

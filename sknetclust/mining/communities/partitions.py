@@ -113,10 +113,10 @@ def shared_members(labels: np.ndarray, other: np.ndarray) -> sparse.csr_array:
     return sparse.csr_array(as_memberships(labels).T @ as_memberships(other))
 
 
-def weights_inside(graph: sparse.csr_array, labels: np.ndarray) -> np.ndarray:
-    """For each part, the weight of the edges among its members."""
-    totals = np.zeros(labels.max() + 1)
-    _add_inside(rows_of(graph), labels.astype(np.int32, copy=False), totals)
+def weights_at_home(graph: sparse.csr_array, labels: np.ndarray) -> np.ndarray:
+    """For each vertex, the weight of its edges within its part."""
+    totals = np.zeros(len(labels))
+    _add_at_home(rows_of(graph), labels.astype(np.int32, copy=False), totals)
     return totals
 
 
@@ -147,7 +147,7 @@ def modularity(graph: sparse.csr_array, groups: sparse.csr_array) -> float:
 
 
 @kernel
-def _add_inside(graph: Rows, labels: np.ndarray, totals: np.ndarray) -> None:
+def _add_at_home(graph: Rows, labels: np.ndarray, totals: np.ndarray) -> None:
     starts = graph.starts
     neighbors = graph.columns
     weights = graph.values
@@ -155,7 +155,7 @@ def _add_inside(graph: Rows, labels: np.ndarray, totals: np.ndarray) -> None:
         total = 0.0
         for entry in range(np.uint64(starts[vertex]), np.uint64(starts[vertex + 1])):
             total += weights[entry] if labels[np.uint32(neighbors[entry])] == part else 0.0
-        totals[part] += total / 2
+        totals[vertex] = total
 
 
 @kernel

@@ -1,5 +1,6 @@
 """What every stage of a search is given: its seed, its threads and its clock."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..control import HURRY, LATE, Control
 from ..threads import Pool
+from .constants import FULL_EFFORT, Allowance
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,11 @@ class Task:
         """A generator for one run of one stage, so that the threads' timing changes no draw."""
         return np.random.default_rng([self.seed, run, *stage.encode()])
 
-    def affordable(self, work: float, cost: float, limits: tuple[int, int]) -> int:
-        """How many times ``cost`` fits into ``work``, within the two limits."""
-        fewest, most = limits
-        return int(np.clip(self.effort * work // max(cost, 1), fewest, most))
+    def affordable(self, allowance: Allowance, cost: float) -> int:
+        """How often a step of this cost may be repeated."""
+        work = self.effort * allowance.work / math.sqrt(max(cost / FULL_EFFORT, 1))
+        n_times = work // max(cost + allowance.overhead, 1)
+        return int(np.clip(n_times, allowance.fewest, allowance.most))
 
     def together(self, *stages: Callable[[], Any]) -> list[Any]:
         """Each stage's result. The caller runs those that no other thread has begun by its turn.

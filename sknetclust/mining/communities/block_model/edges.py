@@ -96,6 +96,17 @@ class Edges:
         return np.column_stack([self.of_kind(kind).sum(axis=1) for kind in range(2)])
 
     @cached_property
+    def positive(self) -> sparse.csr_array:
+        """The events of the first kind."""
+        return self.of_kind(0)
+
+    @cached_property
+    def effective_degrees(self) -> np.ndarray:
+        """The number of full positive edges that would say as much as each vertex's do."""
+        squares = with_values(self.graph, self.events[:, 0] ** 2).sum(axis=1)
+        return (self.degrees[:, 0] ** 2 / squares.astype(float).clip(1e-300)).clip(1)
+
+    @cached_property
     def totals(self) -> np.ndarray:
         """For each kind, the sum of the degrees."""
         return self.degrees.sum(axis=0)

@@ -29,6 +29,7 @@ from .rates import Rates
 
 _MOST_PRIOR_CELLS = 1 << 28  # vertices x groups, beyond which the features are not consulted
 _ROOM_FOR_MESSAGES = 1 << 24  # within which a vertex keeps all of a few groups
+_DENSE = 0.998  # a dispersion that differs enough from 1 to matter
 _WIDTH_OF_NEW = 16  # the groups that a new vertex keeps
 
 
@@ -45,12 +46,14 @@ class Posterior:
     evidence : float
         NaN if there was no time for a sweep.
     prior : Prior
+    design_effects : ndarray
     """
 
     labels: np.ndarray
     probabilities: sparse.csr_array
     evidence: float
     prior: Prior
+    design_effects: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -80,12 +83,13 @@ class BlockModel:
         n_groups: int,
         task: Task,
         *,
-        prior: Prior | None = None,
+        like: Posterior | None = None,
         is_fixed: np.ndarray | None = None,
     ) -> Posterior:
         """Propagate beliefs from the labels ``start``.
 
-        A given ``prior`` is kept as it is. Vertices that are fixed keep their labels.
+        Vertices that are fixed keep their labels. A replicate of the fit ``like`` keeps its prior
+        and its design effects, and gets fewer sweeps.
         """
         edges = self.edges
         n_entries = edges.graph.nnz + edges.n_vertices
@@ -95,12 +99,16 @@ class BlockModel:
         if is_fixed is not None:
             state.is_fixed = is_fixed
         rates = self._begin(state, start)
-        effects = design_effects(edges, overdispersion(edges, start))
+        if like is None:
+            effects = design_effects(edges, overdispersion(edges, start))
+            state.prior = self._prior(start, _shares(state), effects)
+            n_sweeps = task.affordable(constants.SWEEPS, n_entries)
+        else:
+            effects = like.design_effects
+            state.prior = like.prior
+            n_sweeps = task.affordable(constants.SWEEPS_OF_A_REPLICATE, n_entries)
 
         log_ratio = np.nan
-        labels = start
-        state.prior = prior or self._prior(labels, _shares(state), effects)
-        n_sweeps = task.affordable(constants.WORK_OF_SWEEPS, n_entries, constants.SWEEPS)
         for n_done in range(n_sweeps):
             _use(state, rates)
             propagation.sweep(state, True)
@@ -115,14 +123,15 @@ class BlockModel:
             is_settled |= abs(log_ratio - before) < constants.SETTLED * log_ratio
             if is_settled or task.is_hurried:
                 break
-            if prior is None and self.points is None:
+            if like is None and self.points is None:
                 state.prior = Prior(log_shares=np.log(_shares(state)))
-            elif prior is None and n_done < min(constants.PRIOR_REFITS, n_sweeps // 4):
+            elif like is None and n_done < min(constants.PRIOR_REFITS, n_sweeps // 4):
                 labels = state.beliefs.groups[:, 0].copy()
                 state.prior = self._prior(labels, _shares(state), effects)
         labels = state.beliefs.groups[:, 0].copy()
         evidence = self._evidence(log_ratio, rates, state.beliefs, n_groups)
-        return Posterior(labels, _tempered(state.beliefs, effects, n_groups), evidence, state.prior)
+        probabilities = _tempered(state.beliefs, effects, n_groups)
+        return Posterior(labels, probabilities, evidence, state.prior, effects)
 
     def place(
         self,
@@ -155,9 +164,8 @@ class BlockModel:
         propagation.place(state)
         beliefs = state.beliefs
         is_kept = (np.arange(width) < beliefs.n_kept[:, None]) & is_informed[:, None]
-        return np.where(is_kept, beliefs.groups, -1), np.where(
-            is_kept, beliefs.log_chances, -np.inf
-        )
+        groups = np.where(is_kept, beliefs.groups, -1)
+        return groups, np.where(is_kept, beliefs.log_chances, -np.inf)
 
     def _begin(self, state: State, labels: np.ndarray) -> Rates:
         """Make each vertex sure of its label, and return the rates that the labels imply."""
@@ -185,9 +193,10 @@ class BlockModel:
     def _evidence(self, log_ratio: float, rates: Rates, beliefs: Beliefs, n_groups: int) -> float:
         """``log_ratio`` is that of the likelihoods, as if the events were Poisson counts."""
         fit = max(rates.fit, 0)
-        if self.dispersion < 1:  # A bonus is only for the part of the fit that the beliefs bear out.
-            fit = min(fit, log_ratio + _information(beliefs))
-        log_ratio -= (1 - 1 / self.dispersion) * fit
+        if self.dispersion > 1:
+            log_ratio -= (1 - 1 / self.dispersion) * fit
+        elif self.dispersion < _DENSE:  # The bonus is only for the fit that the beliefs bear out.
+            log_ratio += (1 / self.dispersion - 1) * min(fit, log_ratio + _information(beliefs))
         n_rates = n_groups * np.count_nonzero(self.edges.totals)
         if self.edges.is_directed:
             n_rates = (n_groups - 1) ** 2

@@ -8,8 +8,9 @@ A vertex is left out of its own group's centre. The sharpness is the one that pr
 groups best, so features count as far as they follow the groups.
 
 On real networks a vertex's edges repeat one another, as its friends also know each other. Its
-design effect (Kish) says how many of them are worth one independent edge. The sharpness is
-multiplied by it, so that the features are not outvoted by repeats.
+design effect (Kish) says how many of them are worth one independent edge. Its log chances are
+divided by that at the end. Where the features lead, the sharpness is multiplied by it too, so that
+they are not outvoted by repeats.
 
 References
 ----------
@@ -19,12 +20,10 @@ Kish (1965). Survey Sampling. Wiley.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 from scipy.special import softmax
 
 from ....compiling.records import Floats, Ints, Record, SingleRows
-from ....graph.arrays.matrices import entry_rows
-from ..partitions import as_memberships
+from ..partitions import as_memberships, weights_at_home
 from .edges import Edges
 
 _N_SAMPLED = 2000  # vertices, to which the sharpness is fitted
@@ -151,10 +150,8 @@ def overdispersion(edges: Edges, labels: np.ndarray) -> float:
     is_counted = (degrees > 0) & (labels >= 0)
     if edges.is_directed or not is_counted.any():
         return 0.0
-    rows = entry_rows(edges.graph)
-    stays = labels[rows] == labels[edges.graph.indices]
-    inside = np.bincount(rows, edges.events[:, 0] * stays, len(labels))[is_counted]
-    n_effective = _effective_degrees(edges)[is_counted]
+    inside = weights_at_home(edges.positive, labels)[is_counted]
+    n_effective = edges.effective_degrees[is_counted]
     degrees = degrees[is_counted]
     groups = labels[is_counted]
     usual = np.bincount(groups, inside)[groups] / np.bincount(groups, degrees)[groups]
@@ -167,10 +164,4 @@ def design_effects(edges: Edges, correlation: float) -> np.ndarray:
     """For each vertex, how many of its edges are worth one independent edge."""
     if not correlation:
         return np.ones(edges.n_vertices)
-    return 1 + correlation * (_effective_degrees(edges) - 1)
-
-
-def _effective_degrees(edges: Edges) -> np.ndarray:
-    """The number of full positive edges that would say as much as a vertex's do."""
-    squares = sparse.csr_array(edges.of_kind(0)).power(2).sum(axis=1)
-    return (edges.degrees[:, 0] ** 2 / squares.clip(1e-300)).clip(1)
+    return 1 + correlation * (edges.effective_degrees - 1)

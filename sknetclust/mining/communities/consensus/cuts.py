@@ -73,7 +73,8 @@ class Consensus:
         if n_leaves > (constants.N_LEAVES if task.is_late else _MOST_LEAVES):
             return cls(graph, ensemble, space, leaves, None, np.zeros(0, bool), task)
         if len(leaves) > n_leaves:
-            leaves = renumbered(space.nearest_centres(graph, leaves))
+            n_steps = task.affordable(constants.LLOYD_STEPS, graph.nnz)
+            leaves = renumbered(space.nearest_centres(graph, leaves, n_steps))
 
         min_size = min(task.min_size, len(leaves) // wanted)
         between = positive_part(between_parts(graph, leaves))
@@ -120,7 +121,8 @@ class Cuts:
         consensus = self.consensus
         labels = self.tree.cut(min(n_groups, self.tree.n_leaves))[consensus.leaves]
         labels = split_up_to(labels, n_groups)
-        moved = consensus.space.nearest_centres(consensus.graph, labels)
+        n_steps = consensus.task.affordable(constants.LLOYD_STEPS, consensus.graph.nnz)
+        moved = consensus.space.nearest_centres(consensus.graph, labels, n_steps)
         return keeping_groups(labels, moved, consensus.task.min_size)
 
     @cached_property

@@ -12,7 +12,6 @@ from ..partitions import are_largest, merged_down_to
 from ..task import Task
 
 _SHARE_IN_LEAVES = 0.8  # of all weight, that the leaves hold before the other parts join them
-_COST_OF_A_RUN = 30_000  # what a sweep takes on the smallest graph, counted in entries
 
 
 @dataclass(frozen=True)
@@ -55,9 +54,9 @@ def ensemble_of(
     degrees = positive_part(graph).sum(axis=1)
     is_signed = bool((graph.data < 0).any())
     n_vertices = len(degrees)
-    cost = graph.nnz + 8 * n_vertices + _COST_OF_A_RUN
-    n_broad = task.affordable(constants.WORK_OF_RUNS, cost, constants.RUNS)
-    n_fine = max(n_broad // constants.BROAD_RUNS_PER_FINE_RUN, 2)
+    cost = graph.nnz + 8 * n_vertices
+    n_broad = task.affordable(constants.BROAD_RUNS, cost)
+    n_fine = task.affordable(constants.FINE_RUNS, cost)
     # A vertex has so many times the weight in its part that it would have there by chance.
     finest = max(
         n_vertices / constants.SMALLEST_PARTS, fewest_leaves, 4 * constants.RESOLUTION_STEP

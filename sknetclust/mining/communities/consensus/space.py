@@ -15,8 +15,6 @@ from ....graph.arrays.ragged import starts_of
 from ...control import LATE, Control, signal_of
 from ..partitions import as_memberships
 
-_MOST_STEPS = 3  # of Lloyd's algorithm
-
 
 class _Parts(Record):
     """The parts of all partitions, and scratch for counting one part's members by group."""
@@ -68,14 +66,16 @@ class ConsensusSpace:
         pairs[:, 0] -= len(leaves)
         return pairs.T
 
-    def nearest_centres(self, graph: sparse.csr_array, labels: np.ndarray) -> np.ndarray:
+    def nearest_centres(
+        self, graph: sparse.csr_array, labels: np.ndarray, n_steps: int
+    ) -> np.ndarray:
         """After Lloyd's algorithm, in which a vertex may move to a neighbour's group.
 
         A group may be left empty.
         """
         n_groups = labels.max() + 1
         edges = pattern(graph)
-        for _ in range(_MOST_STEPS):
+        for _ in range(n_steps):
             groups = as_memberships(labels, n_groups)
             offers = sparse.csr_array(edges @ groups + groups)
             offers.data[:] = 0

@@ -8,9 +8,8 @@ from ..task import Task
 
 _N_WALKS = 8000
 _WALKS_A_VERTEX = 8
-# The test ends early if the points are so many standard deviations above so many shuffles.
-_OBVIOUS = 12.0
-_N_FIRST_SHUFFLES = 12
+# After so many shuffles, the test ends if the points are so many standard deviations above them.
+_OBVIOUS = {12: 12.0, 60: 6.0}
 
 
 def follow_the_graph(
@@ -42,16 +41,17 @@ def follow_the_graph(
         return np.bincount(n_steps, products, 2)
 
     rows = np.arange(len(points))
-    by_type = np.argsort(types, kind="stable")
+    by_type = [np.flatnonzero(types == vertex_type) for vertex_type in np.unique(types)]
     observed = agreement(rows)
     is_ahead = np.ones(2, bool)
     shuffled: list[np.ndarray] = []
     while len(shuffled) < constants.N_SHUFFLES and is_ahead.any() and not task.is_hurried:
-        rows[by_type] = np.argsort(types + random.random(len(types)))
+        for of_one_type in by_type:
+            rows[of_one_type] = random.permutation(of_one_type)
         shuffled.append(agreement(rows))
         is_ahead &= observed > shuffled[-1] + 1e-6
-        if len(shuffled) == _N_FIRST_SHUFFLES:
-            bar = np.mean(shuffled, axis=0) + _OBVIOUS * np.std(shuffled, axis=0)
+        if len(shuffled) in _OBVIOUS:
+            bar = np.mean(shuffled, axis=0) + _OBVIOUS[len(shuffled)] * np.std(shuffled, axis=0)
             if (is_ahead & (observed > bar)).any():
                 break
     return bool(is_ahead.any())

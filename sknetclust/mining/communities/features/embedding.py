@@ -25,7 +25,6 @@ from ..task import Task
 _SPARE_DIRECTIONS = 8
 _COLUMNS_A_TURN = 32
 _N_QUANTILES = 256  # of each number, among which a new vertex's value is ranked
-_N_COMPARED_EDGES = 4000
 
 
 @dataclass(frozen=True)
@@ -98,7 +97,7 @@ def embedding_of(columns: Columns, task: Task) -> tuple[Embedding, Table]:
     probe = np.random.default_rng(0).integers(2**24, size=len(columns.numbers)).astype(float)
     shared = np.flatnonzero(columns.n_flagged > 1)
     flag_copies = np.full(len(columns.n_flagged), -1)
-    _, firsts, flag_copies[shared] = np.unique((probe @ columns.flags)[shared], return_index=True, return_inverse=True)
+    firsts, flag_copies[shared] = _copies((probe @ columns.flags)[shared])
     flags = as_memberships(flag_copies)
     shares = np.zeros(len(firsts))
     np.maximum.at(shares, flag_copies[shared], columns.shares[shared])
@@ -106,7 +105,7 @@ def embedding_of(columns: Columns, task: Task) -> tuple[Embedding, Table]:
     flag_length = 2 * float(np.sqrt(shares @ (1 - shares)))
 
     scores, quantiles = normal_scores(columns.numbers, task)
-    _, firsts, number_copies = np.unique([row @ probe for row in scores], return_index=True, return_inverse=True)
+    firsts, number_copies = _copies(np.array([row @ probe for row in scores]))
     numbers = as_memberships(number_copies)
     table = Table(_weighted(columns, flags, flag_weights, flag_length), scores[firsts])
     projection = _principal_components(table, task)
@@ -115,13 +114,19 @@ def embedding_of(columns: Columns, task: Task) -> tuple[Embedding, Table]:
     return embedding, table
 
 
+def _copies(digests: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first column with each digest, and for each column the place of its digest."""
+    _, firsts, places = np.unique(digests, return_index=True, return_inverse=True)
+    return firsts, places
+
+
 def with_relevance(
     embedding: Embedding, table: Table, weights: sparse.csr_array, task: Task
 ) -> Embedding:
     """With each number scaled by the root of its correlation along the edges."""
     if len(table.scores) < 2:
         return embedding
-    n_edges = task.affordable(constants.WORK_OF_RUNS, len(table.scores), (_N_COMPARED_EDGES, 10**5))
+    n_edges = task.affordable(constants.COMPARED_EDGES, len(table.scores))
     step = 1 + weights.nnz // n_edges
     sources = table.scores[:, entry_rows(weights)[::step]]
     targets = table.scores[:, weights.indices[::step]]
@@ -181,7 +186,7 @@ def _principal_components(table: Table, task: Task) -> tuple[np.ndarray, np.ndar
     shape = n_columns, min(n_columns, rank + _SPARE_DIRECTIONS)
     directions = task.random("components").standard_normal(shape, np.float32)
     cost = table.flags.nnz + table.scores.size / 8 + n_columns * rank
-    for n_done in range(task.affordable(constants.WORK_OF_RUNS, cost, constants.COMPONENT_STEPS)):
+    for n_done in range(task.affordable(constants.COMPONENT_STEPS, cost)):
         if n_done and task.is_hurried:
             break
         points = projected(directions)[1]

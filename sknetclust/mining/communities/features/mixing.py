@@ -77,7 +77,7 @@ def with_features(
     neighbors = graphs[0] * (2 * len(holders) / graphs[0].sum())
     layer = graphs[0] + graphs[1]
     edges = positive_part(graph)
-    n_runs = task.affordable(constants.WORK_OF_PILOTS, graph.nnz + layer.nnz, constants.PILOT_RUNS)
+    n_runs = task.affordable(constants.PILOT_RUNS, graph.nnz + layer.nnz)
 
     def pilots(divided: sparse.csr_array) -> list[np.ndarray]:
         randoms = [task.random("pilot", run) for run in range(n_runs)]

@@ -28,7 +28,7 @@ def neighbor_graph(
     Many points are first divided into cells, each time across the widest direction.
     """
     n_vertices = len(points)
-    cell_size = task.affordable(constants.WORK_OF_NEIGHBORS, len(holders), (1024, 10**9))
+    cell_size = task.affordable(constants.COMPARED_POINTS, len(holders))
     is_small = cell_size >= len(holders)
     n_neighbors = constants.N_NEIGHBORS if is_small else constants.N_NEIGHBORS // 2
     nearest = np.full((n_vertices, n_neighbors), -1, np.int32)

@@ -25,6 +25,8 @@ from ..louvain import by_modularity
 from ..task import Task
 from .weights import Weighting
 
+_COST_OF_A_LAYER = 2000  # what even an empty one takes, counted in entries
+
 
 class Agreement(NamedTuple):
     """How well the positive edges of a layer follow a partition."""
@@ -73,7 +75,7 @@ def with_layer_weights(
     n_vertices = layers[0].shape[0]
     by_name = name_order(layer_names)
     sizes = np.array([layer.nnz for layer in stored(layers)])
-    largest = by_name[np.argsort(-sizes[by_name], kind="stable")][: constants.MOST_LEADING_LAYERS]
+    largest = by_name[np.argsort(-sizes[by_name], kind="stable")]
     entries = list(zip(entries_of(layers), weighting.scaled(layers), strict=True))
     # Negative edges count in full, since the odds know nothing of them.
     is_signed = np.array([(weights < 0).any() for _, weights in entries])
@@ -99,11 +101,11 @@ def with_layer_weights(
             return refitted(np.ones(len(layers)), 1)
         return refitted(1.0 * (np.arange(len(layers)) == layer), 1)
 
-    cost = sizes.sum() + constants.COST_OF_A_LAYER * len(layers)
-    n_leaders = task.affordable(constants.WORK_OF_RUNS, cost, (0, len(largest)))
+    cost = sizes.sum() + _COST_OF_A_LAYER * len(layers)
+    n_leaders = task.affordable(constants.LEADING_LAYERS, cost)
     trials = task.each(led_by, [None, *largest[:n_leaders]])
     layer_weights = max(trials, key=lambda trial: trial[0])[1]
     if not task.is_hurried:
-        n_runs = task.affordable(constants.WORK_OF_PILOTS, cost, constants.PILOT_RUNS)
+        n_runs = task.affordable(constants.PILOT_RUNS, cost)
         layer_weights = refitted(layer_weights, n_runs)[1]
     return replace(weighting, layer_weights=layer_weights)

@@ -28,8 +28,7 @@ def overlapping_groups(
     weights: sparse.csr_array, similarity: sparse.csr_array, task: Task
 ) -> sparse.csr_array:
     """Vertices x groups, from the better of two starts: a partition, and near-cliques."""
-    cost = weights.nnz + constants.COST_OF_A_FIT
-    n_runs = task.affordable(constants.WORK_OF_OVERLAP, cost, constants.OVERLAP_RUNS)
+    n_runs = task.affordable(constants.OVERLAP_RUNS, weights.nnz)
     cover = make_cover(weights, similarity, task.control)
     results = [_from_a_partition(cover, similarity, task.random("overlap"))]
     while len(results) < n_runs and not task.is_hurried:
