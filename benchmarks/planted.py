@@ -165,3 +165,16 @@ def suppliers(random, n_suppliers, n_customers, share_of_two=0.1):
     of_two = customers[random.random(len(customers)) < share_of_two]
     sellers = np.r_[labels[customers], random.integers(n_suppliers, size=len(of_two))]
     return from_ends(np.r_[customers, of_two], sellers, len(labels)), labels
+
+
+def topics_and_places(random, n_vertices):
+    """Most edges follow five places, while the words and the other edges follow four topics.
+
+    With the words, and the topics.
+    """
+    by_topic, topics = blocks(random, [n_vertices // 4] * 4, 8, 0.35)
+    by_place = blocks(random, [n_vertices // 5] * 5, 12, 0.1)[0]
+    order = random.permutation(n_vertices)
+    chances = np.where(np.arange(400) % 4 == topics[:, None], 0.15, 0.02)
+    words = sparse.csr_array(1.0 * (random.random(chances.shape) < chances))
+    return (by_topic + by_place[order][:, order] > 0) * 1.0, words, topics

@@ -1,10 +1,8 @@
-"""What each stage of Communities is worth: ``python -m benchmarks.stages``."""
+"""What each rule of Communities is worth, and each constant: ``python -m benchmarks.stages``."""
 
-import warnings
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from unittest.mock import patch
 
 import networkx as nx
@@ -12,167 +10,220 @@ import numpy as np
 from scipy import sparse
 
 from sknetclust.datasets import make_attributed_graph, make_multilayer_graph
-from sknetclust.mining.covers.proposing.fine import FineModel
+from sknetclust.mining.communities import constants
+from sknetclust.mining.communities.constants import Allowance
+from sknetclust.mining.communities.features.mixing import Mixture
 
 from . import planted
 from .communities import BROAD, FINE, every_level, f1_of, fitted, n_known, network
 from .data import Data
-from .measure import print_tables
+from .measure import in_parallel, print_tables
+from .trust import agreement
 
-N_SEEDS = 5
+PACKAGE = "sknetclust.mining.communities"
+SEEDS = range(3)
+NEVER = Allowance(0, 0, 0)
 
 
 def _first(value, *_):
     return value
 
 
-# Each stage, with the name in `mining.covers` that is replaced to take it out, and by what.
-STAGES = {
-    "weighing the layers": ("preparing._ROUNDS_OF_WEIGHING", 0),
-    "damping the hubs": ("proposing.broad._HUB_DAMPING", 0),
-    "features as a layer": ("finding.with_likeness", lambda graph, *_: (graph, 0.0)),
-    "weighing the numbers": ("proposing.features._relevance", lambda own, _: np.ones(len(own))),
-    "smoothed features": ("proposing.likeness._smoothed", _first),
-    "blurring the nearest": ("proposing.likeness._BLUR", 0),
-    "features weigh at most half": ("proposing.broad._MOST_WEIGHT", 30),
-    "features may lead": ("proposing.broad._MOST_IF_LEADING", 1),
-    "ladders from several resolutions": ("proposing.ensemble._STARTS", np.ones(6)),
-    "low resolutions": ("proposing.ensemble._STEP_DOWN", 1e9),
-    "folding": ("proposing.ensemble._FOLDED", -1),
-    "components stay apart": ("proposing.broad._LEAST_COMPONENT", np.inf),
-    "settling": ("proposing.broad.settled", lambda graph, labels, *_: labels),
-    "bonds by triangles": ("proposing.bonds._POWER", 0.0),
-    "bonds by squares": ("proposing.bonds._count_squares", _first),
-    "fine starts at several densities": ("proposing.fine._DENSITIES", [0.27]),
-    "the descent": ("proposing.fine._ROUNDS", 0),
-    "the start from near-cliques": ("proposing.fine._CLEAR_LEAD", np.inf),
-    "profiles of features": (
-        "proposing.fine.FineModel.of",
-        lambda bonds, _, of=FineModel.of: of(bonds, None),
-    ),
-    "judging the splits": (
-        "judging.divisions.DivisionJudge.real_splits",
-        lambda _, labels, tree, size: np.arange(len(tree.merges)) >= len(tree.merges) - 100,
-    ),
-    "judging the nesting": (
-        "choosing.cuts.nesting_savings",
-        lambda null, labels, tree: np.ones(tree.n_parts),
-    ),
-    "judging the fine groups": ("judging.groups._are_discoveries", lambda own: own > -np.inf),
-    "judging them within their homes": ("judging.groups._MOST_ROUNDS", 0),
-    "leaving out the rest": ("finest._SPARSE", 0),
-    "prominence by the gap": ("choosing.cuts._GAP_POWER", 0),
-    "distinct fine groups lead": ("choosing.arranging.distinctness", lambda *_: 0),
-    "very distinct ones always do": ("choosing.arranging._DECISIVE", 1),
-    "so do few that hold nearly all bonds": ("choosing.arranging._FEW_GROUPS", 0),
-    "so do copies of a division": ("choosing.arranging._are_copies", lambda *_: False),
-    "small graphs get a division": ("choosing.arranging.SMALL_GRAPH", 0),
+def _nothing(*_):
+    return []
+
+
+def _highest_splits(model, neighbors, leaves, tree, min_size):
+    return np.arange(len(tree.merges)) >= len(tree.merges) - 100
+
+
+# Each rule, with the name in the package that is replaced to take it out, and by what.
+RULES = {
+    "Layers count by their log odds": ("inputs.preparation.with_layer_weights", _first),
+    "Each layer is also tried alone": ("constants.LEADING_LAYERS", NEVER),
+    "A full table is centred": ("constants.FULL_TABLE", 2),
+    "The edges of hubs count less": ("constants.HUB_DAMPING", 0),
+    "Features are a layer": ("problem.with_features", lambda graph, *_: Mixture(graph)),
+    "Features are a prior": ("block_model.inference._MOST_PRIOR_CELLS", 0),
+    "Features may lead": ("constants.LEAD_OF_FEATURES", np.inf),
+    "Numbers count by their relevance": ("problem.with_relevance", _first),
+    "Components are partly whitened": ("constants.WHITENING", 0),
+    "Points are smoothed over the graph": ("constants.OWN_SHARE", 1),
+    "Unlinked branches merge last": ("constants.SMALLEST_COMPONENT", np.inf),
+    "Lloyd's algorithm follows a cut": ("constants.LLOYD_STEPS", NEVER),
+    "The tree is pruned": ("consensus.cuts.significant_splits", _highest_splits),
+    "The broadest cut of a plateau wins": ("constants.PLATEAU", 1),
+    "The deepest cut may win": ("constants.PLATEAU_OF_THE_DEEPEST", 2),
+    "The block model moves vertices": ("candidates.keeping_groups", _first),
+    "The spectrum proposes groups": ("broad._spectral_candidates", _nothing),
+    "Its number of groups is varied": ("constants.FURTHER_NUMBERS", NEVER),
+    "Arcs propose roles": ("broad._role_candidates", _nothing),
+    "A rival needs a lead": ("constants.LEAD_OF_A_RIVAL", 1),
+    "Triangles raise a similarity": ("constants.SIMILARITY_POWER", 0),
+    "Without triangles, squares do": ("overlap.similarity._count_squares", _first),
+    "Fine groups are searched locally": ("constants.OVERLAP_ROUNDS", 0),
+    "Near-cliques are a second start": ("overlap.cliques._FEWEST_MEMBERS", np.inf),
+    "Fine groups are tested": ("overlap.significance._are_discoveries", np.isreal),
+    "The rest of the graph is no group": ("constants.DENSITY_OF_THE_REST", 0),
+    "Distinct fine groups are the default": ("constants.DOUBT_OF_DISTINCT", 0),
+    "So are few that hold nearly all": ("constants.DOUBT_OF_FEW", 0),
+    "Features raise the bar for them": ("constants.USUAL_MODULARITY", 1e-9),
+    "A partition beats a smaller copy": ("arranging._only_leaves_out", lambda *_: False),
+    "A small graph is divided anyway": ("constants.SMALL_GRAPH", 0),
+    "So is a forest": ("constants.NEARLY_A_FOREST", 0),
+}
+
+# A lower and a higher value for each constant that the real networks can feel.
+RANGES = {
+    "WEIGHT_SPREAD": (0.6, 1.1),
+    "N_COMPONENTS": (20, 48),
+    "WHITENING": (0.25, 0.75),
+    "N_NEIGHBORS": (6, 16),
+    "OWN_SHARE": (0.15, 0.5),
+    "FEATURE_DEGREE": (12, 32),
+    "SHARE_OF_LEADING_FEATURES": (0.8, 0.95),
+    "LEAD_OF_FEATURES": (1.05, 1.2),
+    "HUB_DAMPING": (0.15, 0.35),
+    "HIGHEST_RESOLUTION": (2.2, 4.0),
+    "LOWEST_RESOLUTION": (0.01, 0.1),
+    "RESOLUTION_STEP": (2.0, 4.0),
+    "N_LEAVES": (250, 600),
+    "SIZE_POWER": (0.6, 0.9),
+    "PLATEAU": (0.97, 0.995),
+    "LEVEL_RATIO": (1.25, 1.6),
+    "UNSTABLE": (0.55, 0.8),
+    "SIMILARITY_POWER": (1.5, 2.5),
+    "NEAR_CLIQUE": (0.6, 0.8),
+    "WEIGHT_OF_THE_FIT": (1.1, 1.8),
+    "DOUBT_OF_DISTINCT": (0.055, 0.09),
+    "MODULARITY_OF_DISTINCT": (0.25, 0.6),
+    "DOUBT_OF_FEW": (0.17, 0.25),
+    "MODULARITY_OF_FEW": (0.8, 0.95),
+    "FEW_GROUPS": (12, 25),
 }
 
 
 def _made(graph, truth, X=None, layers=None):
     if isinstance(truth, np.ndarray):
-        truth = [np.flatnonzero(truth == own).tolist() for own in range(truth.max() + 1)]
+        truth = [np.flatnonzero(truth == group).tolist() for group in range(truth.max() + 1)]
     return Data("made", X, sparse.csr_array(graph), layers, None, None, None, truth)
 
 
-@cache
-def generated():
-    """One graph of each kind that the real networks lack."""
-    random = np.random.default_rng(0)
-    kinds = np.repeat(range(3), [1500, 60, 30])
-    cliques, dense = planted.cliques(25, 9), planted.blocks(random, [40] * 10, 16, 0.1)
-    clustered = (
-        make_attributed_graph(40, cluster_size=size, density=density, random_state=0)
-        for size, density in ((15, 0.3), (30, 0.2), (10, 0.4))
-    )
-    shapes = [nx.complete_graph(8)] * 30 + [nx.star_graph(8), nx.path_graph(9)] * 5
-    layered = make_multilayer_graph(10, random_state=0)
-    tissue, genes, bands = planted.tissue(random, 2000, 5, 8)
-    faint, topics = planted.blocks(random, [100] * 4, 6, 0.55)
+def _with_features(random):
     nested, wholes, parts = planted.nested_blocks(random, 4, 4, 50)
-    mixed, classes = planted.blocks(random, [30] * 4, 8, 0.1)
+    yield _made(nested, parts, np.c_[wholes, random.normal(parts % 4)])
+    tissue, genes, bands = planted.tissue(random, 2000, 5, 8)
+    yield _made(tissue, bands, genes)
+    faint, topics = planted.blocks(random, [100] * 4, 6, 0.55)
+    means = np.pad(1.5 * np.eye(4).repeat(5, 1), ((0, 0), (280, 0)))
+    yield _made(faint, topics, random.normal(means[topics]))
+    graph, words, topics = planted.topics_and_places(random, 1200)
+    yield _made(graph, topics, words)
+    for size, density in (15, 0.3), (10, 0.7):
+        seed = int(random.integers(1000))
+        made = make_attributed_graph(40, cluster_size=size, density=density, random_state=seed)
+        truth = [list(vertices) for vertices, _ in made.truth]
+        yield _made(made.graph.adjacency, truth, made.graph.features)
+
+
+def _with_layers(random):
+    made = make_multilayer_graph(10, random_state=int(random.integers(1000)))
+    truth = [list(group[0]) for group in made.truth]
+    yield replace(_made(made.graph.adjacency, truth), layers=dict(made.graph.layers))
+    clear, classes = planted.blocks(random, [150] * 4, 8, 0.2)
+    noisy = {f"noise {number}": planted.noise(random, 600, 8) for number in range(5)}
+    yield _made(clear, classes, layers={"clear": clear, **noisy})
+
+
+def _beside_noise(random):
+    cliques = sparse.block_diag([planted.cliques(25, 9), planted.noise(random, 2000, 10, 0.5)])
+    yield _made(cliques, np.arange(225) // 9)
+    for sizes, degree, n_others in ([40] * 10, 16, 400), ([20] * 20, 12, 2000):
+        real, labels = planted.blocks(random, sizes, degree, 0.1)
+        yield _made(sparse.block_diag([real, planted.noise(random, n_others, 12)]), labels)
+
+
+@cache
+def generated(seed):
+    """One graph of each kind that the real networks lack."""
+    random = np.random.default_rng(seed)
+    kinds = np.repeat(range(3), [1500, 60, 30])
+    nested, _, parts = planted.nested_blocks(random, 4, 4, 50)
     return [
-        _made(*planted.blocks(random, [5000] * 4, 10, 0.4)),
-        _made(*planted.blocks(random, [2000] * 8, 12, 0.5)),
-        _made(*planted.blocks(random, [300] * 10, 12, 0.4)),
-        _made(*planted.blocks(random, [20] * 600, 8, 0.1)),
+        _made(*planted.blocks(random, [2500] * 2, 5, 0.4)),
+        _made(*planted.blocks(random, [100] * 15, 3, 0.2)),
+        _made(*planted.blocks(random, [500] * 10, 10, 0.55)),
+        _made(*planted.blocks(random, [20] * 300, 8, 0.1)),
+        _made(*planted.blocks(random, [500] * 4 + [20] * 30, 12, 0.1)),
+        _made(*planted.blocks(random, [10] * 3, 4, 0.2)),
         _made(nested, parts),
-        _made(nested, parts, np.c_[wholes, random.normal(parts % 4)]),
         _made(nx.to_scipy_sparse_array(nx.ring_of_cliques(300, 4)), np.arange(1200) // 4),
         _made(planted.neighbors(random.normal(50 * np.eye(5)[kinds]), 10), kinds),
         _made(*planted.teams(random, 500, 100)),
         _made(*planted.teams(random, 500, 50, two_modes=True)),
-        _made(
-            sparse.block_diag([cliques, planted.noise(random, 2000, 10, 0.5)]), np.arange(225) // 9
-        ),
-        _made(sparse.block_diag([dense[0], planted.noise(random, 400, 20)]), dense[1]),
-        *(
-            _made(own.graph.adjacency, [list(each[0]) for each in own.truth], own.graph.features)
-            for own in clustered
-        ),
-        _made(nx.to_scipy_sparse_array(nx.disjoint_union_all(shapes)), np.arange(240) // 8),
-        replace(
-            _made(layered.graph.adjacency, [list(own[0]) for own in layered.truth]),
-            layers=dict(layered.graph.layers),
-        ),
-        _made(mixed, classes, layers={"real": mixed, "noise": planted.noise(random, 120, 30)}),
-        _made(tissue, bands, genes),
-        _made(
-            faint,
-            topics,
-            random.normal(np.pad(1.5 * np.eye(4).repeat(5, 1), ((0, 0), (280, 0)))[topics]),
-        ),
+        _made(*planted.suppliers(random, 40, 25)),
+        _made(*planted.flows(random, [200] * 4, [1, 2, 3, 0], 8, 0.25)),
+        _made(*planted.factions(random, [100] * 3, 20, 0.1)),
+        _made(*planted.correlations(random, [30] * 5, 250, 0.5)),
+        *_beside_noise(random),
+        *_with_layers(random),
+        *_with_features(random),
     ]
 
 
-def _mean_f1(sets, is_told):
-    """Of the default, the best level and the finest."""
+def _on_real_networks():
+    """The mean F1 of the default level and of the best, and the mean ARI between seeds."""
     figures = []
-    for data in sets:
-        for seed in range(N_SEEDS):
-            model = fitted(data, n_clusters=n_known(data) if is_told else None, random_state=seed)
-            levels = [f1_of(data, own) for own in every_level(model)]
-            figures.append((levels[model.level_], max(levels), levels[-1]))
+    for data in map(network, BROAD + FINE):
+        models = [fitted(data, random_state=seed) for seed in SEEDS]
+        default = np.mean([f1_of(data, model) for model in models])
+        best = np.mean([max(map(partial(f1_of, data), every_level(model))) for model in models])
+        figures.append([default, best, agreement([model.labels_ for model in models])[0]])
     return np.mean(figures, axis=0)
 
 
-def _figures(stage):
-    warnings.simplefilter("ignore")
-    broad, fine = (list(map(network, names)) for names in (BROAD, FINE))
-    with (
-        patch(f"sknetclust.mining.covers.{STAGES[stage][0]}", STAGES[stage][1])
-        if stage
-        else nullcontext()
-    ):
-        free, small = _mean_f1(broad, False), _mean_f1(fine, False)
-        made = (_mean_f1(generated(), is_told)[0] for is_told in (False, True))
-        return np.array(
-            [
-                *np.average([free, small], 0, [len(broad), len(fine)])[:2],
-                small[2],
-                _mean_f1(broad, True)[0],
-                *made,
-            ]
-        )
+def _without(rule):
+    name, replacement = RULES.get(rule, (None, None))
+    with patch(f"{PACKAGE}.{name}", replacement) if rule else nullcontext():
+        given = [
+            f1_of(data, fitted(data, n_clusters=n_known(data), random_state=seed))
+            for data in map(network, BROAD)
+            for seed in SEEDS
+        ]
+        made = [[f1_of(data, fitted(data)) for data in generated(seed)] for seed in SEEDS]
+        return np.r_[_on_real_networks(), np.mean(given)], np.mean(made, axis=0)
 
 
-def worth():
-    yield (
-        "stage",
-        "default",
-        "best level",
-        "finest",
-        "number given",
-        "generated",
-        "generated, number given",
-    )
-    with ProcessPoolExecutor() as pool:
-        whole, *without = pool.map(_figures, [None, *STAGES])
-    yield "the mean F1 with all stages", *whole.tolist()
-    for stage, own in zip(STAGES, without, strict=True):
-        yield stage, *(f"{loss:+.3f}" if abs(loss) >= 0.0005 else "0" for loss in whole - own)
+def _signed(change):
+    return f"{change:+.3f}" if abs(change) >= 0.0005 else "0"
+
+
+def rules():
+    yield "rule", "default", "best level", "ARI", "number given", "generated", "on one kind"
+    (real, made), *without = in_parallel(_without, [None, *RULES])
+    yield "The figure with all rules", *real.tolist(), float(made.mean()), None
+    for rule, (real_without, made_without) in zip(RULES, without, strict=True):
+        losses = made - made_without
+        yield rule, *map(_signed, [*(real - real_without), losses.mean(), losses.max()])
+
+
+def _with_constant(setting):
+    with patch.object(constants, *setting) if setting else nullcontext():
+        return _on_real_networks()
+
+
+def ranges():
+    yield "constant", "value", "lower", "default", "ARI", "higher", "default", "ARI"
+    settings = [(name, value) for name, values in RANGES.items() for value in values]
+    usual, *others = in_parallel(_with_constant, [None, *settings])
+    changes = dict(zip(settings, np.array(others) - usual, strict=True))
+    for name, values in RANGES.items():
+        cells = [f"`{name}`", str(getattr(constants, name))]
+        for value in values:
+            default, _, index = changes[name, value]
+            cells += str(value), _signed(default), _signed(index)
+        yield cells
 
 
 if __name__ == "__main__":
-    print_tables(__doc__, worth)
+    print_tables(__doc__, rules, ranges)

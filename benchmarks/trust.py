@@ -143,7 +143,7 @@ def sparse_blocks():
 
 
 def fifths(probabilities, is_right):
-    """For each fifth of the vertices, the least sure first: its mean probability and share right."""
+    """For each fifth of the vertices, the least sure first: mean probability and share right."""
     parts = np.array_split(np.argsort(probabilities, kind="stable"), 5)
     return np.array([[probabilities[part].mean(), is_right[part].mean()] for part in parts])
 

@@ -7,7 +7,8 @@ from unittest.mock import patch
 import pytest
 
 import benchmarks
-from benchmarks.stages import STAGES
+from benchmarks.stages import PACKAGE, RANGES, RULES
+from sknetclust.mining.communities import constants
 
 
 @pytest.mark.parametrize("name", [own.name for own in pkgutil.iter_modules(benchmarks.__path__)])
@@ -15,8 +16,14 @@ def test_each_benchmark_imports_and_says_what_it_does(name):
     assert import_module(f"benchmarks.{name}").__doc__
 
 
-@pytest.mark.parametrize("stage", STAGES)
-def test_each_stage_can_be_taken_out(stage):
-    name, replacement = STAGES[stage]
-    with patch(target := f"sknetclust.mining.covers.{name}", replacement):
+@pytest.mark.parametrize("rule", RULES)
+def test_each_rule_can_be_taken_out(rule):
+    name, replacement = RULES[rule]
+    with patch(target := f"{PACKAGE}.{name}", replacement):
         assert pkgutil.resolve_name(target) is replacement
+
+
+@pytest.mark.parametrize("name", RANGES)
+def test_each_constant_lies_within_its_range(name):
+    lower, higher = RANGES[name]
+    assert lower < getattr(constants, name) < higher

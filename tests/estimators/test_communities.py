@@ -79,11 +79,12 @@ def test_two_triangles_are_two_groups_that_may_be_chance():
         assert groups(Communities().fit(nx.barbell_graph(3, 0))) == [(0, 1, 2), (3, 4, 5)]
 
 
-def test_stars_and_paths_are_no_groups_and_min_size_holds():
+def test_stars_and_paths_are_no_fine_groups_and_min_size_holds():
     cliques = [nx.complete_graph(size) for size in (4, 6, 8, 10)]
     graph = nx.disjoint_union_all([*cliques, nx.star_graph(8), nx.path_graph(9)])
-    assert list(map(len, groups(Communities().fit(graph)))) == [4, 6, 8, 10]
-    assert list(map(len, groups(Communities(min_size=7).fit(graph)))) == [8, 10]
+    assert list(map(len, groups(Communities().fit(graph)))) == [4, 6, 8, 10, 9, 9]
+    assert list(map(len, groups(Communities(level=-1).fit(graph)))) == [4, 6, 8, 10]
+    assert list(map(len, groups(Communities(level=-1, min_size=7).fit(graph)))) == [8, 10]
 
 
 @both_searches

@@ -139,7 +139,9 @@ def test_tiny_groups_beside_two_large_ones_do_not_hide_the_level_of_two():
     graph = sparse.block_diag([graph, planted.cliques(2, 8)], format="csr")
     model = fitted(graph + planted.from_ends(np.r_[0, 700], np.r_[1200, 1208], 1216))
     assert f1_score(labels, model.at_level(0).labels_[:1200]) > 0.99
-    assert model.at_level(0).n_clusters_ == 2
+    # Each tiny group is on its own or with the large one that it hangs on, never with the other.
+    assert model.at_level(0).labels_[1200] != model.at_level(0).labels_[1208]
+    assert model.at_level(0).n_clusters_ <= 4
 
 
 @pytest.mark.parametrize("n_clusters", [None, 3])

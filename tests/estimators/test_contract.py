@@ -94,7 +94,9 @@ def test_inputs_stay_unchanged_and_a_stored_zero_is_no_edge(any_model):
     adjacency, features = sparse.csr_array(A), X.copy()
     adjacency.data[:] = np.where(adjacency.tocoo().row + adjacency.indices < 11, 0, 1)
     before = adjacency.data.copy()
-    assert groups(any_model.fit(features, adjacency=adjacency)) == GROUPS[1:]
+    [group] = groups(any_model.fit(features, adjacency=adjacency))
+    # Vertex 5 keeps its edge to 6, and `Communities` places every vertex that has one.
+    assert group == (5,) * any_model.has_levels + GROUPS[1]
     assert (adjacency.data == before).all() and (features == X).all()
 
 

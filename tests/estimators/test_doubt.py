@@ -1,6 +1,7 @@
 """Probabilities, second choices and stabilities: that they are true, and that they reach users."""
 
 import json
+import re
 
 import networkx as nx
 import numpy as np
@@ -25,11 +26,6 @@ def torn_graph():
     graph.add_edges_from(("torn", other) for other in ("v0", "v1", "v10", "v11"))
     graph.add_node("alone")
     return graph
-
-
-@pytest.fixture(scope="module")
-def model():
-    return Communities().fit(torn_graph(), known=None).at_level("auto")
 
 
 @pytest.fixture(scope="module")
@@ -95,8 +91,10 @@ def test_arbitrary_groups_are_unstable_beside_real_ones(seed):
     is_real = np.array([truth[list(cluster.vertices)].max() < 2 for cluster in model.clusters_])
     assert is_real.sum() == 2
     assert model.stabilities_[is_real].min() > 0.9
-    assert model.stabilities_[~is_real].max() < 0.6
-    assert model.probabilities_[truth == 2].mean() < 0.75
+    # The third block is cut in three. At most one of the parts can stand for it.
+    arbitrary = np.flatnonzero(~is_real)[np.argsort(model.stabilities_[~is_real])[:2]]
+    assert model.stabilities_[arbitrary].max() < 0.4
+    assert model.probabilities_[np.isin(model.labels_, arbitrary)].mean() < 0.5
 
 
 def test_taking_clusters_keeps_their_figures_and_renumbers_second_choices(partition):
@@ -147,8 +145,8 @@ def test_the_command_and_its_report_name_the_members_in_doubt(tmp_path, capsys):
     main(["communities", str(tmp_path / "edges.txt"), "--n-clusters", "3", "--report", str(report)])
     said = capsys.readouterr().out
     assert "stability" in said
-    assert "torn" in said[said.index("in doubt") :]
-    assert "second_choices" in report.read_text() or "doubt" in report.read_text()
+    assert "torn" in said[said.index("In doubt") :]
+    assert re.search(r'"doubts": ?\{"\d+": ?\[0\.[45]', report.read_text())
 
 
 @pytest.mark.parametrize(("bar", "is_close"), [(0.0, True), (1.5, False)])

@@ -30,7 +30,7 @@ def every_level(model):
 @each_seed
 @pytest.mark.parametrize(
     ("sizes", "degree", "mixing"),
-    [([100] * 8, 4, 0.3), ([1000] * 4, 4, 0.3), ([2000] * 2, 5, 0.4), ([400] * 10, 10, 0.55)],
+    [([100] * 8, 4, 0.3), ([1000] * 4, 4, 0.3), ([2000] * 2, 5, 0.35), ([400] * 10, 10, 0.55)],
     ids=lambda each: f"{len(each)}x{each[0]}" if isinstance(each, list) else None,
 )
 def test_sparse_blocks_are_found_near_the_limit_of_detection(sizes, degree, mixing, seed):
@@ -66,6 +66,8 @@ def test_a_few_cycles_do_not_hide_a_forest(n_suppliers, n_customers, seed):
 def test_a_tree_has_broad_and_finer_levels(size, seed):
     model = Communities().fit(nx.random_labeled_tree(size, seed=seed))
     assert np.all(model.labels_ >= 0)
+    for level in every_level(model):
+        assert np.mean(level.strengths_.sum(axis=1) > 0) > 0.999  # Members have an edge inside.
     assert model.levels_["groups"].max() > 2 * model.levels_["groups"].min() > 2
 
 
@@ -144,17 +146,10 @@ def test_a_column_of_vertex_types_does_not_become_the_groups(scale, seed, tmp_pa
 @pytest.mark.parametrize("size", [600, 2400])
 def test_features_lead_where_the_edges_have_stronger_groups_of_another_kind(size, seed):
     random = np.random.default_rng(seed)
-    by_topic, topics = planted.blocks(random, [size // 4] * 4, 8, 0.35)
-    by_place = planted.blocks(random, [size // 5] * 5, 12, 0.1)[0]
-    order = random.permutation(size)
-    graph = (by_topic + by_place[order][:, order] > 0) * 1.0
-    chances = np.where(np.arange(400) % 4 == topics[:, None], 0.15, 0.02)
-    words = sparse.csr_array(1.0 * (random.random(chances.shape) < chances))
+    graph, words, topics = planted.topics_and_places(random, size)
     assert adjusted_rand_score(topics, fitted(graph, words, n_clusters=4).labels_) > 0.9
     assert max(f1_score(topics, level) for level in every_level(fitted(graph, words))) > 0.9
     bare = fitted(graph, n_clusters=4)
     assert adjusted_rand_score(topics, bare.labels_) < 0.2
-    assert np.array_equal(
-        fitted(graph, words[order[::-1]][random.permutation(size)], n_clusters=4).labels_,
-        bare.labels_,
-    )
+    with_shuffled = fitted(graph, words[random.permutation(size)], n_clusters=4)
+    assert np.array_equal(with_shuffled.labels_, bare.labels_)

@@ -89,8 +89,8 @@ class GraphClusterer(ClusterMixin, TransformerMixin, Placing, auto_wrap_output_k
         name : str, default="cluster"
             The attribute or column for each vertex's best cluster, or -1. The same name with an "s"
             gets the list of all its clusters. Named groups go by their names. An ``AnnData`` gets
-            one categorical in ``obs``, with the plots' colours in ``uns``. `Communities` also writes
-            the name with ``_probability``, ``_second_choice`` and ``_stability`` after it.
+            one categorical in ``obs``, with the plots' colours in ``uns``. `Communities` also
+            writes the name with ``_probability``, ``_second_choice`` and ``_stability`` after it.
 
         Returns
         -------

@@ -12,7 +12,7 @@ from . import constants
 from .block_model.inference import BlockModel, Posterior
 from .inputs.preparation import WeightedGraph
 from .levels import Certainty, Level
-from .partitions import as_memberships, keeping_groups, shared_members
+from .partitions import as_memberships, keeping_groups, reattached, shared_members
 from .task import Task
 
 OtherRuns = Callable[[], Iterable[np.ndarray]]
@@ -54,7 +54,10 @@ class Candidate:
         posterior = model.fit(start, int(start.max()) + 1, task)
         labels = start
         if posterior.evidence > 0:
-            labels = keeping_groups(start, posterior.labels, task.min_size)
+            labels = posterior.labels
+        if model.rests_on_links:
+            labels = reattached(model.edges.positive, labels)
+        labels = keeping_groups(start, labels, task.min_size)
         return cls(labels, model, posterior, other_runs, prominence)
 
     @property

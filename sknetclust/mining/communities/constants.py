@@ -56,7 +56,7 @@ LEVEL_RATIO = 1.4  # the least between two levels' numbers of groups
 LEAST_SUPPORT = 0.25  # the partitions in a run that a further level must match best
 UNSTABLE = 0.7  # the reproducibility of a cut below which the spectrum is consulted
 MOST_SPECTRAL_GROUPS = 32
-LEAD_OF_A_RIVAL = 1.15  # the factor by which its evidence must exceed a significant cut's
+LEAD_OF_A_RIVAL = 1.05  # the factor by which its evidence must exceed a significant cut's
 RATE_WITHIN_A_ROLE = 1.5  # times chance. A group with more arcs inside is a community.
 SHARE_IN_ROLES = 0.25  # of the arcs
 

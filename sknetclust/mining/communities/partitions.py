@@ -10,6 +10,7 @@ from ...graph.arrays.matrices import csr, strongest
 from ...graph.arrays.ragged import ranges, starts_of
 
 _MOST_STEPS = 100  # over which a large part takes in small ones
+_MOST_ROUNDS = 4  # in which stranded vertices join their neighbours
 
 
 def as_memberships(labels: np.ndarray, n_groups: int = 0) -> sparse.csr_array:
@@ -106,6 +107,21 @@ def keeping_groups(before: np.ndarray, after: np.ndarray, min_size: int) -> np.n
     while (is_lost := np.bincount(after, minlength=len(sizes)) < least).any():
         after = np.where(is_lost[before], before, after)
     return after
+
+
+def reattached(graph: sparse.csr_array, labels: np.ndarray) -> np.ndarray:
+    """A vertex without an edge in its part joins the part to which it has most weight."""
+    labels = labels.copy()
+    for _ in range(_MOST_ROUNDS):
+        is_stranded = weights_at_home(graph, labels) == 0
+        stranded = np.flatnonzero(is_stranded)
+        # Not the part of another such vertex, or the two could change places.
+        anchors = as_memberships(np.where(is_stranded, -1, labels))
+        parts = strongest(sparse.csr_array(graph[stranded] @ anchors))
+        if not np.any(parts >= 0):
+            break
+        labels[stranded[parts >= 0]] = parts[parts >= 0]
+    return labels
 
 
 def shared_members(labels: np.ndarray, other: np.ndarray) -> sparse.csr_array:

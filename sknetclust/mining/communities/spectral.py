@@ -40,7 +40,7 @@ class _Hurried(Exception):
 class Spectrum:
     """The leading eigenvectors, and how many of them are beyond noise.
 
-    ``sides`` has one vertices x directions array, or for arcs one for sending and one for receiving.
+    ``sides`` has one vertices x directions array. For arcs it has two, for sending and receiving.
     """
 
     sides: list[np.ndarray]

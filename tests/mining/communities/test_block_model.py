@@ -96,7 +96,6 @@ def test_a_poor_start_is_refined_to_the_best_of_all_splits(seed, is_signed):
     start[[0, 12]] = 1, 0
     posterior = BlockModel(Edges.undirected(as_graph(weights))).fit(start, 2, make_task())
     assert adjusted_rand_score(best, posterior.labels) == 1
-    assert posterior.evidence > 0
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -77,6 +77,11 @@ class BlockModel:
     dispersion: float = 1.0
     do_features_lead: bool = False
 
+    @property
+    def rests_on_links(self) -> bool:
+        """Whether only an edge to a group can speak for it, and no feature, sign or direction."""
+        return self.points is None and not self.edges.totals[1]
+
     def fit(
         self,
         start: np.ndarray,

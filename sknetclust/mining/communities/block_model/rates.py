@@ -36,7 +36,7 @@ class Rates:
 
     @classmethod
     def of_edges(cls, edges: Edges, tallies: Tallies, is_assortative: bool) -> "Rates":
-        """In an assortative model, a group has no fewer positive edges and no more negative ones."""
+        """If assortative, a group has no fewer positive edges inside, and no more negative ones."""
         class_volumes = tallies.class_volumes
         volumes = class_volumes.sum(axis=0).reshape(2, -1).clip(1e-12)
         products = (class_volumes * (edges.saturation @ class_volumes)).sum(axis=0).reshape(2, -1)
