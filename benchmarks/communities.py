@@ -13,7 +13,7 @@ from sknetclust.metrics import e4sc_score, f1_score, onmi_score
 
 from . import peers, planted
 from .data import as_one_graph, load, truth_of
-from .measure import in_subprocess, print_tables, timed
+from .measure import in_parallel, in_subprocess, print_tables, timed
 
 BROAD = (
     "polblogs lastfm_asia citeseer cora amazon_photo webkb_cornell pbmc68k_reduced starmap_bz5 "
@@ -22,12 +22,12 @@ BROAD = (
 FINE = (
     "collins_w gavin human_string fb_1684 twitter_ego_144723379 email_eu_core football workplace"
 ).split()
-SET_ASIDE = (BROAD + FINE)[2::4]  # these had no part in the design
 FURTHER = (
-    "facebook_pages acm countries lazega fb_0 facebook_ego348 fb_414 aucs high_school_layers"
+    "facebook_pages acm blogcatalog countries lazega fb_0 facebook_ego348 fb_414 aucs "
+    "high_school_layers"
 ).split()
 SEEDS = range(5)
-N_SEEDS, N_SHUFFLES = 5, 3
+N_SHUFFLES = 3
 
 
 def shuffled(data, seed):
@@ -95,87 +95,88 @@ def mean_row(title, rows):
     )
 
 
+def over_seeds(figures_of):
+    """The mean of each figure that a function gives for a seed."""
+    return np.mean([figures_of(seed) for seed in SEEDS], axis=0).tolist()
+
+
 def _beside_peers(name):
     data = network(name)
-    model, graph = fitted(data), for_peers(data)
-    seeds = [f1_of(data, fitted(data, random_state=seed)) for seed in range(1, N_SEEDS)]
-    levels = [f1_of(data, own) for own in every_level(model)]
-    leiden, infomap = (score(f1_score, data, peer(graph)) for peer in (peers.leiden, peers.infomap))
-    return (
-        *(
-            name + " *" * (name in SET_ASIDE),
-            n_known(data),
-            model.n_clusters_,
-            levels[model.level_],
-        ),
-        *(leiden, infomap, max(levels), tuned_leiden(data), levels[-1], float(np.mean(seeds))),
-    )
+    graph = for_peers(data)
+
+    def figures_of(seed):
+        model = fitted(data, random_state=seed)
+        levels = [f1_of(data, level) for level in every_level(model)]
+        leiden = score(f1_score, data, peers.leiden(graph, seed=seed))
+        return model.n_clusters_, levels[model.level_], leiden, max(levels), levels[-1]
+
+    n_found, default, leiden, best, finest = over_seeds(figures_of)
+    infomap = score(f1_score, data, peers.infomap(graph))
+    sizes = n_known(data), round(n_found)
+    return name, *sizes, default, leiden, infomap, best, tuned_leiden(data), finest
 
 
 def defaults():
     yield (
         *("network", "known groups", "found", "Communities", "Leiden", "Infomap"),
-        *("best level", "Leiden, tuned", "finest level", "other seeds"),
+        *("best level", "Leiden, tuned", "finest level"),
     )
-    rows = {name: _beside_peers(name) for name in BROAD + FINE}
-    yield from rows.values()
-    means = {
-        "all 21": rows,
-        "the first 13": BROAD,
-        "the last 8": FINE,
-        "the 5 set aside": SET_ASIDE,
-    }
-    for title, names in means.items():
-        yield mean_row(f"mean of {title}", [rows[name] for name in names])
-    yield from map(_beside_peers, FURTHER)
+    rows = in_parallel(_beside_peers, BROAD + FINE + FURTHER)
+    broad = rows[: len(BROAD)]
+    fine = rows[len(BROAD) : -len(FURTHER)]
+    yield from broad + fine
+    yield mean_row("mean of all 21", broad + fine)
+    yield mean_row("mean of the first 13", broad)
+    yield mean_row("mean of the last 8", fine)
+    yield from rows[-len(FURTHER) :]
 
 
 def _with_number(name):
     data = network(name)
     k = n_known(data)
-    model = fitted(data, n_clusters=k)
-    seeds = [
-        f1_of(data, fitted(data, n_clusters=k, random_state=seed)) for seed in range(1, N_SEEDS)
-    ]
     labels = np.repeat(range(len(data.truth)), list(map(len, data.truth)))
-    nmi = float(normalized_mutual_info_score(labels, model.labels_[np.concatenate(data.truth)]))
+
+    def figures_of(seed):
+        model = fitted(data, n_clusters=k, random_state=seed)
+        found = model.labels_[np.concatenate(data.truth)]
+        return f1_of(data, model), normalized_mutual_info_score(labels, found)
+
+    f1, nmi = over_seeds(figures_of)
     leiden = score(f1_score, data, peers.leiden_with_number(for_peers(data), k))
-    return (
-        name + " *" * (name in SET_ASIDE),
-        k,
-        f1_of(data, model),
-        leiden,
-        float(np.mean(seeds)),
-        nmi,
-    )
+    return name, k, f1, leiden, nmi
 
 
 def number_given():
-    yield "network", "k", "Communities", "Leiden with about k", "other seeds", "NMI"
-    yield from (rows := list(map(_with_number, BROAD)))
-    yield mean_row("mean", rows)
-    yield from map(_with_number, FURTHER[:2])
+    yield "network", "k", "Communities", "Leiden with about k", "NMI"
+    rows = in_parallel(_with_number, BROAD + FURTHER[:3])
+    yield from rows[: len(BROAD)]
+    yield mean_row("mean", rows[: len(BROAD)])
+    yield from rows[len(BROAD) :]
+
+
+def _with_arcs_or_signs(name):
+    data = network(name)
+    k = n_known(data)
+    plain = for_peers(data).maximum(0)
+    plain.eliminate_zeros()
+
+    def figures_of(seed):
+        models = (
+            fitted(data, n_clusters=k, random_state=seed),
+            fitted(replace(data, adjacency=plain), n_clusters=k, random_state=seed),
+            fitted(data, random_state=seed),
+        )
+        return [f1_of(data, model) for model in models]
+
+    given, without, default = over_seeds(figures_of)
+    leiden = score(f1_score, data, peers.leiden_with_number(plain, k))
+    return name, k, given, without, leiden, default
 
 
 def arcs_and_signs():
-    yield "network", "k", "Communities", "other seeds", "plain edges", "Leiden with about k", "no k"
-    for data in map(network, "celegans openflights sampson senate_109 stocks_2002".split()):
-        k, plain = n_known(data), for_peers(data).maximum(0)
-        plain.eliminate_zeros()
-        first, *others = (
-            f1_of(data, fitted(data, n_clusters=k, random_state=seed)) for seed in range(N_SEEDS)
-        )
-        without = f1_of(data, fitted(replace(data, adjacency=plain), n_clusters=k))
-        leiden = score(f1_score, data, peers.leiden_with_number(plain, k))
-        yield (
-            data.name,
-            k,
-            first,
-            float(np.mean(others)),
-            without,
-            leiden,
-            f1_of(data, fitted(data)),
-        )
+    yield "network", "k", "Communities", "plain edges", "Leiden with about k", "no k"
+    names = "celegans openflights sampson senate_109 stocks_2002".split()
+    yield from in_parallel(_with_arcs_or_signs, names)
 
 
 def planted_sides():
@@ -198,47 +199,63 @@ def planted_sides():
 
 
 def scales():
-    yield "known groups", "their number", "best level", "its groups", "its F1", "Leiden, tuned"
+    yield "known groups", "their number", "groups of the best level", "its F1", "Leiden, tuned"
     data = network("openflights")
-    levels = every_level(fitted(data))
+    levels = {seed: every_level(fitted(data, random_state=seed)) for seed in SEEDS}
     truths = truth_of(data.name, "continent"), data.truth, truth_of(data.name, "country")
     for title, truth in zip(["continents", "regions", "countries"], truths, strict=True):
-        best = max(levels, key=lambda own, truth=truth: f1_of(data, own, truth))
-        figures = f1_of(data, best, truth), tuned_leiden(data, truth)
-        yield title, sum(len(own) >= 3 for own in truth), best.level_, best.n_clusters_, *figures
+
+        def best_level(seed, truth=truth):
+            return max((f1_of(data, level, truth), level.n_clusters_) for level in levels[seed])
+
+        f1, n_groups = over_seeds(best_level)
+        n_true = sum(len(group) >= 3 for group in truth)
+        yield title, n_true, round(n_groups), f1, tuned_leiden(data, truth)
+
+
+def _overlap_of(name):
+    data = load(name)
+    models = {seed: fitted(data, random_state=seed) for seed in SEEDS}
+
+    def figures_of(seed):
+        groups = groups_of(models[seed])
+        onmi = score(onmi_score, data, groups, n_vertices=data.adjacency.shape[0])
+        return f1_of(data, models[seed]), onmi
+
+    e4sc = None
+    if isinstance(data.truth[0], tuple):
+        e4sc = over_seeds(lambda seed: e4sc_score(data.truth, models[seed]))
+    return name, *over_seeds(figures_of), e4sc
 
 
 def overlapping():
-    yield "network", "level", "F1", "ONMI", "E4SC"
-    for data in map(load, "nocd_fb_348 nocd_fb_414 nocd_fb_1684 planted_15 planted_25".split()):
-        model = fitted(data)
-        onmi = score(onmi_score, data, groups_of(model), n_vertices=data.adjacency.shape[0])
-        e4sc = e4sc_score(data.truth, model) if isinstance(data.truth[0], tuple) else None
-        level = "finest" if model.level_ == len(model.levels_) - 1 else model.level_
-        yield data.name, level, f1_of(data, model), onmi, e4sc
+    yield "network", "F1", "ONMI", "E4SC"
+    names = "nocd_fb_348 nocd_fb_414 nocd_fb_1684 planted_15 planted_25".split()
+    yield from in_parallel(_overlap_of, names)
+
+
+def _worth_of_features(name):
+    data = network(name)
+
+    def figures_of(seed):
+        without = fitted(data, None, random_state=seed)
+        given = fitted(data, random_state=seed)
+        return f1_of(data, without), f1_of(data, given), given.subspaces_.any(axis=1).mean()
+
+    f1_without, f1_given, share_described = over_seeds(figures_of)
+    bare = [groups_of(level) for level in every_level(fitted(data, None))]
+    models = [fitted(data, shuffled(data, seed)) for seed in range(N_SHUFFLES)]
+    levels = [level for model in models for level in every_level(model)]
+    n_changed = sum(groups_of(level) not in bare for level in levels)
+    n_described = sum(bool(level.subspaces_.any()) for level in levels)
+    percent = round(100 * share_described)
+    return name, f1_without, f1_given, percent, len(levels), n_changed, n_described
 
 
 def features():
     yield "network", "F1 without", "with", "% described", "shuffled: levels", "changed", "described"
-    for data in map(network, BROAD + FINE):
-        if data.X is None:
-            continue
-        without, given = fitted(data, None), fitted(data)
-        bare, n_levels, n_changed, n_named = list(map(groups_of, every_level(without))), 0, 0, 0
-        for seed in range(N_SHUFFLES):
-            for level in every_level(fitted(data, shuffled(data, seed))):
-                n_levels, n_changed = n_levels + 1, n_changed + (groups_of(level) not in bare)
-                n_named += bool(level.subspaces_.any())
-        described = round(100 * given.subspaces_.any(axis=1).mean())
-        yield (
-            data.name,
-            f1_of(data, without),
-            f1_of(data, given),
-            described,
-            n_levels,
-            n_changed,
-            n_named,
-        )
+    names = [name for name in BROAD + FINE if network(name).X is not None]
+    yield from in_parallel(_worth_of_features, names)
 
 
 def speed_input(name):

@@ -1,4 +1,4 @@
-"""What each rule of Communities is worth, and each constant: ``python -m benchmarks.stages``."""
+"""What each rule of Communities is worth: ``python -m benchmarks.stages``."""
 
 from contextlib import nullcontext
 from dataclasses import replace
@@ -10,7 +10,6 @@ import numpy as np
 from scipy import sparse
 
 from sknetclust.datasets import make_attributed_graph, make_multilayer_graph
-from sknetclust.mining.communities import constants
 from sknetclust.mining.communities.constants import Allowance
 from sknetclust.mining.communities.features.mixing import Mixture
 
@@ -48,7 +47,7 @@ RULES = {
     "Features may lead": ("constants.LEAD_OF_FEATURES", np.inf),
     "Numbers count by their relevance": ("problem.with_relevance", _first),
     "Components are partly whitened": ("constants.WHITENING", 0),
-    "Points are smoothed over the graph": ("constants.OWN_SHARE", 1),
+    "Points are smoothed over the graph": ("constants.SHARE_KEPT", 1),
     "Unlinked branches merge last": ("constants.SMALLEST_COMPONENT", np.inf),
     "Lloyd's algorithm follows a cut": ("constants.LLOYD_STEPS", NEVER),
     "The tree is pruned": ("consensus.cuts.significant_splits", _highest_splits),
@@ -71,35 +70,6 @@ RULES = {
     "A partition beats a smaller copy": ("arranging._only_leaves_out", lambda *_: False),
     "A small graph is divided anyway": ("constants.SMALL_GRAPH", 0),
     "So is a forest": ("constants.NEARLY_A_FOREST", 0),
-}
-
-# A lower and a higher value for each constant that the real networks can feel.
-RANGES = {
-    "WEIGHT_SPREAD": (0.6, 1.1),
-    "N_COMPONENTS": (20, 48),
-    "WHITENING": (0.25, 0.75),
-    "N_NEIGHBORS": (6, 16),
-    "OWN_SHARE": (0.15, 0.5),
-    "FEATURE_DEGREE": (12, 32),
-    "SHARE_OF_LEADING_FEATURES": (0.8, 0.95),
-    "LEAD_OF_FEATURES": (1.05, 1.2),
-    "HUB_DAMPING": (0.15, 0.35),
-    "HIGHEST_RESOLUTION": (2.2, 4.0),
-    "LOWEST_RESOLUTION": (0.01, 0.1),
-    "RESOLUTION_STEP": (2.0, 4.0),
-    "N_LEAVES": (250, 600),
-    "SIZE_POWER": (0.6, 0.9),
-    "PLATEAU": (0.97, 0.995),
-    "LEVEL_RATIO": (1.25, 1.6),
-    "UNSTABLE": (0.55, 0.8),
-    "SIMILARITY_POWER": (1.5, 2.5),
-    "NEAR_CLIQUE": (0.6, 0.8),
-    "WEIGHT_OF_THE_FIT": (1.1, 1.8),
-    "DOUBT_OF_DISTINCT": (0.055, 0.09),
-    "MODULARITY_OF_DISTINCT": (0.25, 0.6),
-    "DOUBT_OF_FEW": (0.17, 0.25),
-    "MODULARITY_OF_FEW": (0.8, 0.95),
-    "FEW_GROUPS": (12, 25),
 }
 
 
@@ -207,23 +177,5 @@ def rules():
         yield rule, *map(_signed, [*(real - real_without), losses.mean(), losses.max()])
 
 
-def _with_constant(setting):
-    with patch.object(constants, *setting) if setting else nullcontext():
-        return _on_real_networks()
-
-
-def ranges():
-    yield "constant", "value", "lower", "default", "ARI", "higher", "default", "ARI"
-    settings = [(name, value) for name, values in RANGES.items() for value in values]
-    usual, *others = in_parallel(_with_constant, [None, *settings])
-    changes = dict(zip(settings, np.array(others) - usual, strict=True))
-    for name, values in RANGES.items():
-        cells = [f"`{name}`", str(getattr(constants, name))]
-        for value in values:
-            default, _, index = changes[name, value]
-            cells += str(value), _signed(default), _signed(index)
-        yield cells
-
-
 if __name__ == "__main__":
-    print_tables(__doc__, rules, ranges)
+    print_tables(__doc__, rules)

@@ -7,8 +7,7 @@ from unittest.mock import patch
 import pytest
 
 import benchmarks
-from benchmarks.stages import PACKAGE, RANGES, RULES
-from sknetclust.mining.communities import constants
+from benchmarks.stages import PACKAGE, RULES
 
 
 @pytest.mark.parametrize("name", [own.name for own in pkgutil.iter_modules(benchmarks.__path__)])
@@ -21,9 +20,3 @@ def test_each_rule_can_be_taken_out(rule):
     name, replacement = RULES[rule]
     with patch(target := f"{PACKAGE}.{name}", replacement):
         assert pkgutil.resolve_name(target) is replacement
-
-
-@pytest.mark.parametrize("name", RANGES)
-def test_each_constant_lies_within_its_range(name):
-    lower, higher = RANGES[name]
-    assert lower < getattr(constants, name) < higher

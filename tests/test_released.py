@@ -15,9 +15,10 @@ from tests.saved.make import data
 from tests.shared_data import shared_path
 
 SAVED = Path(__file__).parent / "saved"
+RELEASES = "6be704c", "e79e10e", "29cc971"
 FITS = [
     (release, name, expected)
-    for release in ("6be704c", "e79e10e")
+    for release in RELEASES
     for name, expected in json.loads((SAVED / release / "expected.json").read_text()).items()
 ]
 each_fit = pytest.mark.parametrize(
@@ -55,14 +56,15 @@ def test_pickles_open_whole_and_go_on_working(release, name, expected, tmp_path)
     assert len(io.read_result(tmp_path / "again.json").clusters) == len(expected)
 
 
+@pytest.mark.parametrize("release", RELEASES[1:])
 @pytest.mark.parametrize("name", ["communities", "communities_given"])
-def test_a_saved_communities_places_new_vertices(name):
-    model, (X, adjacency) = objects_of("e79e10e")[name][0], data()
+def test_a_saved_communities_places_new_vertices(release, name):
+    model, (X, adjacency) = objects_of(release)[name][0], data()
     edges = [adjacency] * len(model.network_.layers)
     assert np.array_equal(model.predict(X.assign(age=X["age"] + 0.1), edges), model.labels_)
 
 
-@pytest.mark.parametrize("release", ["6be704c", "e79e10e"])
+@pytest.mark.parametrize("release", RELEASES)
 def test_a_saved_graph_can_be_fitted(release):
     objects = objects_of(release)
     assert GAMer(width=2).fit(objects["graph"]).clusters_ == objects["gamer"][0].clusters_

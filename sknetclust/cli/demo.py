@@ -13,7 +13,7 @@ from ..explaining.view import ResultView
 from ..graph import Graph
 from ..io import write_report
 from ..io.results.atomic import check_writable, write_atomically
-from .printing import print_levels, print_result
+from .printing import print_doubts, print_levels, print_result
 
 _REPORT = "sknetclust-demo.html"
 
@@ -29,8 +29,10 @@ def run(options: Namespace) -> None:
         "Which regions are there, and what sets each apart?\n"
     )
     model = Communities().fit(graph)
-    print_result(ResultView(model))
-    print_levels(ResultView(model))
+    view = ResultView(model)
+    print_result(view)
+    print_doubts(view)
+    print_levels(view)
     for path in saved:
         print(f"Wrote {path}")
     path = Path(options.report or _writable_place())

@@ -328,7 +328,7 @@ class Communities(WithLevels):
             for place, level in enumerate(hierarchy.levels)
         ]
         shown = place_of(self.level, hierarchy)
-        vars(self).pop("_saved_hierarchy", None)
+        self.__dict__.pop("_saved_hierarchy", None)
         self._hierarchy = hierarchy
         self._orders = [order for _, order in ranked]
         self.layer_weights_ = hierarchy.graph.weighting.layer_weights

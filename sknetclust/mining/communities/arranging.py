@@ -56,7 +56,9 @@ def _may_be_real(level: Level) -> bool:
 def _only_leaves_out(finest: Level, rival: Level) -> bool:
     """Whether the fine groups repeat the rival's, but lose vertices and gain no evidence by it."""
     n_joined = np.diff(finest.strengths.indptr)
-    is_smaller = np.count_nonzero(n_joined == 0) >= max(np.count_nonzero(n_joined > 1), 1)
+    n_lost = int(np.count_nonzero(n_joined == 0))
+    n_overlapping = int(np.count_nonzero(n_joined > 1))
+    is_smaller = n_lost >= max(n_overlapping, 1)
     has_as_many = finest.n_groups >= rival.n_groups
     return (
         is_smaller and has_as_many and finest.evidence < rival.evidence and _repeats(finest, rival)

@@ -147,9 +147,8 @@ def _from_spectrum(
             return []
         start = spectrum.partition(number, _N_TRIES, task.random("k-means"))
         sizes = np.bincount(start)
-        is_answer = task.min_size <= sizes.min() and sizes.max() <= constants.NEARLY_ALL * len(
-            start
-        )
+        most = constants.NEARLY_ALL * len(start)
+        is_answer = task.min_size <= sizes.min() and sizes.max() <= most
         if not (n_groups or is_answer) or not is_wanted(start):
             return []
         candidate = _refined_start(problem, model, spectrum, start)

@@ -1,7 +1,7 @@
 """The numbers that shape an answer. Those that only tune the speed stand beside their code.
 
-`benchmarks.stages` measures how the answers change over a range of each, and
-docs/benchmarks/stages.md has the result.
+`benchmarks.stages` measures what the rules behind them are worth, and docs/benchmarks/stages.md
+has the result.
 """
 
 from typing import NamedTuple
@@ -20,7 +20,7 @@ N_COMPONENTS = 32  # principal ones
 WHITENING = 0.5  # from 0, which keeps their variances, to 1, which makes those equal
 N_SHUFFLES = 1000  # which the features must all beat in following the graph
 N_NEIGHBORS = 10  # nearest ones
-OWN_SHARE = 0.3  # of a point, when it is smoothed over the graph
+SHARE_KEPT = 0.3  # of a point, when it is smoothed over the graph
 FEATURE_DEGREE = 20  # the edges that a vertex's features are worth, at the same log odds
 SHARE_OF_LEADING_FEATURES = 0.9  # of all weight
 LEAD_OF_FEATURES = 1.1  # the factor by which their score must be higher for them to lead

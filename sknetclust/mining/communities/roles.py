@@ -61,4 +61,4 @@ class Arcs:
         if not self.has_cycle:
             return one_way >= constants.NEARLY_ALL
         has_opposite_arcs = self.edges.events.all(axis=1).any()
-        return has_opposite_arcs or one_way >= constants.SHARE_IN_ROLES
+        return bool(has_opposite_arcs or one_way >= constants.SHARE_IN_ROLES)

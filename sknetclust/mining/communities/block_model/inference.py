@@ -159,7 +159,7 @@ class BlockModel:
         state = _state_of(new_edges, n_groups, width, Control(), senders=fitted.beliefs)
         state.volumes = fitted.volumes
         state.prior = Prior(log_shares=np.log(shares))
-        is_informed = new_edges.degrees.any(axis=1)
+        is_informed = np.asarray(new_edges.degrees.any(axis=1))
         if self.points is not None and points is not None:
             correlation = overdispersion(edges, labels) if self.do_features_lead else 0
             effects = design_effects(new_edges, correlation)
@@ -202,7 +202,7 @@ class BlockModel:
             log_ratio -= (1 - 1 / self.dispersion) * fit
         elif self.dispersion < _DENSE:  # The bonus is only for the fit that the beliefs bear out.
             log_ratio += (1 / self.dispersion - 1) * min(fit, log_ratio + _information(beliefs))
-        n_rates = n_groups * np.count_nonzero(self.edges.totals)
+        n_rates = n_groups * int(np.count_nonzero(self.edges.totals))
         if self.edges.is_directed:
             n_rates = (n_groups - 1) ** 2
         n_parameters = max(n_rates + n_groups - 1, 1)

@@ -75,7 +75,7 @@ def significant_splits(
     From the leaves up, a branch stays divided if that gains, and else becomes one group.
     ``neighbors`` is the features' nearest-neighbour graph.
     """
-    graphs = [model.edges.of_kind(kind) for kind in np.flatnonzero(model.edges.totals)]
+    graphs = [model.edges.of_kind(kind) for kind in np.flatnonzero(model.edges.totals).tolist()]
     n_kinds = len(graphs)
     dispersion = model.dispersion
     if n_kinds == 1:
@@ -86,8 +86,8 @@ def significant_splits(
         graphs.append(neighbors)
     between = np.dstack([between_parts(graph, leaves).toarray() for graph in graphs])
     degrees = [graph.sum(axis=1) for graph in graphs]
-    volumes = np.column_stack([np.bincount(leaves, own) for own in degrees])
-    squares = np.column_stack([np.bincount(leaves, own**2) for own in degrees])
+    volumes = np.column_stack([np.bincount(leaves, degree) for degree in degrees])
+    squares = np.column_stack([np.bincount(leaves, degree**2) for degree in degrees])
     branches = [
         _Branch.undivided(size, volumes[leaf], squares[leaf], between[leaf, leaf].copy())
         for leaf, size in enumerate(np.bincount(leaves).tolist())

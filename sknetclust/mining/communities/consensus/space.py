@@ -37,7 +37,7 @@ class ConsensusSpace:
     def __init__(self, partitions: list[np.ndarray], control: Control) -> None:
         sizes = [np.bincount(labels) for labels in partitions]
         self.n_partitions = len(partitions)
-        self.pairs = np.array([own @ (own - 1.0) for own in sizes])  # ordered, within the parts
+        self.pairs = np.array([size @ (size - 1.0) for size in sizes])  # ordered, within the parts
         self._parts = _Parts(
             starts=starts_of(np.concatenate(sizes)),
             members=np.empty(self.n_partitions * len(partitions[0]), np.int32),
@@ -128,7 +128,7 @@ def _count(parts: _Parts, part: int, labels: np.ndarray, tally: _Tally) -> np.nd
             groups[n_groups] = label
             n_groups += np.uint64(counts[np.uint32(label)] == 0)
             counts[np.uint32(label)] += 1
-    tally.n_groups = n_groups
+    tally.n_groups = int(n_groups)
     return groups[:n_groups]
 
 

@@ -20,7 +20,7 @@ def follow_the_graph(
     Two steps also show features by which edges join unlike vertices, or those of one type alone.
     The points are shuffled among the vertices of each type.
     """
-    has_point = points.any(axis=1)
+    has_point = np.asarray(points.any(axis=1))
     holders = np.flatnonzero(has_point & (np.diff(weights.indptr) > 0))
     if len(holders) <= constants.N_NEIGHBORS:
         return False

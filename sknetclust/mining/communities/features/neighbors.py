@@ -17,7 +17,7 @@ def smoothed(points: np.ndarray, weights: sparse.csr_array) -> np.ndarray:
     walk = weights.astype(np.float32)
     scales = 1 / weights.sum(axis=1).clip(1e-12).astype(np.float32)[:, None]
     two_steps_away = scales * (walk @ (scales * (walk @ points)))
-    return constants.OWN_SHARE * points + (1 - constants.OWN_SHARE) * two_steps_away
+    return constants.SHARE_KEPT * points + (1 - constants.SHARE_KEPT) * two_steps_away
 
 
 def neighbor_graph(

@@ -43,7 +43,7 @@ class Agreement(NamedTuple):
         inside = weights[parts == labels[layer.col]].sum()
         volumes = np.unique(parts, return_inverse=True)[1] if len(parts) < len(labels) else parts
         volumes = np.bincount(volumes, weights)
-        return cls(inside, volumes @ volumes / (total or 1), total)
+        return cls(inside, float(volumes @ volumes) / (total or 1), total)
 
     @property
     def log_odds(self) -> float:

@@ -63,7 +63,7 @@ def is_full(n_entries: int, n_vertices: int) -> bool:
 def _is_a_full_table(layer: Stored) -> bool:
     """Its values are measured on one scale, which a power would bend."""
     if layer.format == "csr":
-        return is_full(layer.nnz, np.count_nonzero(np.diff(layer.indptr)))
+        return is_full(layer.nnz, int(np.count_nonzero(np.diff(layer.indptr))))
     return is_full(layer.nnz, len(np.unique(layer.row)))
 
 

@@ -70,7 +70,7 @@ def _grow(
                     is_close = n_adjacent[other] >= least_share * size
                     if is_free and is_close and pull[other] > best_pull:
                         newcomer = other
-                        best_pull = pull[other]
+                        best_pull = float(pull[other])
             for member in found.vertices[first : first + size]:
                 for entry in range(graph.starts[member], graph.starts[member + 1]):
                     other = graph.columns[entry]
