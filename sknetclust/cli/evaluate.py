@@ -13,7 +13,7 @@ def run(options: Namespace) -> None:
     if (options.truth is None) == (options.truth_flag is None):
         raise ValueError("name one known answer, as in: sknetclust evaluate result.json truth.csv")
     path = options.truth or options.truth_flag
-    found = _pairs(options.found)
+    found = _pairs(options.found, encoding=options.encoding)
     truth = _pairs(path, format=options.format, header=options.header, encoding=options.encoding)
     for side, what in enumerate(("vertices", "dimensions")):
         ours, theirs = ({x for pair in pairs for x in pair[side]} for pairs in (found, truth))

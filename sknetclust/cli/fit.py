@@ -20,7 +20,7 @@ from ..io.results.atomic import check_writable, write_atomically
 from ..io.results.writing import result_ending
 from .parameters import COMMANDS, flag_of
 from .printing import print_doubts, print_levels, print_result
-from .reading import read_input, read_named_groups
+from .reading import read_groups_file, read_input
 
 _MOST_LAYERS_LISTED = 20
 
@@ -54,7 +54,7 @@ def run(options: Namespace) -> None:
     if options.auto:
         estimator = _fit_best(estimator, data, parameters, options)
     else:
-        known = {"known": read_named_groups(options.known)} if given.get("known") else {}
+        known = {"known": read_groups_file(options.known, options)} if given.get("known") else {}
         estimator.fit(data, **known)
     estimator = _tested(estimator, options)
     finish(estimator, options)

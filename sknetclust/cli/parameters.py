@@ -52,6 +52,7 @@ COMMANDS = {
             "level": Flag("auto", "the level to print and save: 0 is the broadest, -1 the finest"),
             "estimator": Flag(None, "grow from the clusters of gamer, dbcsc, hsc, mimag or seeds"),
             "min_size": Flag(3, "fewest members"),
+            "max_size": Flag(None, "most members; larger groups are divided"),
             "missing_values": Flag(float("nan"), "a value that means missing"),
             "random_state": Flag(0, "seed of the starts"),
             **{

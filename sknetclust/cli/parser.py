@@ -97,7 +97,7 @@ def make_parser() -> ArgumentParser:
     evaluate.add_argument("--truth", dest="truth_flag", metavar="FILE", help="the same as TRUTH")
     evaluate.add_argument("--format", choices=["table", "lines"], help="the form of TRUTH")
     evaluate.add_argument("--header", action=BooleanOptionalAction, help="whether TRUTH has one")
-    evaluate.add_argument("--encoding", metavar="NAME", help="the encoding of TRUTH")
+    evaluate.add_argument("--encoding", metavar="NAME", help="of the files, such as cp1250")
     evaluate.add_argument("--json", action="store_true", help="print the scores as JSON")
     plugins = add("plugins", "list the quality functions and pruning rules", "plugins")
     plugins.add_argument("estimator", nargs="?", choices=list(COMMANDS))

@@ -164,6 +164,8 @@ def _finding_lines(view: ResultView, index: int, indent: int) -> list[str]:
         texts += [_printable(finding.text) for finding in findings if finding.kind == kind][:limit]
     if len(texts) < len(findings):
         texts[-1] += f"; and {len(findings) - len(texts):,} more"
+    if note := view.unknown_note(index):
+        texts.insert(0, _printable(note))
     return [f"{'':{indent}}- {text}" for text in texts]
 
 

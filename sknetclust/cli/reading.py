@@ -13,13 +13,14 @@ from scipy import sparse
 
 from ..graph import Graph, Reading
 from ..graph.core.messages import warn
-from ..io import read_clusters, read_graph
+from ..io import NamedCluster, read_clusters, read_graph
 from ..io.errors import ListedWarning
 from ..io.formats.edge_list import MODES
 from ..io.reading import features_and_reading
 from .parameters import with_flags
 from .parser import READING
 
+_FOR_ALL_FILES = "encoding", "max_bytes"
 _ID = re.compile(r"(^|[\W_])(?i:id)$|[a-z]I[dD]$")
 
 
@@ -90,12 +91,10 @@ def _objects_by_properties(graph: Graph, options: Namespace) -> Any:
     )
 
 
-def read_named_groups(path: str) -> dict[Any, list[Any]]:
-    """Each group's members, under its name if the file has one, and else under its position."""
-    groups: dict[Any, list[Any]] = {}
-    for place, own in enumerate(read_clusters(path)):
-        groups.setdefault(place if own.name is None else own.name, []).extend(own.vertices)
-    return groups
+def read_groups_file(path: str, options: Namespace) -> list[NamedCluster]:
+    """With those of the reading's flags that hold for every file."""
+    shared = {name: value for name, value in vars(options).items() if name in _FOR_ALL_FILES}
+    return read_clusters(path, **shared)
 
 
 def _with_plain_vertices(*paths: Any, **reading: Any) -> Graph:

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from numbers import Integral
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from scipy import sparse
@@ -36,6 +36,9 @@ from .base import GraphClusterer
 from .base.levels import WithLevels, check_level, place_of, telling_contrasts
 from .base.new_vertices import fitted_twins, modes_by_edges
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 # About what the stages take that cannot be stopped, for an edge's end and for a feature's value.
 _SECONDS_PER_ENTRY = 4e-7
 _SECONDS_PER_VALUE = 8e-7
@@ -63,6 +66,9 @@ class Communities(WithLevels):
         A copy is fitted to the same input, and one level of groups is grown from its clusters.
     min_size : int, default=3
         The fewest members of a group. With ``n_clusters``, it holds as far as it can.
+    max_size : int or None, default=None
+        The most members of a group. Larger ones are divided, also beyond ``n_clusters``, and
+        `beyond_chance_` marks the parts that may be chance.
     quality : str, default="default"
         The name of the quality function that ranks the groups. The default counts their edges.
     plugins : list, default=()
@@ -135,6 +141,7 @@ class Communities(WithLevels):
         level: Literal["auto"] | int = "auto",
         estimator: GraphClusterer | None = None,
         min_size: int = 3,
+        max_size: int | None = None,
         quality: str = "default",
         plugins: Sequence[object] = (),
         missing_values: MissingValues = np.nan,
@@ -148,6 +155,7 @@ class Communities(WithLevels):
         self.level = level
         self.estimator = estimator
         self.min_size = min_size
+        self.max_size = max_size
         self.quality = quality
         self.plugins = plugins
         self.missing_values = missing_values
@@ -167,6 +175,13 @@ class Communities(WithLevels):
                 "not exist. Leave one of the two out."
             )
         check_number(self.min_size, "min_size", Integral, 2)
+        if self.max_size is not None:
+            check_number(self.max_size, "max_size", Integral, 1)
+            if self.max_size < self.min_size:
+                raise ValueError(
+                    f"max_size={self.max_size} is below min_size={self.min_size}. Raise the one, "
+                    "or lower the other."
+                )
         if not isinstance(self.random_state, np.random.RandomState | None):
             check_number(self.random_state, "random_state", Integral, 0, 2**32 - 1)
         if not isinstance(self.estimator, GraphClusterer | None):
@@ -213,7 +228,9 @@ class Communities(WithLevels):
                 f"{network.n_vertices}). Lower it, or leave it out."
             )
         self.estimator_ = None
-        self._known = self._read_known(further["known"], network)
+        self._known = self._read_known(
+            further["known"], network, X if adjacency is None else adjacency
+        )
         if adjacency is None and not holds_edges(X):
             adjacency = network.adjacency
         if self.estimator is not None:
@@ -238,11 +255,13 @@ class Communities(WithLevels):
             f"at_level({place}), or pass --level {place}."
         )
 
-    def _read_known(self, known: Any, network: Network) -> tuple[list[Any], np.ndarray] | None:
+    def _read_known(
+        self, known: Any, network: Network, source: Any
+    ) -> tuple[list[Any], np.ndarray] | None:
         """The groups' names, and each vertex's position among them or -1."""
         if known is None:
             return None
-        names, members = read_groups(known, network, "known")
+        names, members = read_groups(known, network, "known", source)
         if len(twice := np.flatnonzero(np.diff(members.indptr) > 1)):
             raise ValueError(
                 f"known has several groups for {some_of(network.names[twice])}. Keep one."
@@ -297,6 +316,7 @@ class Communities(WithLevels):
                     n_groups=None if self.n_clusters is None else int(self.n_clusters),
                     cores=None if self.estimator_ is None else self.estimator_.memberships_,
                     known=None if self._known is None else self._known[1],
+                    max_size=self.max_size,
                     is_rushed=is_rushed,
                 )
             is_whole = control.signal == GO
@@ -398,6 +418,28 @@ class Communities(WithLevels):
         ndarray of shape (n_vertices,)
         """
         return self.fit(X, y, adjacency, vertex_types, known).labels_
+
+    def fit_transform(
+        self,
+        X: FeaturesLike | GraphLike | None,
+        y: object = None,
+        adjacency: GraphLike | None = None,
+        vertex_types: VertexTypes | None = None,
+        known: Any = None,
+    ) -> "sparse.csr_array | pd.DataFrame":
+        """Fit, and return the memberships as `transform` does.
+
+        Parameters
+        ----------
+        X, y, adjacency, vertex_types, known
+            As for `fit`.
+
+        Returns
+        -------
+        sparse array of shape (n_vertices, n_clusters)
+        """
+        self.fit(X, y, adjacency, vertex_types, known)
+        return self._transform_fitted(X, adjacency, vertex_types)
 
     def admit(
         self,

@@ -99,9 +99,11 @@ class Described(GraphClusterer):
             adjacency = sparse.csr_array((as_table(X).shape[0],) * 2)
         return super().fit(X, None, adjacency, vertex_types)
 
+    def _begin(self, network: Network, given: tuple[Any, Any, Any], **further: Any) -> None:
+        self.group_names_, self._given = read_groups(self._groups, network, "groups", given[1])
+
     def find_clusters(self, network: Network, selection: Selection, budget: Budget) -> Found:
-        self.group_names_, memberships = read_groups(self._groups, network, "groups")
-        members = memberships.T.tocsr()
+        members = self.__dict__.pop("_given").T.tocsr()
         self.layer_subspaces_ = np.zeros((members.shape[0], len(network.layers)), bool)
         if len(network.layers) > 1:
             dense = layer_contrasts(network, members)

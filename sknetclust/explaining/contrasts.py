@@ -9,7 +9,7 @@ from scipy import sparse
 from ..compiling.rows import rows_of
 from ..graph import Network
 from ..graph.arrays.columns import Columns, entries_at
-from ..graph.arrays.layers import stored
+from ..graph.arrays.layers import Stored, stored
 from ..graph.arrays.matrices import pattern
 from . import tails
 from .ranks import FACTS, MOST, rank_facts
@@ -19,11 +19,13 @@ _VALUES_A_TURN = 500_000
 # What was compared: having a flag, a category or value, a number's level or its spread, or edges.
 HAS, EQUALS, LEVEL, SPREAD, DENSITY = range(5)
 # `members` and `others` are medians for a number, and else shares. `low` and `high` are the
-# members' range, or twice the value for EQUALS. The other two are the others' range.
+# members' range, or twice the value for EQUALS. The next two are the others' range. The last
+# two count the members that have a value, and those whose type has the feature but who lack one.
 CONTRAST = np.dtype(
     [(name, np.int32) for name in ("cluster", "dim", "form")]
     + [(name, float) for name in ("members", "others", "effect", "p_value", "low", "high")]
     + [("others_low", float), ("others_high", float), ("is_trimmed", bool)]
+    + [("n_known", np.int32), ("n_missing", np.int32)]
 )
 
 
@@ -51,7 +53,11 @@ def feature_contrasts(
     rows = np.concatenate(parts)
     if adjusts:
         rows["p_value"] = tails.adjusted(rows["p_value"], members.shape[0] * columns.n_dims)
-    return rows[rows["p_value"] <= SIGNIFICANCE] if wanted is None else rows
+    if wanted is None:
+        rows = rows[rows["p_value"] <= SIGNIFICANCE]
+    rows["n_known"] = columns.known_in(members, rows["cluster"], rows["dim"])
+    rows["n_missing"] = entries_at(members @ columns.gaps, rows["cluster"], rows["dim"])
+    return rows
 
 
 def layer_contrasts(
@@ -63,6 +69,8 @@ def layer_contrasts(
     """A `CONTRAST` for each of the ``wanted`` clusters x layers, or else for the dense.
 
     Dense means significantly so, and with at least one edge to another member for each on average.
+    With ``adjusts``, the p-values allow for hubs and for the number of tests. Without, they only
+    rank the clusters.
     """
     sizes, parts = members.sum(axis=1), []
     pairs, all_pairs = sizes * (sizes - 1) / 2, network.n_vertices * (network.n_vertices - 1) / 2
@@ -78,11 +86,41 @@ def layer_contrasts(
             inner = ((members[own] @ pattern(layer)) * members[own]).sum(axis=1) / 2
         part = _share_contrasts(own, dim, DENSITY, inner, pairs[own], layer.nnz / 2, all_pairs)
         part["p_value"] = tails.at_least(inner, pairs[own], layer.nnz / 2, all_pairs)
+        if adjusts:
+            among_hubs = _chance_among_hubs(layer, holders, own, inner, sizes[own])
+            part["p_value"] = np.maximum(part["p_value"], among_hubs)
         parts.append(part[2 * inner >= sizes[own]] if wanted is None else part)
     rows = np.concatenate(parts)
     if adjusts:
         rows["p_value"] = tails.adjusted(rows["p_value"], len(sizes) * len(network.layers))
     return rows[rows["p_value"] <= SIGNIFICANCE] if wanted is None else rows
+
+
+def _chance_among_hubs(
+    layer: Stored,
+    holders: sparse.csr_array,
+    groups: np.ndarray,
+    inner: np.ndarray,
+    sizes: np.ndarray,
+) -> np.ndarray:
+    """The chance of so many inner edges in a layer, where a random group may hold a hub.
+
+    A group must have more of them than its members' degrees predict, or else more members of a high
+    degree than chance gives. The two tests share the chance of an error.
+    """
+    n_vertices = layer.shape[0]
+    if layer.format == "coo":
+        vertices, degrees = np.unique(layer.row, return_counts=True)
+    else:
+        vertices = np.flatnonzero(np.diff(layer.indptr))
+        degrees = np.diff(layer.indptr)[vertices]
+    n_idle = n_vertices - len(vertices)
+    median = np.median(np.r_[np.zeros(n_idle), degrees]) if n_idle <= len(vertices) else 0
+    is_busy = degrees > median
+    volumes, n_busy = (np.array([degrees, is_busy]) @ holders[vertices])[:, groups]
+    by_degrees = tails.at_least(inner, volumes / 2, volumes / 2, layer.nnz / 2)
+    by_members = tails.at_least(n_busy, sizes, is_busy.sum(), n_vertices)
+    return np.minimum(2 * np.minimum(by_degrees, by_members), 1)
 
 
 def _column(matrix: sparse.csc_array, column: int) -> np.ndarray:

@@ -1,7 +1,7 @@
 """A fitted estimator's result as files, reports and plots show it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,13 +26,14 @@ from .contrasts import (
     layer_contrasts,
 )
 from .members import inner_weights
+from .missing import mostly_unknown, unknown_text
 from .ordering import by_strength, without_repeats
 from .partners import Partner, partners_of
-from .titles import is_typical, title_of
-from .wording import date, members_value, number, phrase, sentence, span
+from .times import is_year, shows_as_days
+from .titles import are_central, is_typical, title_of, told_apart
+from .wording import date, members_value, number, phrase, sentence, span, spoken
 
 _TITLE_FINDINGS = 3
-_WEEK = 7 * 86_400
 DOUBTFUL = 0.8  # A member with a lower probability is shown as being in doubt.
 MOST_FINDINGS = 100  # of one cluster, where people read them
 
@@ -142,6 +143,13 @@ class ResultView:
         """Whether the search was whole, and found that this level's groups may be chance."""
         is_judged = self.level is not None and self.estimator.is_exact_ and bool(self.clusters)
         return is_judged and not self.level_rows[self.level or 0]["beyond_chance"]
+
+    @cached_property
+    def verdicts(self) -> list[bool] | None:
+        """With a largest size, for each cluster whether it is beyond chance."""
+        if not self.has_levels or self.estimator.max_size is None:
+            return None
+        return self.estimator.beyond_chance_.tolist()
 
     def parent_of(self, index: int) -> int | None:
         """The cluster of the level above that holds most of this one, if there is one."""
@@ -267,7 +275,7 @@ class ResultView:
             return []
         members = from_columns([np.arange(len(own))], len(own) + len(rest)).T.tocsr()
         rows = by_strength(feature_contrasts(columns.take(np.r_[own, rest]), members))
-        return self._findings_of(without_repeats(rows, self.network.features))
+        return self._findings_of(without_repeats(rows, self.network.features), index, rest)
 
     def name_of(self, index: int) -> Any:
         """The name that the caller gave a cluster, or None."""
@@ -293,21 +301,55 @@ class ResultView:
 
     def title_of(self, index: int) -> str:
         """A few words from the strongest findings, or else from the most central members."""
-        phrases = [
-            phrase(row, name, value)
-            for row, name, value in self.named_contrasts(index, _TITLE_FINDINGS)
-            if (self.members_agree or row["p_value"] <= SIGNIFICANCE) and is_typical(row)
-        ]
-        central = self.central_members(index)[:2].tolist()
-        return title_of(phrases, [self.network.display_names[vertex] for vertex in central])
+        return self._once("titles", self._all_titles)[index]
+
+    def _all_titles(self) -> list[str]:
+        starts, members = self._once("central", self._by_centrality)
+        sizes = np.diff(starts)
+        firsts = members[starts[:-1]]
+        seconds = members[starts[:-1] + (sizes > 1)]
+        adjacency = self.network.adjacency
+        is_first_central = are_central(adjacency, self.member_rows, firsts)
+        are_both_central = is_first_central & are_central(adjacency, self.member_rows, seconds)
+        n_central = (is_first_central.astype(int) + are_both_central).tolist()
+        names = self.network.display_names
+        titles = []
+        for index, pair in enumerate(zip(firsts.tolist(), seconds.tolist(), strict=True)):
+            phrases = [
+                phrase(row, name, value)
+                for row, name, value in self.named_contrasts(index, _TITLE_FINDINGS)
+                if (self.members_agree or row["p_value"] <= SIGNIFICANCE) and is_typical(row)
+            ]
+            leading = [names[vertex] for vertex in dict.fromkeys(pair)]
+            titles.append(title_of(phrases, leading, n_central[index]))
+        return told_apart(titles, [names[vertex] for vertex in firsts.tolist()])
+
+    def unknown_note(self, index: int) -> str:
+        """If no feature sets a cluster apart because its members lack values, that in words."""
+        if self.members_agree or self.clusters[index].dims:
+            return ""
+        dims = self._once("unknown", self._mostly_unknown).get(index)
+        if dims is None:
+            return ""
+        return unknown_text([spoken(self._feature_names[dim]) for dim in dims])
+
+    def _mostly_unknown(self) -> dict[int, list[int]]:
+        features = self.network.features
+        if features is None:
+            return {}
+        values = features.values.data if features.is_sparse else features.values
+        if not np.isnan(values).any() or (columns := columns_of(self.network)) is None:
+            return {}
+        return mostly_unknown(columns, self.member_rows)
 
     def heading_of(self, index: int) -> str:
         """The caller's name for a cluster, unless that is a bare number, and else its title."""
         name = self.name_of(index)
-        if name is None:
-            return self.title_of(index)
-        text = as_text(name)
-        return f"{text}: {self.title_of(index)}" if text.isdecimal() else text
+        text = self.title_of(index)
+        if name is not None:
+            text = f"{as_text(name)}: {text}" if as_text(name).isdecimal() else as_text(name)
+        may_be_chance = self.verdicts is not None and not self.verdicts[index]
+        return f"{text} (may be chance)" if may_be_chance else text
 
     @cached_property
     def _contrast_starts(self) -> np.ndarray:
@@ -323,10 +365,10 @@ class ResultView:
     def _named(self, contrasts: np.ndarray) -> Iterator[tuple[dict[str, Any], Any, Any]]:
         for fields in contrasts.tolist():
             row, value = dict(zip(CONTRAST.names or (), fields, strict=True)), None
-            row["origin"] = self.origin(
-                "layer" if row["form"] == DENSITY else "feature", row["dim"]
-            )
-            row["is_date"] = row["form"] != DENSITY and self.is_date("feature", row["dim"])
+            kind = "layer" if row["form"] == DENSITY else "feature"
+            row["origin"] = self.origin(kind, row["dim"])
+            row["is_date"] = self.is_date(kind, row["dim"])
+            row["is_time"] = self.is_time(kind, row["dim"])
             if row["form"] == DENSITY:
                 yield row, self._layer_name(row["dim"]), None
                 continue
@@ -345,15 +387,29 @@ class ResultView:
         return self.network.features.origin(dim) if kind == "feature" else 0
 
     def is_date(self, kind: str, dim: int) -> bool:
-        """Whether a dimension's values are shown as days. Close times need all their digits."""
+        """Whether a dimension's values are shown as days."""
         return kind == "feature" and dim in self._days
 
     @cached_property
     def _days(self) -> set[int]:
-        features, everyone = self.network.features, np.arange(self.network.n_vertices)
-        columns = {dim: features.dense(everyone, [dim])[:, 0] for dim in features.dates}
-        spans = {dim: np.fmax.reduce(own) - np.fmin.reduce(own) for dim, own in columns.items()}
-        return {dim for dim, span in spans.items() if span > _WEEK and not features.origin(dim)}
+        features = self.network.features
+        return {dim for dim in features.dates if shows_as_days(features, dim)}
+
+    def is_time(self, kind: str, dim: int) -> bool:
+        """Whether a dimension's values are earlier or later, as dates and years are."""
+        if kind != "feature":
+            return False
+        features = self.network.features
+        verdicts = self._once("years", dict)
+        if dim not in verdicts:
+            verdicts[dim] = dim in features.dates or is_year(features, dim)
+        return verdicts[dim]
+
+    def range_text(self, kind: str, dim: int, low: float, high: float) -> str:
+        """Two of a dimension's values, as people write them."""
+        if self.is_date(kind, dim) and not np.isnan(low):
+            return " to ".join(dict.fromkeys([date(low), date(high)]))
+        return span(low, high, self.origin(kind, dim))
 
     def n_findings(self, index: int) -> int:
         n_contrasts = self._contrast_starts[index + 1] - self._contrast_starts[index]
@@ -390,10 +446,19 @@ class ResultView:
     def findings(self, index: int, limit: int | None = None) -> list[Finding]:
         """What sets a cluster apart: features, layers and partners, each the strongest first."""
         first, last = self._contrast_starts[index : index + 2]
-        findings = self._findings_of(self.contrasts[first:last][:limit])
+        findings = self._findings_of(self.contrasts[first:last][:limit], index)
         return (findings + self._partners.get(index, []))[:limit]
 
-    def _findings_of(self, contrasts: np.ndarray) -> list[Finding]:
+    def _findings_of(
+        self, contrasts: np.ndarray, index: int, others: np.ndarray | None = None
+    ) -> list[Finding]:
+        """A cluster's contrasts with some ``others``, or else with all other vertices."""
+
+        def values_in(dim: int) -> tuple[np.ndarray, np.ndarray]:
+            members = self.members(index)
+            values = self.network.features.dense(np.arange(self.network.n_vertices), [dim])[:, 0]
+            return values[members], np.delete(values, members) if others is None else values[others]
+
         findings = []
         for row, name, value in self._named(contrasts):
             kind, names = "feature", self._given_names
@@ -401,7 +466,7 @@ class ResultView:
                 kind, names = "layer", self.network.layer_names
             origin = row["origin"] if row["form"] in (LEVEL, SPREAD) else 0
             figures = row["members"] + origin, row["others"] + origin, row["effect"], row["p_value"]
-            text = sentence(row, name, value)
+            text = sentence(row, name, value, partial(values_in, row["dim"]))
             findings.append(Finding(kind, plain(names[row["dim"]]), value, *figures, text))
         return findings
 
@@ -449,7 +514,7 @@ class ResultView:
             value = (
                 as_text(features.categories[dim][int(low)])
                 if is_category
-                else span(low, high, features.origin(dim))
+                else self.range_text("feature", dim, low, high)
             )
             name = self._feature_names[dim]
             traits.append(Trait("feature", dim, name, low, high, value))

@@ -1,6 +1,7 @@
 """Numbers, ranges and contrasts as short text."""
 
 import re
+from collections.abc import Callable
 from decimal import Context, Decimal
 from typing import Any
 
@@ -10,6 +11,7 @@ from ..graph.core.messages import as_text
 from .contrasts import DENSITY, EQUALS, HAS, LEVEL, SIGNIFICANCE, SPREAD
 
 _EXACT = Context(prec=400)
+_MOST_KNOWN = 3 / 4  # of the members. With fewer values, a finding says how many there are.
 
 
 def number(value: float, digits: int = 4, origin: int = 0) -> str:
@@ -46,10 +48,13 @@ def percent(share: float) -> str:
 def members_value(row: Any, category: str) -> str:
     """The members' side of a contrast. ``category`` names its value, if it has one."""
     if row["form"] in (HAS, DENSITY):
-        return percent(row["members"])
-    if row["form"] == EQUALS:
-        return f"{category} for {percent(row['members'])}"
-    return "mostly " * bool(row["is_trimmed"]) + _between(row, row["low"], row["high"])
+        text = percent(row["members"])
+    elif row["form"] == EQUALS:
+        text = f"{category} for {percent(row['members'])}"
+    else:
+        text = _between(row, row["low"], row["high"])
+        text = f"mostly {text}" if row["is_trimmed"] else text
+    return text + _among_the_known(row)
 
 
 def _between(row: Any, low: float, high: float) -> str:
@@ -58,11 +63,11 @@ def _between(row: Any, low: float, high: float) -> str:
     return span(low, high, row["origin"])
 
 
-def _apart(row: Any, one: float, other: float, fewest: int = 2) -> tuple[str, str]:
+def _apart(row: Any, one: float, other: float) -> tuple[str, str]:
     """Two values, with enough digits to show the distance between them truly."""
     if row["is_date"]:
         return date(one), date(other)
-    for digits in range(fewest, 17):
+    for digits in range(2, 17):
         texts = number(one, digits, row["origin"]), number(other, digits, row["origin"])
         if (
             row["origin"]
@@ -91,42 +96,112 @@ def _way(row: Any) -> int:
 
 def phrase(row: Any, name: Any, category: str) -> str:
     """A contrast in two or three words, for a title."""
-    name, is_more = spoken(name), _way(row) > 0
+    name = spoken(name)
+    is_more = _way(row) > 0
     if row["form"] == LEVEL:
-        return f"{(('low', 'high'), ('early', 'late'))[row['is_date']][is_more]} {name}"
+        lower, higher = ("early", "late") if row["is_time"] else ("low", "high")
+        return f"{higher if is_more else lower} {name}"
     if row["form"] == SPREAD:
         return f"{name} at {_range(row, row['low'], row['high'])}"
     if row["form"] == DENSITY:
         return f"linked in {name}"
     if row["form"] == EQUALS:
-        return f"{'not ' * (not is_more)}{name} {category}"
+        return f"{name} {category}" if is_more else f"not {name} {category}"
     return name if is_more else f"{'little' if row['members'] else 'no'} {name}"
 
 
-def sentence(row: Any, name: Any, category: str) -> str:
-    """A contrast in words: its direction, the members' figure, and then the others'."""
-    name, way, members, others = spoken(name), _way(row), row["members"], row["others"]
+def sentence(
+    row: Any, name: Any, category: str, values: Callable[[], tuple[np.ndarray, np.ndarray]]
+) -> str:
+    """A contrast in words: its direction, the members' figure, and then the others'.
+
+    ``values`` gives those of the members and of the others, for when their ranges read alike.
+    """
+    name = spoken(name)
+    way = _way(row)
     if row["form"] in (LEVEL, SPREAD):
         words = (
-            ("similar", "later", "earlier") if row["is_date"] else ("similar", "higher", "lower")
+            ("similar", "later", "earlier") if row["is_time"] else ("similar", "higher", "lower")
         )
-        head = f"{words[way * (row['form'] == LEVEL)]} {name}"
-        # Medians that are equal, or that contradict the ranks, would not show the way.
-        if row["form"] == LEVEL and way * (members - others) > 0:
-            own, rest = _apart(row, members, others)
-            own = f"typically {own}"
-        else:
-            own = "mostly " * bool(row["is_trimmed"]) + _range(row, row["low"], row["high"])
-            rest = "" if np.isnan(others) else _range(row, row["others_low"], row["others_high"])
+        head = f"{words[way if row['form'] == LEVEL else 0]} {name}"
+        ours, theirs = _numbers(row, values)
     else:
-        own, rest = percent(members), "" if np.isnan(others) else percent(others)
+        ours, theirs = _shares(row["members"], row["others"])
         if row["form"] == DENSITY:
-            head, own = f"{('as dense', 'denser', 'sparser')[way]} in {name}", f"{own} of pairs"
+            head = f"{('as dense', 'denser', 'sparser')[way]} in {name}"
+            ours += " of pairs"
         else:
             head = f"{('as', 'more', 'less')[way]} often {name}"
-            head += f" {category}" * (row["form"] == EQUALS)
-    text = f"{head}: {own}" + f", against {rest}" * bool(rest)
-    return text + " (may be chance)" * (row["p_value"] > SIGNIFICANCE)
+            if row["form"] == EQUALS:
+                head += f" {category}"
+    text = f"{head}: {ours}{_among_the_known(row)}"
+    if theirs:
+        text += f", {theirs}"
+    return text + " (may be chance)" if row["p_value"] > SIGNIFICANCE else text
+
+
+def _among_the_known(row: Any) -> str:
+    n_known = row["n_known"]
+    size = n_known + row["n_missing"]
+    if n_known >= _MOST_KNOWN * size:
+        return ""
+    return f" (known for {n_known:,} of {size:,} members)"
+
+
+def _numbers(row: Any, values: Callable[[], tuple[np.ndarray, np.ndarray]]) -> tuple[str, str]:
+    """The members' side and the others'."""
+    # Medians that are equal, or that contradict the ranks, would not show the way.
+    if row["form"] == LEVEL and _way(row) * (row["members"] - row["others"]) > 0:
+        ours, theirs = _apart(row, row["members"], row["others"])
+        return f"typically {ours}", f"against {theirs}"
+    ours = _range(row, row["low"], row["high"])
+    mostly = f"mostly {ours}" if row["is_trimmed"] else ours
+    if np.isnan(row["others"]):
+        return mostly, ""
+    theirs = _range(row, row["others_low"], row["others_high"])
+    if ours != theirs:
+        return mostly, f"against {theirs}"
+    return _most_telling_share(row, *values()) or (mostly, "as the others")
+
+
+def _most_telling_share(row: Any, ours: np.ndarray, theirs: np.ndarray) -> tuple[str, str] | None:
+    """The range of which the members have the largest excess. For a level it is open-ended."""
+    limits = np.unique(ours[~np.isnan(ours)])
+    sides = [np.sort(side[~np.isnan(side)]) for side in (ours, theirs)]
+    below = np.array([side.searchsorted(limits) / len(side) for side in sides])
+    up_to = np.array([side.searchsorted(limits, "right") / len(side) for side in sides])
+    excess_below = below[0] - below[1]
+    excess_up_to = up_to[0] - up_to[1]
+    lower, higher = ("earlier", "later") if row["is_time"] else ("less", "more")
+    if row["form"] == SPREAD:
+        last = np.argmax(excess_up_to - np.minimum.accumulate(excess_below))
+        first = np.argmin(excess_below[: last + 1])
+        shares = up_to[:, last] - below[:, first]
+        where = _range(row, limits[first], limits[last])
+    elif _way(row) > 0:
+        first = np.argmin(excess_below)
+        shares = 1 - below[:, first]
+        where = f"{_range(row, limits[first], limits[first])} or {higher}"
+    else:
+        last = np.argmax(excess_up_to)
+        shares = up_to[:, last]
+        where = f"{_range(row, limits[last], limits[last])} or {lower}"
+    if shares[0] <= shares[1]:
+        return None
+    share, against = _shares(*shares)
+    return f"{share} at {where}", against
+
+
+def _shares(ours: float, theirs: float) -> tuple[str, str]:
+    """The members' side and the others', with the digits that it takes to tell them apart."""
+    if np.isnan(theirs):
+        return percent(ours), ""
+    texts = [(percent(ours), percent(theirs))]
+    texts += [(f"{ours:.{digits}%}", f"{theirs:.{digits}%}") for digits in range(1, 7)]
+    for first, second in texts:
+        if first != second:
+            return first, f"against {second}"
+    return percent(ours), "as the others"
 
 
 def _with_commas(text: str) -> str:

@@ -4,6 +4,7 @@
 - `tables`: what the columns of an edge table or a vertex table mean
 - `values`: single cells as numbers, dates or names
 - `objects`: other libraries' graphs and tables
+- `groups`: the groups that a caller gives, and which vertices they mean
 - `arrays`: the sparse matrices and arrays that the searches compute with
 """
 

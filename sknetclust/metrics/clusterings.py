@@ -1,22 +1,17 @@
-"""Any accepted form of a clustering, as sparse incidence matrices."""
+"""Two clusterings as sparse incidence matrices over the same columns."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from sklearn.utils.validation import check_is_fitted
 
-from ..graph.core.messages import some_of
-from ..graph.values.names import as_names, in_order_of, informative, locate
-from ..unwrapping import unwrap
-
-_FORMS = (
-    "a fitted estimator, a list of Cluster, a list of (vertices, dims) pairs, a list of vertex "
-    "sets, a label vector or a sparse vertices x clusters matrix"
-)
+from ..graph.core.messages import some_of, warn
+from ..graph.groups.forms import FittedClusters, Grouping, Sets, grouping_of
+from ..graph.groups.resolver import Vertices, by_name
+from ..graph.objects.kinds import is_frame, is_series
+from ..graph.values.names import are_row_numbers, as_names
 
 
 class Clustering(NamedTuple):
@@ -32,70 +27,81 @@ class Clustering(NamedTuple):
         return sizes if self.dims is None else sizes * np.diff(self.dims.indptr)
 
 
-class NamedClusters(list):
-    """A list of `Cluster` that knows what its indices stand for."""
-
-    names: np.ndarray | None = None
-    dim_names: Any = None
-
-
-class _Sets(NamedTuple):
-    """Sets laid end to end. ``names`` says what integer elements stand for, where known."""
-
-    elements: np.ndarray
-    sizes: np.ndarray
-    names: Any = None
-
-
 def align(truth: Any, found: Any, *, with_dims: bool) -> tuple[Clustering, Clustering]:
     """Both clusterings over the same columns, without their empty clusters."""
-    truth, found = in_order_of(truth, _names(found)), in_order_of(found, _names(truth))
-    (true_vertices, true_dims), (found_vertices, found_dims) = (
-        _read(truth, "truth"),
-        _read(found, "found"),
-    )
-    vertices = _incidences(true_vertices, found_vertices, "vertices")
+    true_groups, found_groups = _read_both(truth, found)
+    if _authority(truth, true_groups) > _authority(found, found_groups):
+        true_members, found_members = _members(true_groups, found_groups, "`found`")
+    else:
+        found_members, true_members = _members(found_groups, true_groups, "`truth`")
+    vertices = _incidences(true_members, found_members, "vertices")
     dims: Sequence[Any] = (None, None)
     if with_dims:
-        if true_dims is None or found_dims is None:
+        if true_groups.dims is None or found_groups.dims is None:
             raise ValueError(
-                f"`{'truth' if true_dims is None else 'found'}` has no dimensions, which this "
-                "score compares. Pass (vertices, dims) pairs, or use f1_score on vertex sets."
+                f"`{'truth' if true_groups.dims is None else 'found'}` has no dimensions, which "
+                "this score compares. Pass (vertices, dims) pairs, or use f1_score on vertex sets."
             )
-        dims = [_mark_empty(side) for side in _incidences(true_dims, found_dims, "dimensions")]
+        sides = _incidences(true_groups.dims, found_groups.dims, "dimensions")
+        dims = [_mark_empty(side) for side in sides]
     return _drop_empty(vertices[0], dims[0]), _drop_empty(vertices[1], dims[1])
 
 
-def memberships_among(found: Any, names: np.ndarray) -> sparse.csr_array:
-    """These vertices x the clusters. Lists hold the vertices' names, or else their numbers."""
-    found = in_order_of(found, names)
-    sets, is_listed = _read(found, "found")[0], isinstance(found, list | tuple) and len(found) > 0
-    is_listed = is_listed and _is_collection(found[0])
-    if (
-        not is_listed
-        and sets.names is None
-        and hasattr(found, "__len__")
-        and not sparse.issparse(found)
-    ):
-        if len(found) != len(names) and not hasattr(next(iter(found), None), "vertices"):
-            raise ValueError(f"`found` has {len(found):,} labels for {len(names):,} vertices.")
-    rows = sets.elements
-    if sets.names is not None and informative(sets.names) is not None:
-        rows = locate(as_names(sets.names)[rows], names, "the graph")
-    elif rows.dtype == object or (is_listed and names.dtype != object):
-        rows = locate(as_names(rows), names, "the graph")
-    if ((rows < 0) | (rows >= len(names))).any():
-        raise ValueError(f"`found` has vertices that the graph lacks. It has {some_of(names)}.")
-    columns = np.repeat(np.arange(len(sets.sizes)), sets.sizes)
-    ones = np.ones(len(rows), bool)
-    return sparse.csr_array((ones, (rows, columns)), (len(names), len(sets.sizes))).astype(float)
+def _read_both(truth: Any, found: Any) -> tuple[Grouping, Grouping]:
+    """An estimator is read first, since its vertices help to read the other side."""
+    if hasattr(truth, "fit"):
+        true_groups = grouping_of(truth, "`truth`", is_sorted=False)
+        return true_groups, grouping_of(found, "`found`", true_groups.vertices, is_sorted=False)
+    found_groups = grouping_of(found, "`found`", is_sorted=False)
+    return grouping_of(truth, "`truth`", found_groups.vertices, is_sorted=False), found_groups
 
 
-def _names(clustering: Any) -> np.ndarray | None:
-    if isinstance(clustering, NamedClusters):
-        return clustering.names
-    last = unwrap(clustering).clusterer if hasattr(clustering, "fit") else None
-    return getattr(getattr(last, "network_", None), "names", None)
+def _authority(given: Any, grouping: Grouping) -> int:
+    """The side with the higher one has the vertices among which the other's are looked up.
+
+    An index says which of a fit's vertices a row is. An array follows the other side's order.
+    """
+    if grouping.vertices is None:
+        return 0
+    has_names = grouping.vertices.kind == "names"
+    if hasattr(given, "fit") or isinstance(given, FittedClusters):
+        return 5 if has_names else 4
+    if is_series(given) or is_frame(given):
+        return 3 if has_names else 2
+    return 1
+
+
+def _members(leader: Grouping, other: Grouping, role: str) -> tuple[Sets, Sets]:
+    """Both sides' members, as the leader counts them. A vertex that it lacks gets a new number."""
+    members = other.members
+    if not len(members.elements) or not len(leader.members.elements):
+        return leader.members, members._replace(elements=_numbered(other.member_names))
+    target = leader.vertices
+    if target is None:
+        if "names" not in (leader.refers_to, other.refers_to):
+            return leader.members, members
+        target = Vertices(as_names(dict.fromkeys(leader.members.elements.tolist())), "names")
+        rows = by_name(members.elements, target.names)
+        counted = leader.members._replace(elements=by_name(leader.members.elements, target.names))
+    else:
+        rows = other.rows_in(target, role, may_count=True)
+        counted = leader.members
+
+    if (rows < 0).all():
+        if are_row_numbers(target.names) and other.member_names.dtype == object:
+            return leader.members, members._replace(elements=other.member_names)
+        warn(
+            f"The two clusterings share no vertex: one has {some_of(other.member_names, 3)}, and "
+            f"the other {some_of(target.names, 3)}. Do both name them alike?"
+        )
+    rows = rows.astype(np.int64)
+    rows[rows < 0] = len(target.names) + _numbered(other.member_names[rows < 0])
+    return counted, members._replace(elements=rows)
+
+
+def _numbered(names: np.ndarray) -> np.ndarray:
+    codes: dict[Any, int] = {}
+    return np.array([codes.setdefault(name, len(codes)) for name in names.tolist()], np.int64)
 
 
 def _drop_empty(vertices: sparse.csr_array, dims: sparse.csr_array | None) -> Clustering:
@@ -109,96 +115,23 @@ def _mark_empty(dims: sparse.csr_array) -> sparse.csr_array:
     return sparse.csr_array(sparse.hstack([dims, sparse.csr_array(is_empty[:, None])]))
 
 
-def _read(clustering: Any, role: str) -> tuple[_Sets, _Sets | None]:
-    if hasattr(clustering, "fit"):
-        return _read_estimator(clustering)
-    if sparse.issparse(clustering):
-        return _rows(clustering.T), None
-    if not _is_collection(clustering) or isinstance(clustering, Mapping):
-        raise TypeError(f"`{role}` must be {_FORMS}; got {type(clustering).__name__}.")
-    if getattr(clustering, "ndim", 1) == 2:
-        table = np.asarray(clustering)
-        if np.isin(table, (0, 1)).all():
-            return _rows(table.T.astype(bool)), None
-        clustering = table
-
-    items = list(clustering)
-    if all(hasattr(item, "vertices") for item in items):
-        vertices, dims = _sets(item.vertices for item in items), _sets(item.dims for item in items)
-        dim_names = getattr(clustering, "dim_names", None)
-        return vertices._replace(names=_names(clustering)), dims._replace(names=dim_names)
-    if not any(map(_is_collection, items)):
-        return _read_labels(items), None
-    if all(map(_is_collection, items)):
-        items = [tuple(item) for item in items]
-        if all(len(item) == 2 and all(map(_is_collection, item)) for item in items):
-            return _sets(item[0] for item in items), _sets(item[1] for item in items)
-        if not any(item and _is_collection(item[0]) for item in items):
-            return _sets(items), None
-    raise TypeError(f"`{role}` mixes several forms. It must be one of: {_FORMS}.")
-
-
-def _read_estimator(estimator: Any) -> tuple[_Sets, _Sets | None]:
-    estimator = unwrap(estimator).clusterer
-    if not hasattr(estimator, "memberships_"):
-        check_is_fitted(estimator, "labels_")
-        return _read_labels(estimator.labels_), None
-    names = getattr(estimator, "feature_names_in_", None)
-    if names is not None and getattr(getattr(estimator, "network_", None), "recoding", None):
-        names = estimator.network_.features.names
-    if hasattr(estimator, "clusters_") and hasattr(estimator, "network_"):  # subspaces_ is dense
-        dims = _sets(cluster.dims for cluster in estimator.clusters_)._replace(names=names)
-    else:
-        dims = _rows(estimator.subspaces_, names)
-    return _rows(estimator.memberships_.T, _names(estimator)), dims
-
-
-def _read_labels(labels: Iterable[Any]) -> _Sets:
-    groups: dict[Any, list[int]] = {}
-    for vertex, label in enumerate(labels):
-        # NaN and pandas' NA are the values that do not plainly equal themselves.
-        is_known = label is not None and (label == label) in {True}
-        if is_known and label != -1:
-            groups.setdefault(label, []).append(vertex)
-    return _sets(groups.values())
-
-
-def _is_collection(item: Any) -> bool:
-    return isinstance(item, Iterable) and not isinstance(item, str | bytes)
-
-
-def _rows(matrix: Any, names: Any = None) -> _Sets:
-    pattern = sparse.csr_array(matrix != 0)
-    return _Sets(pattern.indices, np.diff(pattern.indptr), names)
-
-
-def _sets(collections: Iterable[Iterable[Any]]) -> _Sets:
-    lists = [list(collection) for collection in collections]
-    flat = list(chain.from_iterable(lists))
-    are_indices = all(issubclass(kind, Integral) for kind in set(map(type, flat)))
-    elements = np.fromiter(flat, np.int64 if are_indices else object, len(flat))
-    return _Sets(elements, np.fromiter(map(len, lists), np.int64, len(lists)))
-
-
-def _incidences(first: _Sets, second: _Sets, what: str) -> list[sparse.csr_array]:
+def _incidences(first: Sets, second: Sets, what: str) -> list[sparse.csr_array]:
     """Two 0/1 matrices, one row a set, whose columns mean the same."""
     if first.elements.dtype == object or second.elements.dtype == object:
-        codes: dict[Any, int] = {}
         named = chain(_by_name(first, what), _by_name(second, what))
-        columns = np.fromiter((codes.setdefault(name, len(codes)) for name in named), np.int64)
+        columns = _numbered(np.fromiter(named, object))
     else:
         both = np.concatenate([first.elements, second.elements])
         columns = np.unique(both, return_inverse=True)[1]
     width = columns.max(initial=0) + 1
     matrices = []
-    for sets, own in zip((first, second), np.split(columns, [len(first.elements)]), strict=True):
-        rows = np.repeat(np.arange(len(sets.sizes)), sets.sizes)
-        present = sparse.csr_array((np.ones(len(own), bool), (rows, own)), (len(sets.sizes), width))
-        matrices.append(present.astype(np.int64))
+    for sets, places in zip((first, second), np.split(columns, [len(first.elements)]), strict=True):
+        entries = np.ones(len(places), bool), (sets.owners, places)
+        matrices.append(sparse.csr_array(entries, (len(sets.sizes), width)).astype(np.int64))
     return matrices
 
 
-def _by_name(sets: _Sets, what: str) -> Iterable[Any]:
+def _by_name(sets: Sets, what: str) -> Iterable[Any]:
     if sets.elements.dtype == object or not len(sets.elements):
         return sets.elements
     if sets.names is None:

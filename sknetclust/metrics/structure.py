@@ -9,7 +9,9 @@ from ..aliases import ClusteringLike, GraphLike
 from ..graph import Graph, Network, build_network
 from ..graph.arrays.layers import stored, summed
 from ..graph.core.adjacency import read_structure
-from .clusterings import memberships_among
+from ..graph.groups.forms import memberships_in
+from ..graph.groups.resolver import Vertices
+from ..graph.objects.kinds import is_igraph
 
 
 def modularity_score(graph: GraphLike, found: ClusteringLike, *, resolution: float = 1) -> float:
@@ -21,7 +23,7 @@ def modularity_score(graph: GraphLike, found: ClusteringLike, *, resolution: flo
     Parameters
     ----------
     graph : matrix, graph, or list or dict of layers
-    found : fitted estimator, labels or list of clusters
+    found : fitted estimator, labels, lists of members, or any other form of groups
     resolution : float, default=1
         How much the prediction counts.
 
@@ -37,7 +39,7 @@ def modularity_score(graph: GraphLike, found: ClusteringLike, *, resolution: flo
     0.357
     """
     network, weights = _weights(graph, "arcs")
-    members = memberships_among(found, network.names)
+    members = _memberships(found, network, graph)
     counts, total = members.sum(axis=1), weights.sum()
     shares = sparse.csr_array(members / counts.clip(1)[:, None])
     sent, received = weights.sum(axis=1), weights.sum(axis=0)
@@ -53,7 +55,7 @@ def conductance(graph: GraphLike, found: ClusteringLike) -> np.ndarray:
     Parameters
     ----------
     graph : matrix, graph, or list or dict of layers
-    found : fitted estimator, labels or list of clusters
+    found : fitted estimator, labels, lists of members, or any other form of groups
 
     Returns
     -------
@@ -62,11 +64,16 @@ def conductance(graph: GraphLike, found: ClusteringLike) -> np.ndarray:
         that are given as labels come in the order in which those first appear.
     """
     network, weights = _weights(graph, "layers")
-    members = memberships_among(found, network.names)
+    members = _memberships(found, network, graph)
     volumes = weights.sum(axis=1) @ members
     cuts = volumes - ((weights @ members) * members).sum(axis=0)
     smaller = np.minimum(volumes, weights.sum() - volumes)
     return np.where(smaller > 1e-12 * weights.sum(), cuts.clip(0) / smaller.clip(1e-300), np.nan)
+
+
+def _memberships(found: Any, network: Network, graph: Any) -> sparse.csr_array:
+    may_count = is_igraph(graph) or network.names.dtype == object
+    return memberships_in(found, Vertices.of(network), "`found`", may_count, is_sorted=False)[1]
 
 
 def _weights(graph: Any, form: str) -> tuple[Network, sparse.csr_array]:

@@ -8,7 +8,8 @@ import numpy as np
 from sklearn.model_selection import BaseCrossValidator
 
 from ..aliases import ClusteringLike, Matrix
-from ..metrics.clusterings import NamedClusters
+from ..graph.groups.forms import FittedClusters
+from ..graph.groups.resolver import Vertices
 from ..unwrapping import Unwrapped, unwrap
 
 
@@ -93,8 +94,9 @@ class _ClusterScorer:
                 replace(cluster, dims=tuple(sorted(original[dim] for dim in cluster.dims)))
                 for cluster in clusters
             ]
-        named, first = NamedClusters(clusters), ahead[0] if ahead else clusterer
-        named.names = clusterer.network_.names
+        first = ahead[0] if ahead else clusterer
+        named = FittedClusters(clusters)
+        named.vertices = Vertices.of(clusterer.network_)
         named.dim_names = getattr(first, "feature_names_in_", None)
         return self.metric(self.truth, named, **self.options)
 

@@ -9,7 +9,6 @@ import numpy as np
 from ..aliases import Estimator
 from ..explaining.colours import colour
 from ..explaining.view import ResultView, Trait
-from ..explaining.wording import span
 from .canvas import GREY, Display, chosen_clusters, extent, literal, new_axes
 
 if TYPE_CHECKING:
@@ -89,7 +88,7 @@ def _row(ax: Any, y: int, view: ResultView, trait: Trait, members: np.ndarray) -
         ax.hlines(y, 0, 1, color=GREY, linewidth=0.5)
         return ax.barh(y, whole, 0.5, color=GREY), [share], f"{100 * whole:.2g}% of all {unit}"
     low, high = values.min(), values.max()
-    note = f"all: {span(low, high, view.origin(trait.kind, trait.dim))}"
+    note = f"all: {view.range_text(trait.kind, trait.dim, low, high)}"
     if trait.kind == "feature" and trait.dim in view.network.features.categories:
         note = f"{high + 1:,.0f} categories"
     n_bins = _BINS

@@ -1,15 +1,18 @@
 """Putting a fit's memberships onto a graph or a table."""
 
+from collections import Counter
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from ..explaining.colours import colour
+from ..graph import Network
 from ..graph.arrays.ragged import unstacked
 from ..graph.core.messages import as_text, some_of
-from ..graph.objects.graphs import note_annotations, vertex_names
+from ..graph.groups.resolver import Vertices, rows_of_graph, rows_of_vertices
+from ..graph.objects.graphs import note_annotations
 from ..graph.objects.kinds import is_anndata, is_frame, is_igraph, is_networkx
-from ..graph.values.names import as_names, informative, locate
 
 
 class Attributes(dict[Any, Any]):
@@ -33,9 +36,8 @@ class Attributes(dict[Any, Any]):
 def annotate(estimator: Any, target: Any, name: str) -> None:
     rows = _rows_of(target, estimator.network_)
     given = getattr(estimator, "group_names_", None) or [None] * estimator.n_clusters_
-    groups = [place if own is None else own for place, own in enumerate(given)]
-    is_text = any(not isinstance(own, int) for own in groups)
-    groups = list(map(as_text, groups)) if is_text else groups
+    groups = distinct_names(given)
+    is_text = any(isinstance(group, str) for group in groups)
     labels = estimator.labels_[rows]
     memberships = estimator.memberships_[rows].sorted_indices()
     choices = {name: labels}
@@ -48,7 +50,7 @@ def annotate(estimator: Any, target: Any, name: str) -> None:
         import pandas as pd
 
         for title, codes in choices.items():
-            target.obs[title] = pd.Categorical.from_codes(codes, _distinct(groups))
+            target.obs[title] = pd.Categorical.from_codes(codes, list(map(str, groups)))
             target.uns[f"{title}_colors"] = list(map(colour, range(len(groups))))
         for title, values in figures.items():
             target.obs[title] = values
@@ -60,12 +62,12 @@ def annotate(estimator: Any, target: Any, name: str) -> None:
     columns: dict[str, Any] = {name: None, f"{name}s": lists}
     columns |= {title: spelled[codes].tolist() for title, codes in choices.items()}
     columns |= {title: values.tolist() for title, values in figures.items()}
+    note_annotations(target, list(columns))
     if is_frame(target):
         columns[f"{name}s"] = np.fromiter(lists, object)
         for title, cells in columns.items():
             target[title] = cells
         return
-    note_annotations(target, list(columns))
     if is_igraph(target):
         for title, cells in columns.items():
             target.vs[title] = cells
@@ -80,37 +82,38 @@ def annotate(estimator: Any, target: Any, name: str) -> None:
             new.lists = getattr(values, "lists", {}) | {f"{name}s": (text, lists[row])}
 
 
-def _distinct(groups: list[Any]) -> list[str]:
-    texts = list(map(str, groups))
-    is_distinct = len(set(texts)) == len(texts)
-    return texts if is_distinct else [f"{text} ({place})" for place, text in enumerate(texts)]
+def distinct_names(names: list[Any]) -> list[Any]:
+    """All whole numbers or all texts, and no two alike. A group without a name gets a number."""
+    taken = {as_text(name) for name in names if name is not None}
+    free = (number for number in count(len(names)) if str(number) not in taken)
+    names = list(names)
+    for place, name in enumerate(names):
+        if name is None:
+            names[place] = next(free) if str(place) in taken else place
+    texts = list(map(as_text, names))
+    counts = Counter(texts)
+    if len(counts) == len(names) and all(isinstance(name, int) for name in names):
+        return names
+    return [text if counts[text] == 1 else f"{text} ({place})" for place, text in enumerate(texts)]
 
 
-def _names_of(target: Any) -> tuple[np.ndarray | None, int]:
-    if is_networkx(target) or is_igraph(target):
-        return vertex_names(target), len(target.vs) if is_igraph(target) else len(target)
-    if is_frame(target) or is_anndata(target):
-        index = target.index if is_frame(target) else target.obs_names
-        return informative(as_names(index)), len(index)
-    raise TypeError(
-        "annotate takes a networkx or igraph graph, a DataFrame or an AnnData, not a "
-        f"{type(target).__name__}. For a table of the memberships, call to_frame()."
-    )
-
-
-def _rows_of(target: Any, network: Any) -> np.ndarray:
+def _rows_of(target: Any, network: Network) -> np.ndarray:
     """The fitted vertex for each of the target's."""
-    names, size = _names_of(target)
-    is_table = is_frame(target) or is_anndata(target)
-    if size == network.n_vertices and (names is None or (is_table and network.given_names is None)):
-        return np.arange(size)
-    names = np.arange(size) if names is None else names
-    rows = locate(names, network.names, "the fit")
-    if (rows < 0).all():  # A fit of files has text for names.
-        rows = locate(as_names(map(str, names)), network.names, "the fit")
+    is_graph = is_networkx(target) or is_igraph(target)
+    if not (is_graph or is_frame(target) or is_anndata(target)):
+        raise TypeError(
+            "annotate takes a networkx or igraph graph, a DataFrame or an AnnData, not a "
+            f"{type(target).__name__}. For a table of the memberships, call to_frame()."
+        )
+    given = Vertices.of(target)
+    if is_graph and (given.kind == "names" or len(given.names) != network.n_vertices):
+        rows = rows_of_graph(target, network)
+    else:
+        cure = "For names, pass table.rename_axis('vertex'). For positions, assign labels_ to it."
+        rows = rows_of_vertices(given, Vertices.of(network), "The table", cure)
     if (rows < 0).any():
         raise ValueError(
-            f"The fit has no vertices called {some_of(names[rows < 0])}; it has "
+            f"The fit has no vertices called {some_of(given.names[rows < 0])}; it has "
             f"{some_of(network.names)}. Fit the graph itself, so that the names are the same."
         )
     return rows

@@ -17,6 +17,7 @@ def top_clusters(view: ResultView) -> str:
         )
         names += ", …" * (len(cluster.vertices) > _MOST_MEMBERS)
         texts = "; ".join(finding.text for finding in view.findings(index, _MOST_TEXTS))
+        texts = texts or view.unknown_note(index)
         rows.append(
             _row(
                 "td", str(index), view.heading_of(index), f"{len(cluster.vertices):,}", names, texts

@@ -34,6 +34,8 @@ def cluster_table(estimator: Any) -> Any:
         description = "; ".join(finding.text for finding in view.findings(index, MOST_FINDINGS))
         if (n_more := view.n_findings(index) - MOST_FINDINGS) > 0:
             description += f"; and {n_more:,} more"
+        if note := view.unknown_note(index):
+            description = f"{note}; {description}" if description else note
         counts = len(vertices), len(dims), cluster.quality, cluster.density
         words = description, view.title_of(index)
         rows.append((view.type_of(index), *counts, vertices, dims, ranges, *words))
@@ -41,6 +43,8 @@ def cluster_table(estimator: Any) -> Any:
     table = _table(rows, [*names, "description", "title"]).rename_axis("cluster")
     if view.has_levels:
         table["stability"] = estimator.stabilities_
+    if view.verdicts is not None:
+        table["beyond_chance"] = np.array(view.verdicts, bool)
     if view.p_values is not None:
         table.insert(5, "p_value", view.p_values)
     if getattr(estimator, "group_names_", None) is not None:

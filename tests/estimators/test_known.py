@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from sklearn import config_context
+from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import adjusted_rand_score
+from sklearn.pipeline import make_pipeline
 
 from benchmarks import planted
 from sknetclust import Communities, GAMer
@@ -71,3 +74,54 @@ def test_a_later_fit_forgets_them_and_y_is_ignored():
 def test_bad_input_names_its_cause(known, parameters, cause):
     with pytest.raises(ValueError, match=cause):
         fitted(known, **parameters)
+
+
+def some_of_each(random, sizes, counts):
+    firsts = np.r_[0, np.cumsum(sizes)]
+    return {
+        int(firsts[group] + place): f"g{group}"
+        for group, count in enumerate(counts)
+        for place in random.choice(sizes[group], count, replace=False)
+    }
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("sizes", "degree", "mixing", "counts"),
+    [
+        ([100] * 5, 12, 0.2, [95, 1, 1, 1, 1]),
+        ([100] * 5, 12, 0.2, [30]),
+        ([300, 100, 20, 20], 12, 0.1, [1, 1, 1, 15]),
+        ([400] * 4, 5, 0.3, [50, 1, 1, 1]),
+        ([15] * 450, 10, 0.1, [2] * 5),
+    ],
+    ids=["uneven", "one name", "uneven sizes", "sparse", "many groups"],
+)
+def test_true_labels_spoil_no_groups(sizes, degree, mixing, counts, seed):
+    random = np.random.default_rng(seed)
+    graph, truth = planted.blocks(random, sizes, degree, mixing)
+    free = adjusted_rand_score(truth, fitted(None, graph).labels_)
+    model = fitted(some_of_each(random, sizes, counts), graph)
+    assert adjusted_rand_score(truth, model.labels_) > free - 0.03 > 0.6
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("counts", [[1] * 5, [30, 1, 1, 1, 1], [5, 0, 5]])
+def test_one_wrong_label_costs_little(counts, seed):
+    random = np.random.default_rng(seed)
+    graph, truth = planted.blocks(random, [100] * 5, 12, 0.2)
+    known = some_of_each(random, [100] * 5, counts)
+    wrong = next(vertex for vertex in range(100, 200) if vertex not in known)
+    model = fitted(known | {wrong: "g0"}, graph)
+    assert adjusted_rand_score(truth, model.labels_) > 0.95
+
+
+@pytest.mark.parametrize("is_routed", [False, True])
+def test_known_reaches_an_inner_step_of_a_pipeline(is_routed):
+    X = np.random.default_rng(0).random((360, 2))
+    arguments = {"adjacency": A, "known": {0: "a", 130: "b"}}
+    if not is_routed:
+        arguments = {f"communities__{name}": value for name, value in arguments.items()}
+    with config_context(enable_metadata_routing=is_routed):
+        pipeline = make_pipeline(Communities(), LogisticRegression()).fit(X, BROAD, **arguments)
+    assert {"a", "b"} <= set(pipeline[0].group_names_)

@@ -49,7 +49,7 @@ def test_a_shared_vertex_counts_half_for_each_group():
 @pytest.mark.filterwarnings("ignore")
 def test_bad_input():
     for graph, found, cause in [
-        (nx.path_graph(3), [0, 1], "2 labels for 3"),
+        (nx.path_graph(3), [0, 1], "2 labels, but the graph has 3"),
         (nx.path_graph(3), [{0, 7}], "graph lacks"),
         (np.eye(2) - 1, [0, 1], "negative"),
         (nx.empty_graph(2), [0, 1], "needs edges"),

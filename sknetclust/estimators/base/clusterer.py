@@ -85,7 +85,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, Placing, auto_wrap_output_k
         Parameters
         ----------
         graph : networkx or igraph graph, DataFrame or AnnData
-            It is changed in place. A later fit of a graph leaves the new attributes out.
+            It is changed in place. A later fit of `Communities` leaves what it wrote out.
         name : str, default="cluster"
             The attribute or column for each vertex's best cluster, or -1. The same name with an "s"
             gets the list of all its clusters. Named groups go by their names. An ``AnnData`` gets
@@ -108,7 +108,7 @@ class GraphClusterer(ClusterMixin, TransformerMixin, Placing, auto_wrap_output_k
         DataFrame
             Its columns are ``size``, ``n_dims``, ``quality``, ``density``, ``vertices``,
             ``dims``, ``ranges``, ``description`` and ``title``, and where they apply ``group``,
-            ``type``, ``p_value`` and ``stability``.
+            ``type``, ``p_value``, ``stability`` and ``beyond_chance``.
         """
         return tables.cluster_table(self)
 

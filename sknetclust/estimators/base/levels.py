@@ -44,6 +44,7 @@ class WithLevels(GraphClusterer):
 
     level: Literal["auto"] | int
     n_clusters: int | None
+    max_size: int | None
     _orders: list[np.ndarray]  # for each level, the hierarchy's group behind each cluster
     # The known groups' names, and each vertex's position among them or -1.
     _known: tuple[list[Any], np.ndarray] | None = None
@@ -117,6 +118,14 @@ class WithLevels(GraphClusterer):
     def stabilities_(self) -> np.ndarray:
         """For each cluster, how well independent runs of the search reproduce it, from 0 to 1."""
         return self._level.stabilities[self._order]
+
+    @property
+    def beyond_chance_(self) -> np.ndarray:
+        """For each cluster, False if it may be chance, or ``max_size`` cut it arbitrarily."""
+        level = self._level
+        if level.arbitrary_parts is None:
+            return np.full(len(self._order), level.is_beyond_chance)
+        return ~level.arbitrary_parts[self._order]
 
     @property
     def strengths_(self) -> sparse.csr_array:
@@ -222,7 +231,8 @@ class WithLevels(GraphClusterer):
         self.group_names_ = None
         if self._known is not None:
             names = self._known[0]
-            self.group_names_ = [names[group] if group < len(names) else None for group in order]
+            groups = order if level.origins is None else level.origins[order]
+            self.group_names_ = [names[group] if group < len(names) else None for group in groups]
         self.parents_ = np.full(len(order), -1)
         if place:
             above = self._hierarchy.levels[place - 1].strengths[:, self._orders[place - 1]]
@@ -244,6 +254,7 @@ class WithLevels(GraphClusterer):
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "level" not in state:  # saved by a release without levels, whose groups were the finest
             state = state | {"level": -1}
+        state = {"max_size": None} | state
         if "clusters_" in state:
             state = {"group_names_": None} | state
         if "_grouping" in state:

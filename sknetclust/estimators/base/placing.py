@@ -10,10 +10,9 @@ from sklearn.utils.validation import check_is_fitted
 from ...aliases import ClusteringLike, FeaturesLike, GraphLike, VertexTypes
 from ...checks import check_choice
 from ...graph.arrays.matrices import canonical, edge_array, pattern, strongest, union
-from ...graph.arrays.ragged import unstacked
 from ...graph.core.container import held_features
 from ...graph.core.vertex_types import split_type_column
-from ...graph.objects.kinds import holds_edges, is_frame
+from ...graph.objects.kinds import holds_edges, is_frame, is_series
 from ...graph.values.names import in_order_of, row_names
 from .fitting import GRAPH_METADATA, Fitting
 from .new_vertices import (
@@ -131,6 +130,9 @@ class Placing(Fitting):
         sparse array of shape (n_vertices, n_clusters)
         """
         self.fit(X, y, adjacency, vertex_types)
+        return self._transform_fitted(X, adjacency, vertex_types)
+
+    def _transform_fitted(self, X: Any, adjacency: Any, vertex_types: Any) -> Any:
         if adjacency is None and not holds_edges(X):
             return self.transform(X, vertex_types=vertex_types)
         return self._wrapped(self._admitted(as_new(self.network_)), self.network_.names)
@@ -200,6 +202,8 @@ class Placing(Fitting):
         if y is None:
             graph = self.scored_graph()
             return smaller_accuracy(self, graph, edge_array(graph), 0)
+        if is_series(y) and network.naming == "positions" and network.given_names is None:
+            y = np.asarray(y)  # A Pipeline may have dropped the index that X shared with it.
         if adjacency is None and (
             X is None or (rows is not None and is_fitted_data(rows, network))
         ):
@@ -207,9 +211,9 @@ class Placing(Fitting):
         new = self._read_new(X, adjacency, vertex_types)
         if is_fitted_data(new, network):
             return f1_score(y, self)
-        admitted, y = self._admitted(new).tocsc(), in_order_of(y, row_names(X))
-        groups = unstacked(admitted.indptr, admitted.indices)
-        return f1_score(y, [set(group.tolist()) for group in groups if len(group)])
+        if is_series(y):
+            y = in_order_of(y, row_names(X)).to_numpy()
+        return f1_score(y, self._admitted(new))
 
     def scored_graph(self) -> sparse.csr_array:
         """The fitted graph, as scores without labels read it.

@@ -27,7 +27,7 @@ from ..values.names import as_index, as_names, informative, match, unique_index
 from .edge_options import EdgeOptions
 from .edge_rows import as_layers
 from .messages import SLICED_GRAPH, some_of
-from .structure import Structure, from_arc_list
+from .structure import TRIANGULAR, Structure, from_arc_list, from_triangle, is_triangular
 
 _AS_GIVEN = EdgeOptions()
 
@@ -57,7 +57,9 @@ def _read_one(adjacency: Any, options: EdgeOptions) -> Structure:
     if has_edge_index(adjacency):
         return read_edge_index(adjacency)
     if is_graph_object(adjacency):
-        if options.directed and not adjacency.structure.is_directed:
+        rows = adjacency.structure.rows
+        was_guessed = rows is not None and TRIANGULAR in rows.decisions
+        if options.directed and not (adjacency.structure.is_directed or was_guessed):
             raise ValueError(
                 "This Graph has no direction. Pass directed=True where it is read or built."
             )
@@ -146,7 +148,8 @@ def _read_matrix(given: Any) -> Structure:
     is_edge &= rows != columns
     rows, columns, edge_values = rows[is_edge], columns[is_edge], matrix.data[is_edge]
     labelled = None if (edge_values == 1).all() else read_labels(edge_values, "adjacency")
-    structure = from_arc_list(rows, columns, matrix.shape[0], labelled)
+    read = from_triangle if is_triangular(rows, columns) else from_arc_list
+    structure = read(rows, columns, matrix.shape[0], labelled)
     return replace(structure, n_stored_zeros=n_stored_zeros)
 
 

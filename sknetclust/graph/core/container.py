@@ -306,7 +306,8 @@ class Graph:
         # A fit gives the warnings, and the errors of features that it cannot take.
         with warnings.catch_warnings(action="ignore"), suppress(TypeError, ValueError):
             network, structure = plain_network(None, self, self._structure, None, np.nan)
-            network = interpreted(network, structure, choices_of(network, self._read_as))[0]
+            choices = choices_of(network, self._read_as, self._features)
+            network = interpreted(network, structure, choices)[0]
             return network.readings, network.captions
         return self._structure.readings, None
 

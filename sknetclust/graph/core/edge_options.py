@@ -8,7 +8,7 @@ import numpy as np
 from ..values.edge_labels import Steps
 from .edge_rows import EdgeRows
 from .readings import Decision
-from .structure import Structure
+from .structure import TRIANGULAR, Structure
 from .weighing import Weighing, are_times, for_distances, guessed_weighing
 
 
@@ -48,10 +48,9 @@ class EdgeOptions:
         if rows.values is None or title is None or self.distances:
             return rows
         if not is_named and are_times(title, rows.values):
-            text = (
-                f"{f'column {title}' if isinstance(title, int) else repr(title)} holds times, so "
-                "it is no weight. To make it one, name it with weight= (--weight)."
-            )
+            text = f"{title!r} holds times, so it is no weight."
+            if isinstance(title, int):  # Only its values suggest that.
+                text = f"column {text} To make it one, name it with weight= (--weight)."
             return replace(rows, values=None, decisions=(Decision(text, False),))
         if self.distances is None:
             weighing, decisions = guessed_weighing(title, rows.values)
@@ -62,7 +61,9 @@ class EdgeOptions:
         """What the caller asks for holds for every estimator, so the plain layers change too."""
         if self.directed is not None and (rows := structure.rows):
             is_directed = (bool(self.directed),) * len(rows.is_directed)
-            structure = replace(structure, rows=replace(rows, is_directed=is_directed))
+            decisions = tuple(decision for decision in rows.decisions if decision != TRIANGULAR)
+            rows = replace(rows, is_directed=is_directed, decisions=decisions)
+            structure = replace(structure, rows=rows)
         if not self.is_off and not self.distances:
             return structure
         rows, weighing = structure.all_rows(), Weighing(is_off=True)

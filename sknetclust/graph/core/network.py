@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
@@ -81,6 +81,8 @@ class Network:
     captions: np.ndarray | None = None  # from a column of names; "" for a vertex without one
     recoding: Recoding | None = None  # from the caller's columns to `features`
     weighing: Weighing = Weighing()  # from the caller's edge values to `layers`
+    # What the vertices went by, which tells most where they have no `given_names`.
+    naming: Literal["names", "default index", "positions"] = "positions"
 
     @property
     def n_vertices(self) -> int:
@@ -234,7 +236,8 @@ def build_network(
     elif uses_weights and not interprets:
         structure.check_weights()
     network, structure = plain_network(X, adjacency, structure, vertex_types, missing_values)
-    choices = choices_of(network, getattr(adjacency, "_read_as", {}))
+    table = held_features(adjacency) if X is None and isinstance(adjacency, Graph) else X
+    choices = choices_of(network, getattr(adjacency, "_read_as", {}), table)
     if not interprets:
         return as_asked(network, choices, warns=not uses_labels)
     network, decisions = interpreted(network, structure, choices)
@@ -261,7 +264,10 @@ def interpreted(
     if not network.label_categories:
         of_edges += account_of_signs(stored(network.layers))
     network, of_modes, of_columns = as_meant(network, structure, choices)
-    readings = completed(structure.readings, of_edges + of_modes, of_columns)
+    readings = structure.readings
+    if rows and rows.values is None:
+        readings = tuple(reading.without_weight() for reading in readings)
+    readings = completed(readings, of_edges + of_modes, of_columns)
     return replace(network, readings=readings), of_edges + of_modes + of_columns
 
 
@@ -322,6 +328,10 @@ def plain_network(
         structure.label_categories,
         readings=structure.readings,
     )
+    if structure.names is not None:
+        network = replace(network, naming="names")
+    elif row_names(X) is not None:
+        network = replace(network, naming="default index")
     return network, structure
 
 

@@ -65,6 +65,15 @@ class Reading(NamedTuple):
         parts += [f"unused: {some_of(self.unused, 12)}"] * bool(self.unused)
         return "\n  - ".join(["; ".join([f"{self.input}: {self.format}", *parts]), *self.decisions])
 
+    def without_weight(self) -> "Reading":
+        """The same, for a model that cannot take the edges' values for weights.
+
+        :meta private:
+        """
+        if self.weight is None:
+            return self
+        return self._replace(weight=None, unused=(*self.unused, self.weight))
+
     def with_decisions(self, texts: Iterable[str]) -> "Reading":
         """The same, with further decisions.
 

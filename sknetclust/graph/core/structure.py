@@ -11,8 +11,14 @@ from ..arrays.matrices import Conflict, canonical, from_pairs, moved, without_pa
 from ..values.edge_labels import Labels, Steps
 from .edge_rows import EdgeRows
 from .messages import plain, warn
-from .readings import Reading
+from .readings import Decision, Reading
 from .thinning import check_limits, heavy_entries
+
+TRIANGULAR = Decision(
+    "the matrix is triangular, so it was taken for an undirected graph. If it holds arcs, pass "
+    "directed=True (--directed), and else confirm this with directed=False (--no-directed).",
+    True,
+)
 
 
 @dataclass(frozen=True)
@@ -160,6 +166,20 @@ def from_edge_list(
             codes[part] = code
     rows = EdgeRows(sources, targets, values, codes, (is_directed,) * len(parts), n_vertices)
     return Structure(matrices, label_rounding=rounding, conflict=conflict, steps=steps, rows=rows)
+
+
+def is_triangular(rows: np.ndarray, columns: np.ndarray) -> bool:
+    """Whether a matrix has entries on just one side of its diagonal."""
+    return bool((rows < columns).any() != (rows > columns).any())
+
+
+def from_triangle(
+    rows: np.ndarray, columns: np.ndarray, n_vertices: int, edge_values: Labels | None
+) -> Structure:
+    """For a triangular matrix, which is how an undirected graph is often stored."""
+    structure = from_edge_list(rows, columns, n_vertices, edge_values)
+    edges = replace(structure.all_rows(), decisions=(TRIANGULAR,))
+    return without_idle_rows(replace(structure, rows=edges))
 
 
 def from_arc_list(

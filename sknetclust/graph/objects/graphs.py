@@ -22,7 +22,7 @@ from ..values.exact import with_all_digits
 from ..values.names import as_index, as_names, unique_index
 from ..values.numbers import as_column, as_numbers
 from ..values.times import DATES, DURATIONS
-from .kinds import is_networkx
+from .kinds import is_frame, is_networkx
 
 LABEL_KEYS = ("weight", "label")
 LAYER_KEY = "layer"
@@ -131,7 +131,10 @@ def _layers(column: list[Any]) -> dict[Any, np.ndarray] | None:
     return {layer: np.array(edges) for layer, edges in members.items()}
 
 
-def _annotations(graph: Any) -> list[str]:
+def annotations_of(graph: Any) -> list[str]:
+    """The attributes of a graph, or the columns of a DataFrame, that ``annotate`` wrote."""
+    if is_frame(graph):
+        return json.loads(graph.attrs.get(_ANNOTATIONS, "[]"))
     if is_networkx(graph):
         return json.loads(graph.graph.get(_ANNOTATIONS, "[]"))
     return json.loads(graph[_ANNOTATIONS]) if _ANNOTATIONS in graph.attributes() else []
@@ -139,8 +142,13 @@ def _annotations(graph: Any) -> list[str]:
 
 def note_annotations(graph: Any, keys: list[str]) -> None:
     """Mark attributes as a fit's results, which a later fit must not take for features."""
-    text = json.dumps(sorted({*_annotations(graph), *keys}))
-    (graph.graph if is_networkx(graph) else graph)[_ANNOTATIONS] = text
+    text = json.dumps(sorted({*annotations_of(graph), *keys}))
+    if is_frame(graph):
+        graph.attrs[_ANNOTATIONS] = text
+    elif is_networkx(graph):
+        graph.graph[_ANNOTATIONS] = text
+    else:
+        graph[_ANNOTATIONS] = text
 
 
 def vertex_attributes(graph: Any, also: str | None = None) -> Any:
@@ -155,7 +163,7 @@ def vertex_attributes(graph: Any, also: str | None = None) -> Any:
     else:
         own = ("name", "_nx_name")
         columns = {key: graph.vs[key] for key in graph.vs.attributes() if key not in own}
-    results = set(_annotations(graph)) - {also}
+    results = set(annotations_of(graph)) - {also}
     columns = {key: values for key, values in columns.items() if key not in results}
     if not columns:
         return None

@@ -31,7 +31,13 @@ def observations(data: Any) -> Any:
 
     if data.X is None or not data.n_vars:
         return None
-    values = data.X[:] if getattr(data, "isbacked", False) else data.X
+    values = data.X
+    if hasattr(values, "compute"):  # a Dask array
+        values = values.compute()
+    elif hasattr(values, "to_memory"):  # a sparse matrix on disk
+        values = values.to_memory()
+    elif getattr(data, "isbacked", False):
+        values = values[:]
     if not sparse.issparse(values):
         return pd.DataFrame(np.asarray(values), data.obs_names, data.var_names)
     by_column = sparse.csc_matrix(values)

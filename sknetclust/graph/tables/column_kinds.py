@@ -5,7 +5,8 @@ It goes by each column's name and its distinct values. `recoding` carries the ch
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -19,12 +20,14 @@ from ..core.modes import are_modes
 from ..core.readings import Decision
 from ..values import cells
 from ..values.spaces import tidy
+from .annotations import annotated_dims
 from .column_names import simplified, words_of
 
 KINDS = ("number", "category", "text", "date", "dmy", "mdy", "list", "tick", "name", "unused")
-LEFT_OUT = ("name", "mode", "unused")
+LEFT_OUT = ("name", "mode", "result", "unused")
 
 _NAME_TITLES = {"label", "name", "title", "fullname", "displayname", "nodelabel", "nodename"}
+_NAME_WORDS = {"name", "label", "title"}
 _MODE_TITLES = {"bipartite", "type", "mode", "kind", "nodetype", "vertextype", "nodeset"}
 _ID_WORDS = {"id", "uid", "uuid", "guid", "key", "index", "idx", "no", "nr", "isbn", "phone"}
 _CODE_WORDS = {"code", "zip", "zipcode", "postcode", "fips", "type", "category", "class", "cluster"}
@@ -37,6 +40,8 @@ _FEWEST_ROWS = 5  # that can show a column to hold ids
 _MOST, _NEARLY_ALL = 0.8, 0.9
 _LONG, _WORDS_AN_ITEM = 6, 4  # words
 _MOST_TYPES = 10
+_LONGEST_CODE = 4  # letters
+_N_FIRST = 100  # vertices, which show what the ids are like
 _SELDOM = 0.1  # of the edges within a value that chance would give
 _EDGES_THAT_PROVE = 30  # that a column of any name holds the two modes
 
@@ -45,7 +50,7 @@ class Choice(NamedTuple):
     """A column that is read otherwise than as plain numbers, or as text that agrees when equal."""
 
     dim: int
-    kind: str  # one of `KINDS`, or "mode"
+    kind: str  # one of `KINDS`, "mode" or "result"
     decision: Decision | None = None  # None if the caller asked for it
     detail: Any = None  # a list's separator, or whether a date's day comes first
 
@@ -81,33 +86,73 @@ def choices_for(
     features: Features,
     asked: Mapping[Any, str],
     adjacency: sparse.csr_array | None,
-    has_plain_ids: bool,
+    ids: np.ndarray | None,
+    annotations: Collection[str] = (),
 ) -> list[Choice]:
-    """A column may hold the two modes of an ``adjacency``. Plain ids are such as 17 or s01."""
+    """A column may hold the two modes of an ``adjacency``, or repeat the vertices' ``ids``.
+
+    ``annotations`` are the titles of those that are known to hold a fit's results.
+    """
     places = {tidy(name): dim for dim, name in enumerate(features.names)} if asked else {}
     wanted = {places[tidy(title)]: kind for title, kind in asked.items() if tidy(title) in places}
-    dims = {*features.categories, *wanted}
+    results = annotated_dims(features, annotations)
+    copies = _copies_of_ids(features, ids)
+    dims = {*features.categories, *wanted, *results, *copies}
     for dim, title in enumerate(features.given_names or ()):
         if isinstance(title, str) and _may_matter(title, features.is_sparse):
             dims.add(dim)
+
     columns = [_Column(features, dim) for dim in sorted(dims)]
-    choices = {own.dim: own.as_asked(wanted[own.dim]) for own in columns if own.dim in wanted}
-    is_open = [own for own in columns if own.dim not in choices]
+    choices = {}
+    for column in columns:
+        if column.dim in wanted:
+            choices[column.dim] = column.as_asked(wanted[column.dim])
+        elif column.dim in results:
+            choices[column.dim] = column.as_result()
+        elif column.dim in copies:
+            choices[column.dim] = column.as_copy_of_ids()
+    columns = [column for column in columns if column.dim not in choices]
     if adjacency is not None and adjacency.nnz:
-        if mode := next(filter(None, (own.as_mode(adjacency) for own in is_open)), None):
+        if mode := next(filter(None, (column.as_mode(adjacency) for column in columns)), None):
             choices[mode.dim] = mode
-        for own in is_open:
-            if own.dim not in choices and (choice := own.as_types(adjacency)):
-                choices[own.dim] = choice
-    for own in is_open:
-        if own.dim not in choices and (choice := own.choice()):
-            choices[own.dim] = choice
-    if has_plain_ids and not any(choice.kind == "name" for choice in choices.values()):
-        for own in is_open:
-            if own.dim in choices and choices[own.dim].kind == "unused" and own.may_be_names():
-                choices[own.dim] = own.as_names()
-                break
+        for column in columns:
+            if column.dim not in choices and (choice := column.as_types(adjacency)):
+                choices[column.dim] = choice
+    for column in columns:
+        if column.dim not in choices and (choice := column.choice()):
+            choices[column.dim] = choice
+    if not any(choice.kind == "name" for choice in choices.values()):
+        unused = [
+            each for each in columns if each.dim in choices and choices[each.dim].kind == "unused"
+        ]
+        if names := _column_of_names(unused, ids):
+            choices[names.dim] = names.as_names()
     return sorted(choices.values(), key=lambda choice: choice.dim)
+
+
+def _copies_of_ids(features: Features, ids: np.ndarray | None) -> set[int]:
+    """The columns of numbers in which each vertex has its id."""
+    if ids is None or features.is_sparse or len(ids) < _FEWEST_ROWS:
+        return set()
+    with suppress(TypeError, ValueError, OverflowError):
+        first = features.values[:_FEWEST_ROWS] == ids[:_FEWEST_ROWS].astype(float)[:, None]
+        dims = set(np.flatnonzero(first.all(axis=0)).tolist()) - features.categories.keys()
+        if dims:
+            is_missing = np.isnan(features.values[:, list(dims)])
+            is_equal = features.values[:, list(dims)] == ids.astype(float)[:, None]
+            return set(np.array(list(dims))[(is_equal | is_missing).all(axis=0)].tolist())
+    return set()
+
+
+def _column_of_names(columns: list["_Column"], ids: np.ndarray | None) -> "_Column | None":
+    """Beside ids such as 17 or s01, any that looks so. Beside codes such as NLD, one called so."""
+    texts = [] if ids is None else list(map(as_text, ids[:_N_FIRST].tolist()))
+    columns = [column for column in columns if column.may_be_names()]
+    titled = [column for column in columns if column.is_called_names()]
+    if all(re.search(r"\d", text) for text in texts):
+        return next(iter(titled + columns), None)
+    are_codes = all(len(text) <= _LONGEST_CODE or re.fullmatch("[A-Z_-]+", text) for text in texts)
+    return titled[0] if are_codes and titled else None
 
 
 def _may_matter(title: str, is_sparse: bool) -> bool:
@@ -197,7 +242,26 @@ class _Column:
         return self._chosen("unused", what, "category", True)
 
     def as_names(self) -> Choice:
-        return self._chosen("name", "labels the vertices, and is no feature", "category", False)
+        return self._chosen("name", "labels the vertices, and is no feature", "unused", False)
+
+    def as_result(self) -> Choice:
+        other = "number" if self.categories is None else "category"
+        return self._chosen(
+            "result", "holds an earlier fit's result, and is left out", other, False
+        )
+
+    def as_copy_of_ids(self) -> Choice:
+        return self._left_out("repeats the vertices' ids, and is left out")
+
+    def _left_out(self, why: str) -> Choice:
+        """Where every vertex has a value of its own, the only use is to show the members by it."""
+        text = f"{self.name} {why}."
+        if self.may_be_names():
+            text += f" To show the members by it, pass {option_for(self.title, 'name')}."
+        return Choice(self.dim, "unused", Decision(text, False))
+
+    def is_called_names(self) -> bool:
+        return bool(_NAME_WORDS.intersection(words_of(as_text(self.title))[-1:]))
 
     def choice(self) -> Choice | None:
         if not len(self.known):
@@ -267,13 +331,12 @@ class _Column:
             return None
         if self._share(lambda cell: len(as_text(cell).split()) > _LONG) > 1 / 2:
             if self._is_unique(_MOST):
-                return self._chosen("unused", "holds free text, and is left out", "category", False)
+                return self._left_out("holds free text, and is left out")
         if np.count_nonzero(self.counts == 1) < _NEARLY_ALL * len(self.known):
             return None
         if len({cells.folded(cell) for cell, _ in self.sample}) < _NEARLY_ALL * len(self.sample):
             return None
-        what = "differs for nearly every vertex, as an id does, and is left out"
-        return self._chosen("unused", what, "category", False)
+        return self._left_out("differs for nearly every vertex, as an id does, and is left out")
 
     def may_be_names(self) -> bool:
         def is_name(cell: Any) -> bool:

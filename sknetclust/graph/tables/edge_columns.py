@@ -261,6 +261,16 @@ class _Choice:
             self._doubt_layer(0)
         return is_first
 
+    def _doubt_label(self, column: int) -> None:
+        cure = "pass label='' (--label '')"
+        text = (
+            f"was taken for the edges' weight or label. If it is not, {cure}, or name another "
+            "column."
+        )
+        if words.is_moment(self.header[column]):
+            text = f"is no weight. Only MiMAG reads it, as the edges' label, unless you {cure}."
+        self.doubts.append(f"{self._title(column)} {text}")
+
     def _doubt_layer(self, column: int) -> None:
         self.doubts.append(
             f"{self._title(column)} was taken for the edges' layer. If it is not, pass layer='' "
@@ -303,11 +313,7 @@ class _Choice:
                 is_clear = words.is_weight(name) if name else is_plain
                 is_clear |= self.sample.expects_values
                 if self._take("label", column) and not is_clear:
-                    role = "label, but no weight" if words.is_moment(name) else "weight or label"
-                    self.doubts.append(
-                        f"{self._title(column)} was taken for the edges' {role}. If it "
-                        "is not, pass label='' (--label ''), or name another column."
-                    )
+                    self._doubt_label(column)
             elif not self.sample.is_numeric[column] and self._is_layer(column):
                 if words.is_weight(name):
                     continue

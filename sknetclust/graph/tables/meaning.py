@@ -4,7 +4,6 @@
 the caller asked for, and are told where that differs.
 """
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -12,11 +11,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.features import Features
-from ..core.messages import as_text, warn
+from ..core.messages import as_text, some_of, warn
 from ..core.modes import UNKNOWN_TYPE, n_shared, types_by_side
 from ..core.readings import Decision
 from ..core.structure import Structure
 from ..core.vertex_types import encode_types
+from ..objects.graphs import annotations_of
+from ..objects.kinds import is_frame
 from ..values.spaces import tidy
 from .column_kinds import LEFT_OUT, Choice, choices_for, option_for
 from .recoding import Recoding, distinct_cells
@@ -33,13 +34,13 @@ _PLAIN_READINGS = {
 }
 
 
-def choices_of(network: "Network", read_as: Mapping[Any, str]) -> list[Choice]:
+def choices_of(network: "Network", read_as: Mapping[Any, str], table: Any = None) -> list[Choice]:
+    """``table`` has the features as the caller gave them, if it is at hand."""
     if network.features is None:
         return []
-    some = network.names[:100].tolist()
-    has_plain_ids = all(re.search(r"\d", as_text(name)) for name in some)
     adjacency = network.adjacency if network.vertex_types is None else None
-    return choices_for(network.features, read_as, adjacency, has_plain_ids)
+    annotations = annotations_of(table) if is_frame(table) else []
+    return choices_for(network.features, read_as, adjacency, network.given_names, annotations)
 
 
 def as_meant(
@@ -76,6 +77,13 @@ def as_asked(network: "Network", choices: list[Choice], warns: bool) -> "Network
                 f"The column {as_text(title, repr)} {_PLAIN_READINGS[kind, plain]}. To read it as "
                 f"Communities does, give the graph {option_for(title, kind)}. To confirm that it "
                 f"is to stay so, give {plain!r} there instead."
+            )
+    if warns and network.features:
+        results = [network.features.names[each.dim] for each in choices if each.kind == "result"]
+        if results:
+            warn(
+                f"The columns {some_of(results)} hold an earlier fit's result, and count as "
+                "features here. Drop them from the table, or pass --ignore."
             )
     return _recoded(network, [choice for choice in choices if choice.decision is None], choices)
 

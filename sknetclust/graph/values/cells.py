@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
+from unicodedata import normalize
 
 from ..core.messages import as_text
 from .spaces import tidy
@@ -22,9 +23,14 @@ _BRACKETS = re.compile(r"\[(.*)\]|\{(.*)\}|c\((.*)\)|\((['\"].*)\)", re.DOTALL)
 _ITEM = re.compile(r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|([^,;'"\s][^,;]*)""")
 
 
+def cleaned(cell: Any) -> Any:
+    """With plain spaces, and with its accents in one of Unicode's forms."""
+    return normalize("NFC", tidy(cell)) if isinstance(cell, str) else cell
+
+
 def folded(cell: Any) -> Any:
     """What all spellings of a category have in common."""
-    return tidy(cell).casefold() if isinstance(cell, str) else cell
+    return cleaned(cell).casefold() if isinstance(cell, str) else cell
 
 
 def seconds_of(cell: Any, is_day_first: bool) -> float:

@@ -12,7 +12,13 @@ from scipy import sparse
 from ...graph import Graph, Reading
 from ...graph.arrays.ragged import positions_by_code
 from ...graph.core.modes import UNKNOWN_TYPE, Split
-from ...graph.core.structure import Structure, from_arc_list, from_edge_list, without_idle_rows
+from ...graph.core.structure import (
+    TRIANGULAR,
+    Structure,
+    from_arc_list,
+    from_edge_list,
+    without_idle_rows,
+)
 from ...graph.values.edge_labels import Labels, joint_categories, read_labels, with_codes
 from ...graph.values.spellings import respelled
 from ..options import MAX_VERTICES, ReadOptions, is_among
@@ -52,6 +58,7 @@ class EdgeList:
     label_categories: tuple[str, ...] = ()
     is_directed: bool = False
     is_matrix: bool = False  # whose cells are arcs, unless it is symmetric
+    is_triangular: bool = False  # a matrix that was taken for undirected
     is_two_mode: bool = False  # by the file's word, with ids that the two modes share
     undirected_layers: Sequence[int] = ()  # those of other files than the directed ones
     modes: tuple[str, str] | None = None  # what the header calls the ends
@@ -134,6 +141,8 @@ class EdgeList:
         rows = replace(edges.all_rows(), is_directed=tuple(is_directed.tolist()), modes=self.modes)
         if self.label_categories:
             rows = replace(rows, values=None)
+        if self.is_triangular:
+            rows = replace(rows, decisions=(TRIANGULAR,))
         title = next((own.weight for own in self.readings if own.weight is not None), None)
         rows = options.edges.weighed(rows, title, options.label is not None)
         return without_idle_rows(replace(edges, rows=rows))
@@ -221,6 +230,7 @@ def stack_layers(files: Mapping[str, EdgeList]) -> EdgeList:
         readings=[reading for parts in files.values() for reading in parts.readings],
         is_directed=any(parts.is_directed or parts.has_uneven_cells for parts in files.values()),
         undirected_layers=undirected,
+        is_triangular=any(parts.is_triangular for parts in files.values()),
     )
 
 

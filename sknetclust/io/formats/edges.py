@@ -25,7 +25,7 @@ from ...graph.tables.edge_columns import (
 )
 from ..errors import FileFormatError, quoted
 from ..text.source import Source
-from ..text.table import Table, records
+from ..text.table import SAMPLE_ROWS, Table, records
 from ..text.values import as_float, is_number, to_values
 from .edge_list import EdgeList, from_names, numbered
 from .matrices import is_matrix, matrix_from_table
@@ -76,12 +76,29 @@ def read_edge_table(source: Source, known: Callable[[], Collection[str]] = tuple
     parts = (_scanned(table, columns) if is_large and is_plain else None) or _parsed(table, columns)
     for doubt in columns.doubts:
         source.warn(doubt)
+    _warn_of_unknown_ends(table, parts)
     parts.label_name = _label_name(table, columns)
     parts.is_directed = columns.is_directed or bool(_SAYS_DIRECTED.match(source.data[:2000]))
     parts.is_two_mode = bool(re.match(rb"%\s*bip\b", source.data))
     titles = table.header or range(1, table.width + 1)
     parts.readings = [columns.reading(source.path.name, source.described("edge table"), titles)]
     return parts
+
+
+def _warn_of_unknown_ends(table: Table, parts: EdgeList) -> None:
+    """R writes a bare NA for a missing value, among quoted names or among numbers."""
+    places = np.flatnonzero(parts.names.to_numpy() == "NA")
+    if not len(places) or b'"NA"' in table.data:
+        return
+    others = parts.names.delete(places)[:SAMPLE_ROWS]
+    if table.quotes_all_names() or (len(others) > 2 and all(map(str.isdecimal, others))):
+        has_it = (parts.sources == places[0]) | (parts.targets == places[0])
+        table.source.warn(
+            f"NA is an end in {has_it.sum():,} of the rows, and was read as one vertex's name. If "
+            "it means that the end is unknown, as in R, delete those rows: they tie their other "
+            "ends together.",
+            table.line(int(has_it.argmax())),
+        )
 
 
 def _label_name(table: Table, columns: EdgeColumns) -> str:

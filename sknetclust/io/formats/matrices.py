@@ -12,6 +12,7 @@ import pandas as pd
 import scipy.io
 import scipy.sparse as sp
 
+from ...graph.core.structure import is_triangular
 from ...graph.tables.column_names import possible_ends, simplified
 from ...graph.values.spellings import usual_spelling
 from ..errors import FileFormatError, examples, quoted
@@ -135,6 +136,9 @@ def _from_matrix(source: Source, matrix: Any, rows: pd.Index, columns: pd.Index)
         edges = two_mode(rows, columns, sources, targets, edge_values)
     else:
         edges = EdgeList(rows, sources, same[targets], edge_values, is_matrix=True)
+        if source.options.directed is None and is_triangular(edges.sources, edges.targets):
+            edges.is_matrix = False
+            edges.is_triangular = True
     edges.label_name = "the cells" * bool((edge_values != 1).any())
     return edges
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...graph.tables.column_names import VERTEX_ID_NAMES, simplified
+from ...graph.values.cells import cleaned
 from ..errors import PathLike, quoted
 from ..options import ReadOptions
 from ..text.source import Source
@@ -18,7 +19,8 @@ from .named import NamedCluster, Result, load_json, result_from
 _HEADER = ["vertex", "cluster", "quality", "density", "dims"]
 _DOUBTS = ["probability", "second_choice", "second_probability", "stability"]
 _OWN_HEADER = re.compile(
-    rf"{','.join(_HEADER)}(,parent(,level_\d+)+|,group)?(,{','.join(_DOUBTS)})?\r\n".encode()
+    rf"{','.join(_HEADER)}(,parent(,level_\d+)+|,group)?(,{','.join(_DOUBTS)})?".encode()
+    + rb"(,beyond_chance)?\r\n"
 )
 _GROUP_WORDS = ("cluster", "community", "group", "class", "label", "complex", "module")
 _NO_CLUSTER = ("", "-1", "NA", "NaN", "nan")
@@ -55,6 +57,9 @@ def memberships_csv(result: Result) -> bytes:
     has_doubts = any(cluster.probabilities for cluster in result.clusters)
     if has_doubts:
         header += _DOUBTS
+    has_verdicts = any(cluster.beyond_chance is not None for cluster in result.clusters)
+    if has_verdicts:
+        header.append("beyond_chance")
     csv.writer(text).writerow(header)
 
     # Quoting all text keeps a semicolon in a name from starting a new cell in European Excel.
@@ -73,6 +78,8 @@ def memberships_csv(result: Result) -> bytes:
                 row.append(cluster.probabilities[place])
                 row.append(-1 if second_choice is None else second_choice)
                 row += [cluster.second_probabilities[place], cluster.stability]
+            if has_verdicts:
+                row.append(cluster.beyond_chance)
             writer.writerow(row)
     content = text.getvalue()
     # Without a byte-order mark, Excel takes UTF-8 for its own code page.
@@ -99,6 +106,8 @@ def read_clusters(path: PathLike, **options: Any) -> list[NamedCluster]:
     source = Source.open(path, ReadOptions(**options))
     if source.options.format not in (None, "table", "lines"):
         raise ValueError(f"format must be 'table' or 'lines', got {source.options.format!r}.")
+    if re.match(rb'\s*{\s*"format"', source.raw):  # Our own JSON is UTF-8, whatever else is not.
+        source = replace(source, options=replace(source.options, encoding=None))
     if re.match(rb"\s*[\[{]", source.utf8):
         return _from_json(source)
     if _OWN_HEADER.match(source.utf8):
@@ -153,7 +162,9 @@ def _from_own_csv(source: Source) -> list[NamedCluster]:
             if key not in clusters:
                 figures = _figure(cells["quality"]), _figure(cells["density"])
                 name = cells.get("group", "").removeprefix("'") or None
-                clusters[key] = NamedCluster((), _dims(cells["dims"]), *figures, name=name)
+                verdict = cells["beyond_chance"] == "True" if "beyond_chance" in cells else None
+                dims = _dims(cells["dims"])
+                clusters[key] = NamedCluster((), dims, *figures, name=name, beyond_chance=verdict)
     except (ValueError, csv.Error):
         raise source.error(f"expected {','.join(header)!r}.", reader.line_num) from None
     return [
@@ -210,7 +221,7 @@ def _from_table(table: Table) -> list[NamedCluster]:
     codes, names = table.names(frame[vertex].to_numpy(), "a vertex's name")
     vertices = names.str.removeprefix("'") if "dims" in words else names
     clusters = []
-    for label, rows in frame.groupby(frame[group].str.strip(), sort=False).indices.items():
+    for label, rows in frame.groupby(frame[group].map(cleaned), sort=False).indices.items():
         dims = _dims(frame[words.index("dims")].iloc[rows[0]].strip()) if "dims" in words else ()
         clusters += [_bare(vertices[codes[rows]], dims, label)] * (label not in _NO_CLUSTER)
     return clusters

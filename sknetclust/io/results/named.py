@@ -52,6 +52,8 @@ class NamedCluster:
     probabilities, second_choices, second_probabilities : tuple
         For `Communities`, one entry for each of the ``vertices``, as in the attributes of those
         names. An entry is None if it is unknown, or if there is no second choice.
+    beyond_chance : bool or None
+        For `Communities` with ``max_size``, as in ``beyond_chance_``.
     """
 
     vertices: tuple[Any, ...]
@@ -69,6 +71,7 @@ class NamedCluster:
     probabilities: tuple[float | None, ...] = dataclass_field(default=(), compare=False)
     second_choices: tuple[int | None, ...] = dataclass_field(default=(), compare=False)
     second_probabilities: tuple[float | None, ...] = dataclass_field(default=(), compare=False)
+    beyond_chance: bool | None = dataclass_field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -188,6 +191,7 @@ def _clusters_of(view: ResultView) -> tuple[NamedCluster, ...]:
             view.title_of(index),
             _name(view.name_of(index)),
             **doubts[index],
+            beyond_chance=None if view.verdicts is None else view.verdicts[index],
         )
         for index, cluster in enumerate(view.clusters)
     )
@@ -236,6 +240,8 @@ def _cluster_json(cluster: NamedCluster) -> str:
     for key in "parent", "name":
         if getattr(cluster, key) is None:
             fields.pop(key, None)
+    if cluster.beyond_chance is None:
+        fields.pop("beyond_chance", None)
     if not cluster.probabilities:
         for key in "stability", *_BY_MEMBER:
             fields.pop(key, None)
@@ -335,7 +341,10 @@ def result_from(source: Source, document: Any) -> Result:
             field(entry, where, "title", str, ""),
             _name(entry.get("name")),
             field(entry, where, "stability", int | float | None, None),
-            *map(by_member, _BY_MEMBER),
+            by_member("probabilities"),
+            by_member("second_choices"),
+            by_member("second_probabilities"),
+            field(entry, where, "beyond_chance", bool | None, None),
         )
 
     def level(index: int, entry: Any) -> NamedLevel:

@@ -32,6 +32,7 @@ _LINE_START = re.compile(rb"\n(?=.)")
 _EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;\t]*\n')
 _COMMENT = rb"[#%](?!N/A|REF!|VALUE!|NAME\?|DIV/0!)[^\n]*"  # Not a spreadsheet's error cell.
 _LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:" + _COMMENT + rb")?\n)*")
+_PLAIN_IN_QUOTES = re.compile(rb'(?<![^\n,;|\t ])"[^"\n,;|\t]+"(?![^\n,;|\t ])')
 _QUOTED_CELL = rb'(?<![^\n,;|\t ])"[^"]*(?:""[^"]*)*"'
 
 
@@ -255,7 +256,10 @@ class Table:
             self.header = self.first[: self.width]
             if any(self.first[self.width :]):
                 self.header, self.width = self.first, len(self.first)
-            end = self._offset_of(self.first_line + 1)
+            n_lines = 1
+            if any("\n" in cell for cell in self.first) and self.below:
+                n_lines = self._sample[1][0] - self.first_line
+            end = self._offset_of(self.first_line + n_lines)
             repeated = b"\n" + self.data[self.offset : end]
             if self.data.find(repeated, end - 1) >= 0:  # Files that were joined end to end.
                 self.data = self.data[: end - 1] + self.data[end - 1 :].replace(repeated, b"\n\n")
@@ -367,15 +371,34 @@ class Table:
         codes, distinct = pd.factorize(cells)
         return self.trimmed(codes, distinct, what, per_row)
 
+    def _swallows_rows(self, cell: str) -> bool:
+        """Whether a cell with line breaks is more likely whole rows between two stray quotes."""
+        first, *others = cell.split("\n")
+        if not others:
+            return False
+        # Stray quotes in one column enclose as many separators as the rows between them have.
+        rows = [first + others.pop(), *filter(str.strip, others)]
+        if any(row.count(self.separator) < self.width - 1 for row in rows):
+            return False
+        return not self.quotes_all_names()
+
+    def quotes_all_names(self) -> bool:
+        """Whether the file's writer put quotes around text that needs none, as R does."""
+        start = self.data[self.offset : self.offset + _CHUNK_BYTES]
+        cells = _PLAIN_IN_QUOTES.findall(start)
+        return sum(self.separator.encode() not in cell for cell in cells) > 1
+
     def trimmed(
         self, codes: np.ndarray, distinct: np.ndarray, what: str, per_row: int = 1
     ) -> tuple[np.ndarray, pd.Index]:
         trimmed = [str(name).strip() for name in distinct]
         if "" in trimmed or "\n" in "".join(trimmed):
-            bad = next(code for code, name in enumerate(trimmed) if not name or "\n" in name)
-            found = "a quote that is not closed" if trimmed[bad] else "an empty field"
-            row = int(np.argmax(codes == bad)) // per_row
-            raise self.error(f"expected {what}, found {found}.", row)
+            counts = np.bincount(codes)
+            for code, name in enumerate(trimmed):
+                if not name or (counts[code] == 1 and self._swallows_rows(name)):
+                    found = "a quote that is not closed" if name else "an empty field"
+                    row = int(np.argmax(codes == code)) // per_row
+                    raise self.error(f"expected {what}, found {found}.", row)
         if trimmed != distinct.tolist():
             places, distinct = pd.factorize(np.array(trimmed, dtype=object))
             codes = places[codes]

@@ -10,6 +10,7 @@ numbers that shape an answer. In the order of a fit:
 - `broad`, `known`: the levels that are partitions
 - `overlap`, `finest`: the level of small groups that may overlap
 - `arranging`, `levels`: the levels in order, and the default
+- `dividing`: a largest size for the groups
 - `placing`: new vertices, and those without edges
 
 `task` carries the seed, the threads and the clock, and `hasty` answers when the time is short.

@@ -60,6 +60,16 @@ LEAD_OF_A_RIVAL = 1.05  # the factor by which its evidence must exceed a signifi
 RATE_WITHIN_A_ROLE = 1.5  # times chance. A group with more arcs inside is a community.
 SHARE_IN_ROLES = 0.25  # of the arcs
 
+# Known members
+
+CONFIRMING_SHARE = 0.9  # of them, that must fit the groups that are found without them
+RARITY_OF_A_STRAY = 3  # A label that is so many times rarer in a group than at home claims nothing.
+LEAD_OVER_VOTES = 2.0  # the factor by which the found groups' evidence must exceed the votes'
+
+# A largest size
+
+SHARD = 1 / 4  # of it. A smaller part that may be chance joins another if there is room.
+
 # The finest level
 
 SIMILARITY_POWER = 2.0  # of the cosine

@@ -41,17 +41,21 @@ def rated(level: Level, model: BlockModel, task: Task) -> Level:
 
 
 def with_stabilities(level: Level, consensus: Consensus) -> Level:
-    """A group's stability is its mean F1 with its best matches, at two resolutions of each run.
+    """A member of several groups counts only for its strongest, as a partition places it once."""
+    stabilities = stabilities_of(strongest(level.strengths), consensus, level.n_groups)
+    return replace(level, stabilities=stabilities)
 
-    Two, because any patch of a lattice is matched at the resolution that gives its size. A
-    partition must place every vertex once, so a member of several groups counts only for its
-    strongest, and a vertex in none counts half in a part.
+
+def stabilities_of(labels: np.ndarray, consensus: Consensus, n_groups: int = 0) -> np.ndarray:
+    """Each group's mean F1 with its best matches, at two resolutions of each run.
+
+    Two, because any patch of a lattice is matched at the resolution that gives its size. A vertex
+    in no group counts half in a part.
     """
-    labels = strongest(level.strengths)
     counts = np.where(labels < 0, 1 / 2, 1)
-    matches = consensus.space.best_matches(labels, level.n_groups, counts)
+    matches = consensus.space.best_matches(labels, max(labels.max() + 1, n_groups), counts)
     by_run = [np.sort(matches[run], axis=0)[-2:].mean(axis=0) for run in consensus.ensemble.runs]
-    return replace(level, stabilities=np.mean(by_run, axis=0))
+    return np.mean(by_run, axis=0)
 
 
 def claim_of(level: Level, rival: Level, problem: Problem, has_triangles: bool) -> float:

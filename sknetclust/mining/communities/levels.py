@@ -55,6 +55,10 @@ class Level:
         Whether the groups are defined by whom they send their arcs to.
     saved_verdict : bool or None
         What an earlier release, whose test was another, said about chance.
+    origins : ndarray of shape (n_groups,) or None
+        If groups were divided to fit a largest size, the group that each is a part of.
+    arbitrary_parts : ndarray of bool of shape (n_groups,) or None
+        With a largest size, the groups that may be chance, or that chance may have parted.
     """
 
     strengths: sparse.csr_array
@@ -66,6 +70,8 @@ class Level:
     similarity: sparse.csr_array | None = None
     has_roles: bool = False
     saved_verdict: bool | None = None
+    origins: np.ndarray | None = None
+    arbitrary_parts: np.ndarray | None = None
 
     @classmethod
     def unrated(

@@ -51,6 +51,13 @@ class Problem:
         return None if self.embedding is None else self.embedding.points
 
     @cached_property
+    def places(self) -> np.ndarray:
+        """Each of the caller's vertices in the graph's numbers, or -1 if it has no edge."""
+        places = np.full(self.network.n_vertices, -1)
+        places[self.graph.order] = np.arange(self.graph.n_vertices)
+        return places
+
+    @cached_property
     def bare_model(self) -> BlockModel:
         """The block model of the edges alone."""
         return BlockModel(Edges.undirected(self.graph.weights), None, self.graph.dispersion)

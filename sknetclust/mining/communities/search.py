@@ -12,6 +12,7 @@ from . import constants, finest, hasty
 from .arranging import arranged
 from .broad import broad_candidates, given_number
 from .consensus.cuts import Consensus
+from .dividing import within_size
 from .inputs.preparation import weighted_graph
 from .known import around_known
 from .levels import Hierarchy, Level
@@ -32,6 +33,7 @@ def find_levels(
     n_groups: int | None = None,
     cores: sparse.csr_array | None = None,
     known: np.ndarray | None = None,
+    max_size: int | None = None,
     is_rushed: bool = False,
 ) -> Hierarchy:
     """Search a network. With ``n_groups``, ``cores`` or ``known``, there is one level.
@@ -47,6 +49,8 @@ def find_levels(
         Clusters to grow the groups from.
     known : ndarray of shape (n_vertices,), optional
         A group's number for some vertices, and -1 for the others.
+    max_size : int, optional
+        Larger groups are divided.
     is_rushed : bool
         Whether the time allows only a few passes over the edges.
 
@@ -69,8 +73,10 @@ def find_levels(
     elif cores is not None:
         levels = [_grown(problem, cores)]
     else:
-        levels, default = _all_levels(problem)
+        levels, default, _ = _all_levels(problem)
     levels = [with_all_vertices(level, problem, n_groups, known) for level in levels]
+    if max_size is not None:
+        levels, default = within_size(levels, default, problem, max_size, is_rushed)
     if problem.embedding is None:
         return Hierarchy(tuple(levels), default, graph)
     levels = [replace(level, feature_weight=problem.feature_weight) for level in levels]
@@ -79,7 +85,8 @@ def find_levels(
     )
 
 
-def _all_levels(problem: Problem) -> tuple[list[Level], int]:
+def _all_levels(problem: Problem) -> tuple[list[Level], int, Consensus]:
+    """The levels, the place of the default, and the consensus behind them."""
     graph = problem.graph
     task = problem.task
 
@@ -107,9 +114,9 @@ def _all_levels(problem: Problem) -> tuple[list[Level], int]:
     level = _overlapping_level(problem, groups, similarity.matrix)
     level = finest.with_stabilities(level, consensus)
     if not broad:
-        return [level if level.n_groups else hasty.undivided(graph)], 0
+        return [level if level.n_groups else hasty.undivided(graph)], 0, consensus
     claim = finest.claim_of(level, broad[0], problem, similarity.has_triangles)
-    return arranged(broad, level, claim, graph)
+    return *arranged(broad, level, claim, graph), consensus
 
 
 def _one_partition(
@@ -121,13 +128,16 @@ def _one_partition(
     if cores is not None:  # a part for each, and one for each other vertex
         labels = strongest(cores)
         start = renumbered(np.where(labels < 0, cores.shape[1] + np.arange(len(labels)), labels))
-    consensus = Consensus.of(problem.mixture, problem.model, n_searched, problem.task, start)
+    if n_searched:
+        consensus = Consensus.of(problem.mixture, problem.model, n_searched, problem.task, start)
+        candidate = given_number(problem, consensus, n_searched)
+        found = candidate.labels
+    else:
+        levels, default, consensus = _all_levels(problem)
+        found = strongest(levels[default].strengths)
     if known is not None:
         n_named = int(known.max()) + 1
-        candidate = around_known(problem, consensus, known[graph.order], n_named, n_groups)
-    else:
-        assert n_searched
-        candidate = given_number(problem, consensus, n_searched)
+        candidate = around_known(problem, consensus, found, known[graph.order], n_named, n_groups)
     return candidate.rated(graph, problem.task)
 
 
