@@ -7,9 +7,10 @@ import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from scipy.spatial.distance import pdist
 
-from benchmarks.planted import nested_blocks
-from sknetclust import Communities
+from benchmarks.planted import blocks, nested_blocks
+from sknetclust import Communities, describe
 from sknetclust.datasets import load_countries
 from sknetclust.explaining.view import ResultView
 from sknetclust.io import write_report
@@ -101,6 +102,7 @@ def test_markup_in_names_stays_text(show):
     names = ["<b>x</b>", "</script><b>y", "<!--<script>", "$data", "e", "f", "g"]
     page = show(two_groups(names, ["<b>age</b>", "town"], is_exact=False), title="<b>t</b>")
     assert page.texts("#members button") == names[:3]
+    assert names[0] in page.texts("#map text.name")
     assert page.texts("h1") == ["<b>t</b>"] and page.texts("b") == []
     assert page.browser.find_element("id", "inexact").is_displayed()
 
@@ -146,19 +148,74 @@ def test_significance_sorts_and_filters(show, browser):
 
 def test_the_map_shows_all_clusters_and_can_be_clicked(show, browser):
     page = show(two_groups())
-    assert len(page.texts("#map circle")) == 2 and "shared members" in page.texts("#legend span")
-    browser.find_element("css selector", "#map circle[data-id='1']").click()
+    assert len(page.texts("#map .vertex")) == 7 and "shared members" in page.texts("#legend span")
+    browser.find_element("css selector", "#map .vertex[data-place='3']").click()
     assert page.texts("#which") == ["Cluster 1"]
     page.search("fl")
-    assert len(page.texts("#map circle.unlisted")) == 1
+    assert len(page.texts("#map .disc.unlisted")) == 2  # The second is of those in no cluster.
 
 
 @pytest.mark.parametrize("n_clusters", [1, 2, 60, 1000])
 def test_the_circles_of_the_map_keep_apart(n_clusters):
     circles = np.array(overview(ResultView(many_groups(n_clusters)))["circles"])
-    first, second = np.triu_indices(n_clusters, 1)
+    first, second = np.triu_indices(len(circles), 1)
     gaps = np.hypot(*(circles[first] - circles[second])[:, :2].T)
-    assert len(circles) == n_clusters and (gaps > circles[first, 2] + circles[second, 2]).all()
+    assert len(circles) >= n_clusters and (gaps > circles[first, 2] + circles[second, 2]).all()
+
+
+def test_the_map_draws_the_vertices_with_titles_doubts_search_hover_and_zoom(show, browser):
+    from selenium.webdriver import ActionChains
+
+    model = Communities().fit(load_countries())
+    page = show(model)
+    assert len(page.texts("#map .vertex")) == 163
+    assert len(page.texts("#map .vertex.doubtful")) == np.count_nonzero(model.probabilities_ < 0.8)
+    assert f"0 {model.summary()['title'][0]}" in page.texts("#map text.title")
+    radii = {}
+    for name in "China", "Lesotho":
+        page.search(name)
+        assert page.texts("#map text.found") == [name]
+        dot = browser.find_element("css selector", "#map .vertex.match")
+        radii[name] = float(dot.get_attribute("r"))
+    assert radii["China"] > radii["Lesotho"]
+    ActionChains(browser).move_to_element(dot).perform()
+    assert page.texts("#map .vertex.match title")[0].startswith("Lesotho, 1 edge")
+    assert browser.find_element("css selector", "#map .hovered").get_attribute("d").count("M") == 1
+    width = dot.size["width"]
+    page.press("+")
+    assert dot.size["width"] > 1.5 * width
+
+
+def test_a_large_map_has_each_groups_most_connected_vertices_and_says_so(show):
+    graph, labels = blocks(np.random.default_rng(0), [4000, 2000, 3], 6, 0.1)
+    described = describe(graph, labels)
+    drawn = np.isin(np.arange(len(labels)), overview(ResultView(described))["vertices"])
+    degrees = graph.sum(axis=1)
+    for group in range(3):
+        is_member = labels == group
+        assert degrees[is_member & drawn].min() >= degrees[is_member & ~drawn].max()
+    assert f"Drawn: {drawn.sum():,} of 6,003 vertices" in show(described).texts("#drawn")[0]
+
+
+@pytest.mark.parametrize("size", [1, 2, 30, 400])
+def test_vertices_lie_in_their_discs_and_keep_apart(size):
+    graph, labels = blocks(np.random.default_rng(0), [size] * 3 + [20], 4, 0.2)
+    layout = overview(ResultView(describe(graph, labels)))
+    points = np.array(layout["points"])
+    circles = np.array(layout["circles"])[labels[layout["vertices"]]]
+    assert (np.hypot(*(points - circles[:, :2]).T) < circles[:, 2]).all()
+    assert pdist(points).min() > 0.7
+
+
+def test_a_phone_needs_no_sideways_scrolling(show, browser):
+    metrics = {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    try:
+        show(Communities().fit(load_countries()))
+        assert browser.execute_script("return document.documentElement.scrollWidth") <= 390
+        assert browser.find_element("css selector", "#map svg").size["width"] > 330
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
 
 def test_a_notebook_shows_the_top_clusters():
@@ -175,7 +232,7 @@ def test_the_report_steps_down_into_a_groups_parts_and_up_again(show, browser):
     parts = np.flatnonzero(finest.parents_ == 0).tolist()
     assert page.listed() == list(range(model.n_clusters_))
     browser.find_elements("css selector", "#steps button")[-1].click()
-    assert page.listed() == parts and len(page.texts("#map circle")) == finest.n_clusters_
+    assert page.listed() == parts and len(page.texts("#map .disc")) == finest.n_clusters_
     assert page.texts("#which") == [f"Cluster {parts[0]} of level {finest.level_}"]
     page.press("Back up")
     assert page.texts("#which") == [f"Cluster 0 of level {model.level_}"]

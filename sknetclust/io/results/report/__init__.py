@@ -71,6 +71,7 @@ def _content(view: ResultView) -> dict[str, Any]:
                     [finding.text, round(finding.effect, 2), float(f"{finding.p_value:.2g}")]
                     for finding in own.findings(index, MOST_FINDINGS)
                 ],
+                "unknown": own.unknown_note(index),
                 **_picture(own, index),
             }
             for index, cluster in enumerate(own.clusters)
@@ -158,17 +159,15 @@ def _position(trait: Trait, dimension: dict[str, Any]) -> list[float]:
 
 def _picture(view: ResultView, index: int) -> dict[str, Any]:
     """The vertices to draw, and their edges as one bit a pair: once, or once a relevant layer."""
-    vertices, is_member = view.picture(index, _MOST_DRAWN)
+    vertices, _ = view.picture(index, _MOST_DRAWN)
     layers = view.clusters[index].dims if view.kind == "layer" else [None]
-    edges, degrees = [], np.zeros(len(vertices))
+    edges = []
     for layer in layers:
         u, v, _ = view.edges_among(vertices, layer)
-        degrees += np.bincount(np.r_[u, v], minlength=len(vertices))
         bits = np.zeros(len(vertices) * (len(vertices) - 1) // 2, bool)
         bits[v * (v - 1) // 2 + u] = True
         edges.append(base64.b64encode(np.packbits(bits).tobytes()).decode())
     is_whole = np.array_equal(vertices, view.listed_members(index))
-    hub = int(vertices[np.argmax((1 + degrees) * is_member)])  # which stands for it on the map
-    return {"edges": edges, "hub": hub, "byLayer": view.kind == "layer"} | (
+    return {"edges": edges, "byLayer": view.kind == "layer"} | (
         {} if is_whole else {"drawn": vertices.tolist()}
     )

@@ -36,6 +36,9 @@ def heat_map(view: ResultView) -> dict[str, Any]:
         with np.errstate(invalid="ignore", divide="ignore"):
             leads = sums / counts - (scores.sum() - sums) / (is_known.sum() - counts)
         leads *= 1 if form in (HAS, EQUALS) else 2  # which makes it Cliff's delta
-        titles.append(spoken(name) + f" {value}" * (form == EQUALS))
+        if form == EQUALS:
+            titles.append(f"{spoken(name)} {value}")
+        else:
+            titles.append(f"later {spoken(name)}" if row["is_time"] else spoken(name))
         cells.append([round(lead, 2) if np.isfinite(lead) else None for lead in leads.tolist()])
     return {"columns": titles, "cells": cells}

@@ -1,4 +1,4 @@
-"""The map of all clusters: a circle for each, near those that it is tied to."""
+"""The map of all clusters: a disc for each, near those that it is tied to."""
 
 from typing import Any
 
@@ -9,28 +9,43 @@ from scipy.spatial import KDTree
 
 from ....explaining.view import ResultView
 from ....graph.arrays.matrices import entry_rows
+from .vertices import drawn_edges, drawn_vertices, places_in_discs
 
 _JOINS_A_CLUSTER, _CLUSTERS_A_VERTEX = 3, 4  # more would take quadratic time, and hide the rest
 _FEW = 300  # clusters
-_GAP = 1.35  # between two circles' centres, in units of their radii's sum
+_RIM = 1.0  # around a disc's outermost vertices
+_GAP = 1.15  # between two circles' centres, in units of their radii's sum
 _CURVE_ORDER = 9
 
 
 def overview(view: ResultView) -> dict[str, Any]:
-    """Each circle as x, y and radius, and the pairs of each kind of tie."""
-    sizes = np.array([len(cluster.vertices) for cluster in view.clusters])
-    if not len(sizes):
+    """Each disc as x, y and radius, the pairs of each kind of tie, and the drawn vertices."""
+    n_clusters = len(view.clusters)
+    if not n_clusters:
         return {"circles": [], "joins": {}}
+    vertices, discs = drawn_vertices(view)
+    sizes = np.bincount(discs, minlength=n_clusters)
     joins = {kind: _strongest(counts) for kind, counts in _joins(view).items()}
-    pulls = sum(weight * joins[kind] for weight, kind in enumerate(joins, 1))
-    pulls = sparse.csr_array(pulls)
-    radii = np.sqrt(sizes / np.median(sizes)).clip(0.4, 5)
-    points = _relaxed(_along_a_curve(pulls, radii), radii, pulls)
+    pulls = sparse.csr_array(sum(weight * joins[kind] for weight, kind in enumerate(joins, 1)))
+    pulls.resize((len(sizes), len(sizes)))  # The vertices in no cluster may have a disc too.
+    reaches = np.sqrt((sizes - 1).clip(0))
+    radii = reaches + _RIM
+    centres = _relaxed(_along_a_curve(pulls, radii), radii, pulls)
+
+    adjacency = view.network.adjacency
+    among = adjacency[vertices][:, vertices]
+    points = places_in_discs(among, discs, centres @ [1, 1j], reaches)
     return {
-        "circles": np.column_stack([points, radii]).round(2).tolist(),
+        "circles": np.column_stack([centres, radii]).round(1).tolist(),
         "joins": {
-            kind: np.transpose(sparse.triu(own).nonzero()).tolist() for kind, own in joins.items()
+            kind: np.transpose(sparse.triu(ties).nonzero()).tolist() for kind, ties in joins.items()
         },
+        "vertices": vertices.tolist(),
+        "points": np.column_stack([points.real, points.imag]).round(1).tolist(),
+        "discs": discs.tolist(),
+        "degrees": np.diff(adjacency.indptr)[vertices].tolist(),
+        "edges": drawn_edges(among).tolist(),
+        "nEdges": among.nnz // 2,
     }
 
 
@@ -88,7 +103,7 @@ def _along_a_curve(pulls: sparse.csr_array, radii: np.ndarray) -> np.ndarray:
         x, y = np.where(up, [x, y], [y, x]) + side * np.array([right, up])
         steps >>= 2
     points = np.empty((size, 2))
-    points[order] = np.column_stack([1.3 * x, y / 1.3]) * np.sqrt(areas.sum()) / 2**_CURVE_ORDER
+    points[order] = np.column_stack([x, y]) * np.sqrt(areas.sum()) / 2**_CURVE_ORDER
     return points
 
 
@@ -101,7 +116,7 @@ def _relaxed(points: np.ndarray, radii: np.ndarray, pulls: sparse.csr_array) -> 
     for progress in np.linspace(0, 1, n_rounds if size > 1 else 0):
         strength = reach * max(0.0, 1 - 1.5 * progress) ** 2
         points += strength * (pulls @ points - totals * points) / np.maximum(totals, 1)
-        points -= strength / 30 * (points - points.mean(axis=0)) * [0.4, 1.6]
+        points -= strength / 8 * (points - points.mean(axis=0))
         distances, near = (own[:, 1:] for own in KDTree(points).query(points, n_near))
         overlap = (_GAP * (radii[:, None] + radii[near]) - distances).clip(0)
         shares = overlap / distances.clip(1e-9) * radii[near] / (radii[:, None] + radii[near])

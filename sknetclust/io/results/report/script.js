@@ -5,7 +5,7 @@ const { names, dims, levels } = data;
 let clusters, clustersOf, doubts, markOnMap, markOnHeat; // of the level that is shown
 const PAGE_SIZE = 100;
 const MOST_CHIPS = 200;
-const SVG_TAGS = new Set(["svg", "line", "path", "circle", "rect", "text", "title"]);
+const SVG_TAGS = new Set(["svg", "g", "line", "path", "circle", "rect", "text", "title"]);
 
 function make(tag, attributes = {}, ...children) {
   const element = SVG_TAGS.has(tag)
@@ -32,8 +32,8 @@ levels.forEach((level, at) => {
     cluster.parent?.parts.push(cluster);
     cluster.inDoubt = cluster.members.filter((v) => level.doubts[v]).sort((u, v) => level.doubts[u][0] - level.doubts[v][0]);
     const described = data.membersAgree ? cluster.traits.map(traitText) : cluster.findings.map(([text]) => text);
-    cluster.described = [cluster.type && `type ${cluster.type}`, ...described].filter(Boolean);
-    cluster.foldedShared = folded([cluster.title.startsWith("around ") ? "" : cluster.title, ...cluster.described].join("; "));
+    cluster.described = [cluster.type && `type ${cluster.type}`, cluster.unknown, ...described].filter(Boolean);
+    cluster.foldedShared = folded([/^(around|including) /.test(cluster.title) ? "" : cluster.title, ...cluster.described].join("; "));
   });
   for (const [a, b] of level.links) {
     level.clusters[a].links.push(b);
@@ -122,7 +122,7 @@ function step(event) {
 
 function markChosen() {
   for (const row of byId("clusters").tBodies[0].rows) row.classList.toggle("chosen", +row.dataset.id === state.chosen?.id);
-  markOnMap(state.shown, state.chosen);
+  markOnMap(state.shown, state.chosen, state.matches);
   markOnHeat(state.chosen);
 }
 
@@ -148,7 +148,7 @@ function showLevel(at, within = null) {
     doubts = levels[at].doubts;
     clustersOf = names.map(() => []);
     for (const cluster of clusters) for (const vertex of cluster.members) clustersOf[vertex].push(cluster.id);
-    markOnMap = drawMap(levels[at].map, clusters, names, reveal);
+    markOnMap = drawMap(levels[at].map, clusters, reveal);
     markOnHeat = drawHeat(levels[at].heat, clusters, reveal);
   }
   const nCovered = clustersOf.filter((own) => own.length).length;
@@ -247,7 +247,8 @@ function traitTable(cluster) {
   return cluster.traits.length ? [make("table", { id: "traits" }, head, body), more] : [];
 }
 
-function findingTable({ findings }) {
+function findingTable({ findings, unknown }) {
+  if (!findings.length && unknown) return [make("p", {}, `What sets it apart is ${unknown}.`)];
   if (!findings.length) return data.membersAgree ? [] : [make("p", {}, "No feature or layer sets this cluster apart by more than chance allows.")];
   const cells = (tag, [text, ...figures]) => make("tr", {}, make(tag, {}, text), figures.map((each) => make(tag, { class: "number" }, each)));
   const row = ([text, effect, p]) => cells("td", [text, effect.toFixed(2), chance(p)]);
@@ -303,7 +304,7 @@ function pictures(cluster) {
   const labels = () => {
     const taken = [], first = (i) => +state.matches.has(drawn[i]) * 2 + members.has(drawn[i]);
     return [...drawn.keys()].sort((i, j) => first(j) - first(i)).map((i) => {
-      const name = [...names[drawn[i]]], text = name.length > 17 ? name.slice(0, 16).join("") + "\u2026" : name.join("");
+      const text = shortened(names[drawn[i]], 17);
       const half = 3.4 * text.length;
       if (taken.some(([j, other]) => Math.abs(y(i) - y(j)) < 13 && Math.abs(x(i) - x(j)) < half + other + 3)) return null;
       taken.push([i, half]);
