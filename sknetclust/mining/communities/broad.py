@@ -9,10 +9,9 @@ import numpy as np
 
 from . import constants
 from .block_model.inference import BlockModel
-from .candidates import Candidate
+from .candidates import Candidate, OtherRuns
 from .consensus.cuts import Consensus, Cuts, are_apart
-from .inputs.preparation import WeightedGraph
-from .partitions import as_memberships, modularity
+from .partitions import as_memberships, merged_down_to, modularity, renumbered
 from .problem import Problem
 from .spectral import Spectrum, spectrum_of
 
@@ -43,7 +42,7 @@ def broad_candidates(problem: Problem, consensus: Consensus) -> list[Candidate]:
         rivals += _spectral_candidates(problem, None)
 
     winner = _best(unpruned + rivals)
-    if winner and _beats(winner, levels, graph):
+    if winner and _beats(winner, levels):
         others = [level for level in levels if are_apart(level.n_groups, winner.n_groups)]
         levels = [winner, *(replace(level, prominence=0.0) for level in others)]
     levels = levels or [cut for cut in unpruned if _divides(problem, cut.labels)]
@@ -66,9 +65,22 @@ def given_number(problem: Problem, consensus: Consensus, n_groups: int) -> Candi
     if not (is_proven or problem.task.is_hurried):
         if _is_unstable(problem, consensus.all_cuts, cut):
             rivals += _spectral_candidates(problem, n_groups)
+    rivals += _without_the_smallest(problem, consensus, n_groups, other_runs)
     proven = [cut] if is_proven else []
-    rivals = [rival for rival in rivals if _beats(rival, proven, problem.graph)]
+    rivals = [rival for rival in rivals if _beats(rival, proven)]
     return _best([*rivals, cut]) or cut
+
+
+def _without_the_smallest(
+    problem: Problem, consensus: Consensus, n_groups: int, other_runs: OtherRuns
+) -> list[Candidate]:
+    """The next finer cut, less its lightest group. A tight small one may have used up a number."""
+    if problem.task.is_hurried:
+        return []
+    labels = renumbered(merged_down_to(consensus.graph, consensus.into(n_groups + 1), n_groups))
+    if labels.max() + 1 != n_groups:
+        return []
+    return [Candidate.refined(labels, problem.model, other_runs, problem.task)]
 
 
 def _is_unstable(problem: Problem, cuts: Cuts, cut: Candidate) -> bool:
@@ -78,11 +90,9 @@ def _is_unstable(problem: Problem, cuts: Cuts, cut: Candidate) -> bool:
     return bool(cuts.reproducibility[cut.n_groups - 1] < constants.UNSTABLE)
 
 
-def _beats(rival: Candidate, proven: list[Candidate], graph: WeightedGraph) -> bool:
-    """Cuts whose every split is beyond chance give way only to clearly more evidence."""
-    most = max([0, *(cut.evidence for cut in proven)])
-    lead = 1 if graph.has_few_cycles else constants.LEAD_OF_A_RIVAL
-    return rival.evidence > lead * most
+def _beats(rival: Candidate, proven: list[Candidate]) -> bool:
+    """Whether it is beyond chance, and has more evidence than the cuts whose every split is."""
+    return rival.evidence > max([0, *(cut.evidence for cut in proven)])
 
 
 def _best(candidates: list[Candidate]) -> Candidate | None:

@@ -56,7 +56,6 @@ LEVEL_RATIO = 1.4  # the least between two levels' numbers of groups
 LEAST_SUPPORT = 0.25  # the partitions in a run that a further level must match best
 UNSTABLE = 0.7  # the reproducibility of a cut below which the spectrum is consulted
 MOST_SPECTRAL_GROUPS = 32
-LEAD_OF_A_RIVAL = 1.05  # the factor by which its evidence must exceed a significant cut's
 RATE_WITHIN_A_ROLE = 1.5  # times chance. A group with more arcs inside is a community.
 SHARE_IN_ROLES = 0.25  # of the arcs
 
@@ -89,7 +88,6 @@ DOUBT_OF_FEW = 0.2
 MODULARITY_OF_FEW = 0.9
 COVERAGE_OF_FEW = 0.75
 FEW_GROUPS = 15
-USUAL_MODULARITY = 0.25  # the least that a partition which features shaped is taken to have
 CLOSE_SECOND = 0.95  # of the default's claim
 
 

@@ -70,10 +70,8 @@ def claim_of(level: Level, rival: Level, problem: Problem, has_triangles: bool) 
         return 0.0
     graph = problem.graph
     doubt = _doubt(level, graph.positive, has_triangles)
-    # A partition that the features have shaped stands for more than its modularity.
-    least = 1e-9 if problem.embedding is None else constants.USUAL_MODULARITY
     share = modularity(graph.positive, pattern(level.strengths))
-    share /= max(modularity(graph.positive, rival.strengths), least)
+    share /= max(modularity(graph.positive, rival.strengths), 1e-9)
 
     accounts_for_all = min(
         share / constants.MODULARITY_OF_FEW, level.coverage / constants.COVERAGE_OF_FEW
@@ -82,8 +80,7 @@ def claim_of(level: Level, rival: Level, problem: Problem, has_triangles: bool) 
     if graph.is_nearly_a_forest or (graph.has_few_cycles and rival.is_beyond_chance):
         accounts_for_enough = accounts_for_all  # A few cycles are no overview of the graph.
     elif problem.embedding is None and rival.evidence > 0:  # The rival may only add noise to them.
-        by_evidence = constants.LEAD_OF_A_RIVAL * level.evidence / rival.evidence
-        accounts_for_enough = max(accounts_for_enough, by_evidence)
+        accounts_for_enough = max(accounts_for_enough, level.evidence / rival.evidence)
 
     sizes = np.bincount(level.strengths.indices)
     are_few = constants.FEW_GROUPS * (sizes @ sizes) / sizes.sum() ** 2

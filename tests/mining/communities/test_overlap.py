@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from itertools import combinations, permutations
+from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -101,12 +101,9 @@ def test_similarities_are_weights_times_squared_cosines(seed, is_bipartite):
     cosines = np.zeros(W.shape)
     for u, v in np.argwhere(W):
         common = W[u] @ W[v]
-        if is_bipartite:
-            others = permutations(set(range(24)) - {u, v}, 2)
-            common = math.sqrt(sum(W[u, x] * W[x, y] * W[y, v] * W[u, v] for x, y in others))
         itself = W[u, v] * sum(W[end] @ W[end] / W[end].sum() for end in (u, v)) / 2
         cosines[u, v] = (common + itself) / np.linalg.norm(W[u]) / np.linalg.norm(W[v])
-    expected = W * cosines**2
+    expected = W if is_bipartite else W * cosines**2
     found = structural_similarity(as_graph(W), Control())
     assert found.has_triangles != is_bipartite
     np.testing.assert_allclose(found.matrix.toarray(), expected / expected[W > 0].mean(), 1e-6)

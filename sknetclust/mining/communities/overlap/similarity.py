@@ -3,8 +3,7 @@
     similarity = weight x cosine^2, scaled to a mean of 1
 
 Without weights, the cosine is (common neighbours + 1) / sqrt(degree x degree), which is 1 inside a
-clique and near 0 on a bridge. In a graph without triangles, such as a two-mode one, the root of the
-number of an edge's squares stands in for its common neighbours.
+clique and near 0 on a bridge.
 
 References
 ----------
@@ -23,7 +22,6 @@ from ...control import HURRY, Control, signal_of
 from .. import constants
 
 _TINY = 1e-12
-_HUB = 256  # Squares through a vertex of higher degree say little, and take long to count.
 
 
 class Similarity(NamedTuple):
@@ -32,13 +30,11 @@ class Similarity(NamedTuple):
 
 
 def structural_similarity(weights: sparse.csr_array, control: Control) -> Similarity:
-    """For positive weights. Without short cycles, or without the time, it is only the weights."""
+    """For positive weights. Without triangles, or without the time, it is only the weights."""
     common = np.zeros(weights.nnz)
     _count_triangles(rows_of(weights), common, control)
     has_triangles = bool(common.any())
-    if not has_triangles:
-        _count_squares(rows_of(weights), common, control)
-    if control.signal >= HURRY or not common.any():
+    if control.signal >= HURRY or not has_triangles:
         return Similarity(with_values(weights, weights.data / weights.data.mean()), has_triangles)
     mirrors = mirrors_of(weights)
     cosines = _cosines(weights, np.maximum(common, common[mirrors]))
@@ -86,35 +82,3 @@ def _count_triangles(graph: Rows, common: np.ndarray, control: Control) -> None:
             common[entry] = total
         for entry in entries:
             weight_to[neighbors[entry]] = 0
-
-
-@inline
-def _onward_entries(graph: Rows, vertex: int) -> range:
-    start = graph.starts[vertex]
-    stop = graph.starts[vertex + 1]
-    return range(start, stop if stop - start <= _HUB else start)
-
-
-@kernel
-def _count_squares(graph: Rows, common: np.ndarray, control: Control) -> None:
-    """The root of the weight of the squares on each edge."""
-    neighbors = graph.columns
-    weights = graph.values
-    paths_to = np.zeros(len(graph.starts))  # the weight of the two-step paths from one vertex
-    for vertex in range(len(graph.starts) - 1):
-        entries = range(graph.starts[vertex], graph.starts[vertex + 1])
-        if _is_stopped(control, vertex, len(entries)):
-            return
-        for entry in entries:
-            for onward in _onward_entries(graph, np.int64(neighbors[entry])):
-                paths_to[neighbors[onward]] += weights[entry] * weights[onward]
-        for entry in entries:
-            total = 0.0
-            for onward in _onward_entries(graph, np.int64(neighbors[entry])):
-                if neighbors[onward] != vertex:
-                    path = weights[entry] * weights[onward]
-                    total += path * max(paths_to[neighbors[onward]] - path, 0.0)
-            common[entry] = np.sqrt(total)
-        for entry in entries:
-            for onward in _onward_entries(graph, np.int64(neighbors[entry])):
-                paths_to[neighbors[onward]] = 0
