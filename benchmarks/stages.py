@@ -36,6 +36,10 @@ def _highest_splits(model, neighbors, leaves, tree, min_size):
     return np.arange(len(tree.merges)) >= len(tree.merges) - 100
 
 
+def _all_leaves(consensus):
+    return np.bincount(consensus.leaves).astype(float), 0.0
+
+
 # Each rule, with the name in the package that is replaced to take it out, and by what.
 RULES = {
     "Layers count by their log odds": ("inputs.preparation.with_layer_weights", _first),
@@ -50,6 +54,10 @@ RULES = {
     "Points are smoothed over the graph": ("constants.SHARE_KEPT", 1),
     "Unlinked branches merge last": ("constants.SMALLEST_COMPONENT", np.inf),
     "Lloyd's algorithm follows a cut": ("constants.LLOYD_STEPS", NEVER),
+    "Islands do not count against a cut": (
+        "consensus.cuts.Consensus.mainland",
+        property(_all_leaves),
+    ),
     "The tree is pruned": ("consensus.cuts.significant_splits", _highest_splits),
     "The broadest cut of a plateau wins": ("constants.PLATEAU", 1),
     "The deepest cut may win": ("constants.PLATEAU_OF_THE_DEEPEST", 2),
@@ -104,6 +112,9 @@ def _with_layers(random):
 
 
 def _beside_noise(random):
+    mainland, branches = planted.suppliers(random, 20, 60)
+    stars = sparse.block_diag([nx.to_scipy_sparse_array(nx.star_graph(3))] * 250)
+    yield _made(sparse.block_diag([mainland, stars]), branches)
     cliques = sparse.block_diag([planted.cliques(25, 9), planted.noise(random, 2000, 10, 0.5)])
     yield _made(cliques, np.arange(225) // 9)
     for sizes, degree, n_others in ([40] * 10, 16, 400), ([20] * 20, 12, 2000):
@@ -155,7 +166,7 @@ def _without(rule):
     with patch(f"{PACKAGE}.{name}", replacement) if rule else nullcontext():
         given = [
             f1_of(data, fitted(data, n_clusters=n_known(data), random_state=seed))
-            for data in map(network, BROAD)
+            for data in map(network, [*BROAD, "blogcatalog"])
             for seed in SEEDS
         ]
         made = [[f1_of(data, fitted(data)) for data in generated(seed)] for seed in SEEDS]

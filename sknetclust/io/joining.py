@@ -111,7 +111,7 @@ def _match_by_name(parts: EdgeList, file: FeatureFile, names: pd.Index) -> None:
         raise file.source.error(
             f"none of its names ({examples(names)}) is a vertex of the graph "
             f"({examples(parts.names)}). Spell them alike, or point to the column of names with "
-            "id_column= (--id-column)."
+            "id_column= (--id-column). If the edges count the table's rows, pass '' there."
         )
     without_row, without_edges = parts.names[~is_listed], names[~names.isin(parts.names)]
     n_cells = (len(names) + len(without_row)) * file.values.shape[1]

@@ -153,3 +153,24 @@ def test_features_lead_where_the_edges_have_stronger_groups_of_another_kind(size
     assert adjusted_rand_score(topics, bare.labels_) < 0.2
     with_shuffled = fitted(graph, words[random.permutation(size)], n_clusters=4)
     assert np.array_equal(with_shuffled.labels_, bare.labels_)
+
+
+@each_seed
+@pytest.mark.parametrize("n_islands", [500, 1200])
+def test_a_forest_among_many_islands_has_broad_levels(n_islands, seed):
+    mainland, branches = planted.suppliers(np.random.default_rng(seed), 30, 200)
+    islands = [nx.to_scipy_sparse_array(nx.star_graph(3))] * n_islands
+    model = fitted(sparse.block_diag([mainland, *islands]))
+    assert model.n_clusters_ < 100
+    assert adjusted_rand_score(branches, model.labels_[: len(branches)]) > 0.7
+
+
+@each_seed
+def test_the_hub_of_a_branch_is_as_sure_as_its_leaves(seed):
+    graph, branches = planted.suppliers(np.random.default_rng(seed), 12, 15)
+    graph = nx.from_scipy_sparse_array(graph)
+    graph.add_edges_from((0, vertex) for vertex in [*range(1, 12), *range(200, 400)])
+    probabilities = Communities().fit(graph).probabilities_[: len(branches)]
+    assert probabilities[0] > 0.9
+    for hub in range(12):
+        assert probabilities[hub] >= np.median(probabilities[branches == hub])

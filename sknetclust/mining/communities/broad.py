@@ -6,6 +6,7 @@ from functools import partial
 from itertools import count
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from . import constants
 from .block_model.inference import BlockModel
@@ -74,9 +75,14 @@ def given_number(problem: Problem, consensus: Consensus, n_groups: int) -> Candi
 def _without_the_smallest(
     problem: Problem, consensus: Consensus, n_groups: int, other_runs: OtherRuns
 ) -> list[Candidate]:
-    """The next finer cut, less its lightest group. A tight small one may have used up a number."""
-    if problem.task.is_hurried:
+    """The next finer cut, less its lightest group.
+
+    Where the features lead, a small tight group may have used up a number.
+    """
+    if problem.task.is_hurried or not problem.mixture.do_features_lead:
         return []
+    if connected_components(consensus.graph, connection="strong")[0] > 1:
+        return []  # A component must not be given up for a finer cut of another.
     labels = renumbered(merged_down_to(consensus.graph, consensus.into(n_groups + 1), n_groups))
     if labels.max() + 1 != n_groups:
         return []

@@ -72,7 +72,8 @@ class Candidate:
         """As a level, with its probabilities and stabilities.
 
         One fit of the block model is too sure on real networks, since other runs end in other
-        optima. So it has half of the say, and fits from other runs have the other half.
+        optima. So it has half of the say, and fits from other runs have the other half. It has no hold
+        on the branches of a forest, so there a vertex's probability is the share of runs that agree.
         """
         groups = as_memberships(self.labels, self.n_groups)
         if np.isnan(self.evidence):
@@ -87,6 +88,9 @@ class Candidate:
             beliefs = (beliefs + sum(other for _, other in replicates) / len(replicates)) / 2
             kappas = [_kappas(self.labels, other, self.n_groups) for other, _ in replicates]
             stabilities = np.mean(kappas, axis=0)
+        if graph.is_nearly_a_forest and self.model.rests_on_links:
+            runs = [self.labels, *(self._aligned(start) for start in starts)]
+            beliefs = sum(as_memberships(run, self.n_groups) for run in runs) / len(runs)
         certainty = Certainty.of(groups, beliefs)
         if self.model.points is None and self.is_fixed is None:
             _doubt_loose_components(certainty, self.labels, graph.components)
@@ -95,11 +99,16 @@ class Candidate:
             groups, self.evidence, certainty, stabilities, self.prominence, has_roles=has_roles
         )
 
+    def _aligned(self, other: np.ndarray) -> np.ndarray:
+        """Another run's partition, in this candidate's numbers."""
+        labels = strongest(shared_members(other, self.labels))[other]
+        if self.is_fixed is not None:
+            labels[self.is_fixed] = self.labels[self.is_fixed]
+        return labels
+
     def _replicate(self, other: np.ndarray, task: Task) -> tuple[np.ndarray, sparse.csr_array]:
         """Another run's labels and beliefs after refinement, in this candidate's numbers."""
-        start = strongest(shared_members(other, self.labels))[other]
-        if self.is_fixed is not None:
-            start[self.is_fixed] = self.labels[self.is_fixed]
+        start = self._aligned(other)
         posterior = self.model.fit(
             start, self.n_groups, task, like=self.posterior, is_fixed=self.is_fixed
         )

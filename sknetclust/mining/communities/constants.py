@@ -82,7 +82,7 @@ DENSITY_OF_THE_REST = 0.1  # ... if it is sparser than this.
 # The finest level is the default if its groups are distinct, or few and whole. A doubt is 1 less a
 # stability, and a modularity is a share of the most prominent partition's.
 
-DOUBT_OF_DISTINCT = 0.07
+DOUBT_OF_DISTINCT = 0.085
 MODULARITY_OF_DISTINCT = 0.4
 DOUBT_OF_FEW = 0.2
 MODULARITY_OF_FEW = 0.9

@@ -89,6 +89,21 @@ class Consensus:
         return cls(graph, ensemble, space, leaves, tree, is_significant, task)
 
     @cached_property
+    def mainland(self) -> tuple[np.ndarray, float]:
+        """The leaves' sizes without the small components, and the ordered pairs within those.
+
+        A broad cut must put such islands somewhere, and no run does, so that is not held against
+        it. If the islands have most vertices, they are the groups, and all count.
+        """
+        components = connected_components(self.graph, connection="strong")[1]
+        sizes = np.bincount(components).astype(float)
+        is_island = sizes < constants.SMALLEST_COMPONENT * len(components) / _USUAL_GROUPS
+        if 2 * sizes[is_island].sum() > len(components):
+            is_island[:] = False
+        on_mainland = np.bincount(self.leaves, ~is_island[components])
+        return on_mainland, float(sizes[is_island] @ (sizes[is_island] - 1))
+
+    @cached_property
     def all_cuts(self) -> "Cuts":
         assert self.tree is not None
         return Cuts(self, self.tree, self.tree.n_leaves)
@@ -130,10 +145,10 @@ class Cuts:
         """Cuts x partitions: their adjusted Rand indices."""
         space = self.consensus.space
         leaves = self.consensus.leaves
-        sizes = np.bincount(leaves).astype(float)
+        sizes, pairs_on_islands = self.consensus.mainland
         in_both = space.pairs_joined(leaves, self.tree.meeting_steps()).cumsum(axis=0)
         joined = np.r_[sizes @ (sizes - 1), 2 * self.tree.branch_sums(sizes).prod(axis=1)]
-        in_cut = joined.cumsum()[:, None]
+        in_cut = joined.cumsum()[:, None] + pairs_on_islands
         by_chance = in_cut * space.pairs / in_cut[-1]
         indices = (in_both - by_chance) / np.maximum((in_cut + space.pairs) / 2 - by_chance, 1)
         return indices[::-1][: self.most_groups].clip(0)
