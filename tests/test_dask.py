@@ -1,14 +1,18 @@
+import _thread
 import os
+import threading
+import time
 from contextlib import suppress
 
 import numpy as np
 import pytest
 from joblib import parallel_config
+from scipy import sparse
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV
 
 from sknetclust import DBCSC, HSC, GAMer, MiMAG, datasets
-from sknetclust.mining import dask_crew
+from sknetclust.mining import dask_calls, dask_crew, dask_parts
 from sknetclust.mining.dask_driver import balanced_batches
 from sknetclust.mining.density import remote
 from sknetclust.mining.quasi_cliques import search
@@ -19,6 +23,7 @@ pytestmark = pytest.mark.slow
 
 
 distributed = pytest.importorskip("distributed")
+ANY_PORT = "127.0.0.1:0"  # The usual one may be taken by another test.
 
 
 class Plugin:
@@ -56,7 +61,7 @@ CASES = [
 
 @pytest.fixture(scope="module")
 def client():
-    options = dict(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    options = dict(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=ANY_PORT)
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         yield client
 
@@ -196,6 +201,87 @@ def test_a_grid_search_spreads_its_candidates(client):
         search.set_params(n_jobs=-1, refit=False).fit(planted.graph)
     assert search.cv_results_["mean_test_score"].tolist() == expected
     assert expected[0] != expected[1] and tasks.data
+
+
+@pytest.fixture
+def threads():
+    """A cluster of its own, in this process, which a test may leave in any state."""
+    options = dict(n_workers=2, threads_per_worker=1, processes=False, protocol="tcp")
+    options |= dict(host="127.0.0.1", dashboard_address=ANY_PORT, silence_logs=50)
+    with distributed.Client(**options) as client:
+        yield client
+
+
+def test_candidates_that_fill_all_workers_wait_for_no_further_ones(threads, every_round_shared):
+    model, graph = CONNECTED["GAMer"]
+    search = GridSearchCV(model, {"min_size": [5, 6]}, cv=WholeGraph(), refit=False)
+    expected = clone(search).fit(graph).best_score_
+    with parallel_config(backend="dask"), distributed.get_task_stream(threads) as tasks:
+        search.set_params(n_jobs=-1).fit(graph)
+    assert search.best_score_ == expected
+    assert not any("serve" in str(task["key"]) for task in tasks.data)
+
+
+@pytest.mark.parametrize("way", ["components", "rounds"])
+def test_a_fit_ends_here_if_all_workers_stay_busy(threads, way, request, monkeypatch):
+    model, graph = CASES[0][0], CASES[0][1].graph
+    if way == "rounds":
+        request.getfixturevalue("every_round_shared")
+    monkeypatch.setattr(dask_calls, "PATIENCE_SECONDS", 2)
+    monkeypatch.setattr(dask_parts, "_SECONDS_TO_BEGIN", 0.5)
+    is_over = distributed.Event()
+    busy = [threads.submit(is_over.wait, workers=[at], pure=False) for at in threads.nthreads()]
+    while not all(threads.run(lambda dask_worker: len(dask_worker.state.executing)).values()):
+        time.sleep(0.05)
+    try:
+        with pytest.warns(UserWarning, match="without the cluster"):
+            shared = on_dask(model, graph)
+    finally:
+        is_over.set()
+    assert all(threads.gather(busy)) and shared.clusters_ == clone(model).fit(graph).clusters_
+
+
+def test_a_worker_may_leave_just_after_it_was_counted(threads, every_round_shared, monkeypatch):
+    scatter, left = threads.scatter, []
+
+    def scatter_too_late(data, workers=None, **options):
+        if not left:
+            left.append(threads.retire_workers(workers, close_workers=True))
+        return scatter(data, workers=workers, **options)
+
+    monkeypatch.setattr(threads, "scatter", scatter_too_late)
+    model, graph = CONNECTED["GAMer"]
+    assert on_dask(model, graph).clusters_ == clone(model).fit(graph).clusters_ and left
+
+
+def test_ctrl_c_stops_the_components_on_the_workers(threads):
+    def n_busy():
+        return sum(threads.run(lambda dask_worker: len(dask_worker.state.executing)).values())
+
+    def interrupt_once_they_search():
+        while "_search_part" not in str(threads.processing()):
+            time.sleep(0.05)
+        time.sleep(0.5)
+        _thread.interrupt_main()
+
+    block = np.triu(np.random.default_rng(0).random((90, 90)) < 0.5, 1)
+    endless = sparse.block_diag([sparse.csr_array(block | block.T)] * 4, "csr")
+    threading.Thread(target=interrupt_once_they_search, daemon=True).start()
+    with parallel_config(backend="dask"), pytest.raises(KeyboardInterrupt):
+        GAMer(width=1, max_nodes=None, max_time=200).fit(np.ones((360, 2)), adjacency=endless)
+    has_patience = dask_calls.for_seconds(60)
+    while n_busy() and has_patience():
+        time.sleep(0.05)
+    assert not n_busy()
+
+
+def test_a_call_that_never_returns_is_given_up():
+    never = threading.Event()
+    with pytest.raises(TimeoutError):
+        dask_calls.answered(never.wait, lambda: False)
+    never.set()
+    with pytest.raises(ZeroDivisionError):
+        dask_calls.answered(lambda: 1 / 0)
 
 
 @pytest.mark.parametrize("n_components", [3, 50, 20_000])

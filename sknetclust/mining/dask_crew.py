@@ -13,6 +13,7 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 from uuid import uuid4
@@ -20,12 +21,15 @@ from weakref import WeakSet
 
 import numpy as np
 
-from ..graph.core.messages import warn
+from . import dask_calls
 from .control import ABORT, GO, Control
+from .dask_calls import POLL_SECONDS, answered, call_off, for_seconds, warn_of_going_alone
 
 _SHARE_SECONDS = 0.25  # long beside Dask's delays, and short enough to even out the workers
 _MOST_SHARES = 8  # of a round, for each thread
-_POLL_SECONDS, _RECOUNT_SECONDS = 0.02, 2.0
+_RECOUNT_SECONDS = 2.0
+_SLOWEST_ROUND = 20  # times the last one
+_UNREACHABLE = OSError, KeyError, CancelledError  # what Dask raises of a worker that has left
 _MOST_LOSSES = 3  # of one share: then it is probably what kills the workers
 _LARGE_BYTES = 2**20  # Dask wants larger arguments to be scattered
 
@@ -116,6 +120,8 @@ class Crew:
         running: dict[Any, tuple[_Seat, np.ndarray, int]] = {}
         ended: SimpleQueue[Any] = SimpleQueue()
         self.n_used = max(self.n_used, min(n_shares, len(idle)))
+        patience = max(dask_calls.PATIENCE_SECONDS, _SLOWEST_ROUND * self._round_seconds)
+        has_patience = for_seconds(patience)
         try:
             while (waiting or running) and self.is_on_duty:
                 if waiting and not idle and not running:
@@ -127,9 +133,12 @@ class Crew:
                         running[future] = seat, share, n_losses
                         future.add_done_callback(ended.put)
                 try:
-                    future = ended.get(bool(running), _POLL_SECONDS)
+                    future = ended.get(bool(running), POLL_SECONDS)
                 except Empty:
+                    if not has_patience():
+                        self._give_up(f"No Dask worker has answered for {patience:.0f} seconds")
                     continue
+                has_patience = for_seconds(patience)
                 seat, share, n_losses = running.pop(future)
                 reply, is_alive = self._reply_of(future, seat)
                 idle = [own for own in [*idle, seat] if own in self._seats]
@@ -142,34 +151,40 @@ class Crew:
         finally:
             if running:
                 self._has_failed = True
-                self._client.cancel(list(running))
-                self._client.run(_halt, self._name, on_error="ignore")
+                call_off(self._client, list(running), partial(_halt, self._name))
         self._round_seconds = time.monotonic() - start
 
     def _free_seats(self) -> list[_Seat]:
         """All seats, including those of workers that have joined."""
         if time.monotonic() > self._counted_at + _RECOUNT_SECONDS:
-            for address, n_threads in self._client.nthreads().items():
+            workers = {}
+            with suppress(*_UNREACHABLE):
+                workers = self._answered(self._client.nthreads)
+            for address, n_threads in workers.items():
                 if address not in self._posts:
                     # Each gets a key of its own, since Dask drops the copies of a broadcast.
                     post = _Post(self._open_site, copy(self._control), self._name)
-                    with suppress(OSError):  # It has died meanwhile.
+                    with suppress(*_UNREACHABLE):  # It has died meanwhile.
                         self._posts[address] = self._scattered(post, address)
                         self._seats += [_Seat(address, thread) for thread in range(n_threads)]
             self._counted_at = time.monotonic()
-        if not self._seats:
+        if not self._seats and self.is_on_duty:
             self._give_up("The Dask cluster has no worker left")
         return list(self._seats)
 
     def _scattered(self, value: Any, address: str) -> Any:
-        return self._client.scatter([value], workers=[address], hash=False, timeout=1)[0]
+        send = partial(self._client.scatter, [value], workers=[address], hash=False, timeout=1)
+        return self._answered(send)[0]
+
+    def _answered(self, call: Callable[[], Any]) -> Any:
+        return answered(call, lambda: self.is_on_duty)
 
     def _submit(self, seat: _Seat, job: Any) -> Any:
         news, post = self._news[seat.n_told :], self._posts[seat.address]
         message = pickle.dumps((seat.thread, seat.n_told, news, job), protocol=5)
         seat.n_told += len(news)
         if len(message) > _LARGE_BYTES:
-            with suppress(OSError):
+            with suppress(*_UNREACHABLE):
                 message = self._scattered(message, seat.address)
         # A worker that retires hands its post to another, where the job then has to follow.
         place = {"workers": [seat.address], "allow_other_workers": True}
@@ -180,8 +195,8 @@ class Crew:
         from distributed import KilledWorker
 
         try:
-            reply = future.result()
-        except (CancelledError, KilledWorker):  # The post was lost, and with it the job.
+            reply = self._answered(future.result)
+        except (CancelledError, KilledWorker, TimeoutError):  # The post is lost, and the job too.
             self._seats = [own for own in self._seats if own.address != seat.address]
             self._counted_at = -np.inf
             return None, False
@@ -191,4 +206,4 @@ class Crew:
 
     def _give_up(self, reason: str) -> None:
         self._has_failed = True
-        warn(f"{reason}, so the search goes on without the cluster. Look at the workers' logs.")
+        warn_of_going_alone(reason)

@@ -1,26 +1,26 @@
 """Spreading one search over a Dask cluster, by the components of its graph.
 
-Clusters are connected, and redundancy needs a shared vertex, so components do not interact. Where
-one component is too large for that, `dask_crew` shares the rounds of the search.
+Clusters are connected, and redundancy needs a shared vertex, so components do not interact.
+`dask_parts` searches them. Where one component is too large for that, `dask_crew` shares the
+rounds of the search.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import cmp_to_key, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from joblib import Parallel, delayed, effective_n_jobs
+from joblib import effective_n_jobs
 from joblib.parallel import get_active_backend
 
 from ..graph.arrays.ragged import stacked
 from .budget import Budget
+from .dask_calls import answered, warn_of_going_alone
 from .found import Found
 from .redundancy import is_better
-from .strategies import Selection
 
-_BATCHES_PER_WORKER = 2
+BATCHES_PER_WORKER = 2
 _N_PLACED = 1000  # so many of the largest components are placed one by one
 
 
@@ -34,12 +34,33 @@ class Dask(NamedTuple):
     n_workers: int  # how many tasks it runs at once
 
 
-def chosen_dask() -> Dask | None:
-    """The cluster of joblib's Dask back end; None under another back end, or inside a task."""
+def chosen_dask(budget: Budget) -> Dask | None:
+    """The cluster of joblib's Dask back end; None under another back end, or inside a task.
+
+    A task that waited for further tasks could wait for ever, if all workers hold such a one.
+    """
     backend = _dask_backend()
-    if backend is None or backend.nesting_level or not (n_workers := effective_n_jobs(-1)):
+    if backend is None or backend.nesting_level or _is_in_a_task():
         return None
-    return Dask(backend.client, n_workers)
+    try:
+        counts = answered(backend.client.nthreads, lambda: not budget.is_preparation_late)
+        if not counts:  # An adaptive cluster starts a worker once joblib asks for one.
+            count = partial(backend.effective_n_jobs, -1)
+            counts = {"": answered(count, lambda: not budget.is_preparation_late)}
+    except OSError:
+        warn_of_going_alone("The Dask cluster has no worker, or does not answer")
+        return None
+    return Dask(backend.client, sum(counts.values())) if any(counts.values()) else None
+
+
+def _is_in_a_task() -> bool:
+    from distributed import get_worker
+
+    try:
+        get_worker()
+    except ValueError:
+        return False
+    return True
 
 
 def default_n_jobs() -> int:
@@ -51,7 +72,7 @@ def balanced_batches(
     component: np.ndarray, n_workers: int, weights: np.ndarray | None = None
 ) -> list[np.ndarray]:
     """Group items, given each one's component, into batches of about equal weight."""
-    sizes, loads = np.bincount(component, weights), np.zeros(_BATCHES_PER_WORKER * n_workers)
+    sizes, loads = np.bincount(component, weights), np.zeros(BATCHES_PER_WORKER * n_workers)
     order, batch_of = np.argsort(-sizes, kind="stable"), np.zeros(len(sizes), int)
     for index in order[:_N_PLACED]:
         batch_of[index] = loads.argmin()
@@ -66,30 +87,6 @@ def balanced_batches(
 def are_even(sizes: Sequence[int], n_workers: int) -> bool:
     """Whether there are several batches, and none is more than one worker's share."""
     return len(sizes) > 1 and max(sizes) * n_workers <= sum(sizes)
-
-
-def spread(
-    search: Callable[[Any, Selection, Budget], Any],
-    parts: Iterable[Any],
-    sizes: Sequence[int],
-    selection: Selection,
-    budget: Budget,
-) -> list[Any]:
-    """Search the parts on the cluster. They divide a numeric ``max_nodes`` by their sizes."""
-    left = budget.seconds_left  # each worker takes several parts in turn
-    max_time = None if left is None else max(left, 1e-3) / _BATCHES_PER_WORKER
-    budgets = [replace(budget, verbose=0, max_time=max_time) for _ in sizes]
-    if not (budget.max_nodes is None or budget.max_nodes == "auto"):
-        shares = (max(1, int(budget.max_nodes) * size // sum(sizes)) for size in sizes)
-        budgets = [replace(budgets[0], max_nodes=share) for share in shares]
-    task = delayed(partial(_search_part, search, selection.again))
-    return Parallel(n_jobs=-1, batch_size=1)(map(task, parts, budgets))
-
-
-def _search_part(
-    search: Callable[..., Any], select: Callable[[], Selection], part: Any, budget: Budget
-) -> Any:
-    return search(part, select(), budget)
 
 
 def merged(parts: Sequence[Found], max_clusters: int | None) -> tuple[Found, np.ndarray]:

@@ -196,7 +196,7 @@ def _of_estimator(fitted: Any, role: str, is_sorted: bool) -> Grouping:
     network = getattr(fitted, "network_", None)
     if isinstance(network, Network) and hasattr(fitted, "clusters_"):
         dim_names = getattr(fitted, "feature_names_in_", None)
-        if dim_names is not None and network.recoding:
+        if dim_names is not None and network.recoding and network.features:
             dim_names = network.features.names
         dims = Sets.of(cluster.dims for cluster in fitted.clusters_)._replace(names=dim_names)
         grouping = _of_matrix(fitted.memberships_, Vertices.of(network))
@@ -206,8 +206,8 @@ def _of_estimator(fitted: Any, role: str, is_sorted: bool) -> Grouping:
         dims = Sets.of_rows(fitted.subspaces_)
         dims = dims._replace(names=getattr(fitted, "feature_names_in_", None))
         vertices = Vertices.counted(fitted.memberships_.shape[0])
-        if getattr(network, "names", None) is not None:
-            vertices = Vertices(as_names(network.names), "names")
+        if (vertex_names := getattr(network, "names", None)) is not None:
+            vertices = Vertices(as_names(vertex_names), "names")
         return replace(_of_matrix(fitted.memberships_, vertices), dims=dims)
     if not hasattr(fitted, "labels_"):
         raise NotFittedError(f"{role} is a {type(fitted).__name__} without labels_. Fit it first.")

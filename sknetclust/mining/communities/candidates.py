@@ -72,8 +72,8 @@ class Candidate:
         """As a level, with its probabilities and stabilities.
 
         One fit of the block model is too sure on real networks, since other runs end in other
-        optima. So it has half of the say, and fits from other runs have the other half. It has no hold
-        on the branches of a forest, so there a vertex's probability is the share of runs that agree.
+        optima. So it has half of the say, and fits from other runs have the other half. It has no
+        hold on the branches of a forest, so there the probability is the share of runs that agree.
         """
         groups = as_memberships(self.labels, self.n_groups)
         if np.isnan(self.evidence):

@@ -167,7 +167,7 @@ def _votes_of_runs(seeds: np.ndarray, runs: list[list[np.ndarray]]) -> Iterator[
 def _are_of_one_scale(known: np.ndarray, found: np.ndarray) -> bool:
     """Whether nearly every name is in just one found group, and has that to itself."""
     n_groups = np.diff(shared_members(known, found).indptr)
-    share_in_one = np.count_nonzero(n_groups == 1) / max(np.count_nonzero(n_groups), 1)
+    share_in_one = float(np.mean(n_groups[n_groups > 0] == 1)) if n_groups.any() else 0.0
     return min(share_in_one, _share_apart(known, found)) >= constants.CONFIRMING_SHARE
 
 

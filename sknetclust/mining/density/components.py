@@ -9,7 +9,8 @@ from scipy import sparse
 from ...graph.arrays.ragged import stacked, starts_of
 from ..agreement import take_rows
 from ..budget import Budget
-from ..dask_driver import are_even, balanced_batches, chosen_dask, merged, spread
+from ..dask_driver import are_even, balanced_batches, chosen_dask, merged
+from ..dask_parts import spread
 from ..strategies import Selection
 from .problem import Model, sparse_rows
 from .search import FoundWithLinks, Part, search
@@ -29,7 +30,7 @@ def mine(
     """Search a network within a budget. ``name`` is shown with the progress."""
     features = sparse_rows(network.features, network.n_vertices)
     whole = Part(np.arange(network.n_vertices, dtype=np.int32), network.adjacency, features, types)
-    if not (dask := chosen_dask()):
+    if not (dask := chosen_dask(budget)):
         return search(name, model, whole, selection, budget)
     from scipy.sparse.csgraph import connected_components
 
@@ -38,7 +39,7 @@ def mine(
     batches = balanced_batches(component, dask.n_workers, weights)
     if are_even(sizes := [int(weights[batch].sum()) for batch in batches], dask.n_workers):
         parts = map(partial(_restricted, whole), batches)
-        each = spread(partial(search, name, model), parts, sizes, selection, budget)
+        each = spread(partial(search, name, model), parts, sizes, selection, budget, dask)
         return _merged(each, budget.max_clusters)
     found = search(name, model, whole, selection, budget, dask)
     if len(batches) > 1:

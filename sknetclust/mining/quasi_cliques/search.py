@@ -8,7 +8,8 @@ from numba import types
 from ..budget import Budget
 from ..control import UNLIMITED, Control
 from ..dask_crew import Crew
-from ..dask_driver import Dask, are_even, balanced_batches, chosen_dask, merged, spread
+from ..dask_driver import Dask, are_even, balanced_batches, chosen_dask, merged
+from ..dask_parts import spread
 from ..found import Found
 from ..node import cuts_by_rule, plugged_in
 from ..strategies import Selection, prepare
@@ -60,7 +61,7 @@ def mine(
     ``wants_maximal_cliques`` says that those are the result, which a quicker search is tried for.
     """
     default_nodes = auto_nodes(problem.n_vertices, len(problem.edges))
-    dropped, dask = {}, chosen_dask()
+    dropped, dask = {}, chosen_dask(budget)
     is_bounded = budget.max_nodes is not None or budget.max_time is not None
     input_of = partial(Input, node_class, problem.model, is_bounded=is_bounded)
 
@@ -93,7 +94,7 @@ def mine(
         batches = balanced_batches(problem.components(), dask.n_workers)
     if dask and are_even(sizes := list(map(len, batches)), dask.n_workers):
         inputs = (input_of(ordered_graph(problem.with_edges(batch))) for batch in batches)
-        parts = spread(partial(_search_part, name), inputs, sizes, selection, budget)
+        parts = spread(partial(_search_part, name), inputs, sizes, selection, budget, dask)
         found = merged(parts, budget.max_clusters)[0]
     else:
         found = budget.run(name, run, default_nodes)
