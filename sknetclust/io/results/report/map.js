@@ -152,7 +152,7 @@ function drawMap(layout, clusters, choose) {
     const nNames = Math.min(Math.floor(0.25 / pixel ** 2), MOST_NAMES); // as many as leave the dots visible
     labels.replaceChildren(
       ...firstOf(found, (place) => name(place, "found"), MOST_NAMES),
-      ...firstOf(marked === null ? bySize : [marked, ...bySize], title, MOST_TITLES),
+      ...firstOf(new Set([marked ?? bySize[0], ...bySize]), title, MOST_TITLES),
       ...firstOf(byDegree, (place) => name(place, "name"), nNames));
   }
 
