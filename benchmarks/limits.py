@@ -17,6 +17,7 @@ MAX_TIME = 2
 
 def _seconds_after_ctrl_c(fit, delay):
     """How long the caller waits, and then until the search's threads have ended too."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     timer = threading.Timer(delay, signal.raise_signal, [signal.SIGINT])
     start = time.perf_counter()
     try:

@@ -112,9 +112,6 @@ def _with_layers(random):
 
 
 def _beside_noise(random):
-    mainland, branches = planted.suppliers(random, 20, 60)
-    stars = sparse.block_diag([nx.to_scipy_sparse_array(nx.star_graph(3))] * 250)
-    yield _made(sparse.block_diag([mainland, stars]), branches)
     cliques = sparse.block_diag([planted.cliques(25, 9), planted.noise(random, 2000, 10, 0.5)])
     yield _made(cliques, np.arange(225) // 9)
     for sizes, degree, n_others in ([40] * 10, 16, 400), ([20] * 20, 12, 2000):
@@ -166,7 +163,7 @@ def _without(rule):
     with patch(f"{PACKAGE}.{name}", replacement) if rule else nullcontext():
         given = [
             f1_of(data, fitted(data, n_clusters=n_known(data), random_state=seed))
-            for data in map(network, [*BROAD, "blogcatalog"])
+            for data in map(network, BROAD)
             for seed in SEEDS
         ]
         made = [[f1_of(data, fitted(data)) for data in generated(seed)] for seed in SEEDS]

@@ -230,3 +230,10 @@ def test_saved_files_keep_the_direction_and_the_partners(tmp_path):
     for name in "r.graphml", "r.gexf":
         again = Communities().fit(read_graph(tmp_path / name, columns=[]))
         assert (again.network_.arcs[0] != model.network_.arcs[0]).nnz == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
+def test_the_factions_of_a_large_graph_are_all_counted(seed):
+    graph, truth = planted.factions(np.random.default_rng(seed), [3000] * 5, 30, 0.1)
+    assert adjusted_rand_score(truth, Communities().fit(None, adjacency=graph).labels_) > 0.95

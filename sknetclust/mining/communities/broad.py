@@ -174,6 +174,8 @@ def _from_spectrum(
         return tried(n_groups)
     candidates = tried(spectrum.n_significant)
     n_steps = task.affordable(constants.FURTHER_NUMBERS, model.edges.graph.nnz)
+    if model.edges.totals[1] and not model.edges.is_directed:
+        n_steps = max(n_steps, 1)  # Negative edges can cancel the degrees' eigenvalue.
     for direction in 1, -1:
         for step in range(1, n_steps + 1):
             most = max([0, *(candidate.evidence for candidate in candidates)])
