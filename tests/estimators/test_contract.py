@@ -125,8 +125,11 @@ def test_no_clusters_is_a_result_with_a_hint(any_model, n_vertices):
 
 
 def test_a_directed_graph_warns_once_unless_the_direction_is_used(any_model):
+    arcs = np.triu(A)
+    u, v = np.argwhere(arcs)[0]
+    arcs[v, u] = A[v, u]  # A triangular matrix would be undirected.
     with warnings.catch_warnings(record=True, action="always") as caught:
-        assert groups(any_model.fit(X, adjacency=np.triu(A))) == GROUPS
+        assert groups(any_model.fit(X, adjacency=arcs)) == GROUPS
     is_told = ["made undirected" in str(each.message) for each in caught]
     assert is_told == ([] if isinstance(any_model, Communities) else [True])
 
