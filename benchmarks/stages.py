@@ -65,7 +65,7 @@ RULES = {
     "The spectrum proposes groups": ("broad._spectral_candidates", _nothing),
     "Its number of groups is varied": ("constants.FURTHER_NUMBERS", NEVER),
     "Arcs propose roles": ("broad._role_candidates", _nothing),
-    "So does the next finer cut": ("broad._without_the_smallest", _nothing),
+    "The next finer cut competes": ("broad._without_the_smallest", _nothing),
     "Triangles raise a similarity": ("constants.SIMILARITY_POWER", 0),
     "Fine groups are searched locally": ("constants.OVERLAP_ROUNDS", 0),
     "Near-cliques are a second start": ("overlap.cliques._FEWEST_MEMBERS", np.inf),
