@@ -31,7 +31,7 @@ from .ordering import by_strength, without_repeats
 from .partners import Partner, partners_of
 from .times import is_year, shows_as_days
 from .titles import are_central, is_typical, title_of, told_apart
-from .wording import date, members_value, number, phrase, sentence, span, spoken
+from .wording import date, members_value, number, phrase, sentence, span, span_or_dates, spoken
 
 _TITLE_FINDINGS = 3
 DOUBTFUL = 0.8  # A member with a lower probability is shown as being in doubt.
@@ -345,9 +345,12 @@ class ResultView:
     def heading_of(self, index: int) -> str:
         """The caller's name for a cluster, unless that is a bare number, and else its title."""
         name = self.name_of(index)
-        text = self.title_of(index)
-        if name is not None:
-            text = f"{as_text(name)}: {text}" if as_text(name).isdecimal() else as_text(name)
+        if name is None:
+            text = self.title_of(index)
+        elif as_text(name).isdecimal():
+            text = f"{as_text(name)}: {self.title_of(index)}"
+        else:
+            text = as_text(name)
         may_be_chance = self.verdicts is not None and not self.verdicts[index]
         return f"{text} (may be chance)" if may_be_chance else text
 
@@ -407,9 +410,7 @@ class ResultView:
 
     def range_text(self, kind: str, dim: int, low: float, high: float) -> str:
         """Two of a dimension's values, as people write them."""
-        if self.is_date(kind, dim) and not np.isnan(low):
-            return " to ".join(dict.fromkeys([date(low), date(high)]))
-        return span(low, high, self.origin(kind, dim))
+        return span_or_dates(low, high, self.origin(kind, dim), self.is_date(kind, dim))
 
     def n_findings(self, index: int) -> int:
         n_contrasts = self._contrast_starts[index + 1] - self._contrast_starts[index]

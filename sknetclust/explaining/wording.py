@@ -57,10 +57,14 @@ def members_value(row: Any, category: str) -> str:
     return text + _among_the_known(row)
 
 
-def _between(row: Any, low: float, high: float) -> str:
-    if row["is_date"] and not np.isnan(low):
+def span_or_dates(low: float, high: float, origin: int, is_date: bool) -> str:
+    if is_date and not np.isnan(low):
         return " to ".join(dict.fromkeys([date(low), date(high)]))
-    return span(low, high, row["origin"])
+    return span(low, high, origin)
+
+
+def _between(row: Any, low: float, high: float) -> str:
+    return span_or_dates(low, high, row["origin"], row["is_date"])
 
 
 def _apart(row: Any, one: float, other: float) -> tuple[str, str]:
@@ -196,9 +200,10 @@ def _shares(ours: float, theirs: float) -> tuple[str, str]:
     """The members' side and the others', with the digits that it takes to tell them apart."""
     if np.isnan(theirs):
         return percent(ours), ""
-    texts = [(percent(ours), percent(theirs))]
-    texts += [(f"{ours:.{digits}%}", f"{theirs:.{digits}%}") for digits in range(1, 7)]
-    for first, second in texts:
+    if percent(ours) != percent(theirs):
+        return percent(ours), f"against {percent(theirs)}"
+    for digits in range(1, 7):
+        first, second = f"{ours:.{digits}%}", f"{theirs:.{digits}%}"
         if first != second:
             return first, f"against {second}"
     return percent(ours), "as the others"

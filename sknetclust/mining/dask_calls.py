@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -12,6 +12,7 @@ from ..graph.core.messages import warn
 Result = TypeVar("Result")
 
 POLL_SECONDS = 0.02
+UNREACHABLE = OSError, KeyError, CancelledError  # what Dask raises of a worker that has left
 PATIENCE_SECONDS = 60.0  # without any answer, after which the caller works on its own
 _PARTING_SECONDS = 0.2
 

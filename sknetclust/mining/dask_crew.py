@@ -23,13 +23,19 @@ import numpy as np
 
 from . import dask_calls
 from .control import ABORT, GO, Control
-from .dask_calls import POLL_SECONDS, answered, call_off, for_seconds, warn_of_going_alone
+from .dask_calls import (
+    POLL_SECONDS,
+    UNREACHABLE,
+    answered,
+    call_off,
+    for_seconds,
+    warn_of_going_alone,
+)
 
 _SHARE_SECONDS = 0.25  # long beside Dask's delays, and short enough to even out the workers
 _MOST_SHARES = 8  # of a round, for each thread
 _RECOUNT_SECONDS = 2.0
 _SLOWEST_ROUND = 20  # times the last one
-_UNREACHABLE = OSError, KeyError, CancelledError  # what Dask raises of a worker that has left
 _MOST_LOSSES = 3  # of one share: then it is probably what kills the workers
 _LARGE_BYTES = 2**20  # Dask wants larger arguments to be scattered
 
@@ -158,13 +164,13 @@ class Crew:
         """All seats, including those of workers that have joined."""
         if time.monotonic() > self._counted_at + _RECOUNT_SECONDS:
             workers = {}
-            with suppress(*_UNREACHABLE):
+            with suppress(*UNREACHABLE):
                 workers = self._answered(self._client.nthreads)
             for address, n_threads in workers.items():
                 if address not in self._posts:
                     # Each gets a key of its own, since Dask drops the copies of a broadcast.
                     post = _Post(self._open_site, copy(self._control), self._name)
-                    with suppress(*_UNREACHABLE):  # It has died meanwhile.
+                    with suppress(*UNREACHABLE):  # It has died meanwhile.
                         self._posts[address] = self._scattered(post, address)
                         self._seats += [_Seat(address, thread) for thread in range(n_threads)]
             self._counted_at = time.monotonic()
@@ -184,7 +190,7 @@ class Crew:
         message = pickle.dumps((seat.thread, seat.n_told, news, job), protocol=5)
         seat.n_told += len(news)
         if len(message) > _LARGE_BYTES:
-            with suppress(*_UNREACHABLE):
+            with suppress(*UNREACHABLE):
                 message = self._scattered(message, seat.address)
         # A worker that retires hands its post to another, where the job then has to follow.
         place = {"workers": [seat.address], "allow_other_workers": True}

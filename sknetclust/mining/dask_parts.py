@@ -76,7 +76,7 @@ def spread(
             [sent] = answered(send, partial(_has_time, budget))
             part_budget = budget_of(place, BATCHES_PER_WORKER)
             futures[place] = dask.client.submit(task, sent, part_budget, pure=False)
-    except (OSError, KeyError, CancelledError):
+    except dask_calls.UNREACHABLE:
         warn_of_going_alone("The Dask cluster is busy or does not answer")
     try:
         _collect(futures, results, budget, search_here)
